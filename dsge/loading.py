@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from dsge.equations.program import compile_model
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError
 from dsge.language import parse_model_text, read_model_file
 from dsge.model import Model
+from irfcore.errors import suggestion
 
 _FOLDER = Path(__file__).parent / "models"
 

@@ -22,10 +22,11 @@ from dsge.equations.diagnosis import names_in, raise_if_undefined
 from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError
 from dsge.language.source import ModelFile
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
+from irfcore.errors import suggestion
 
 
 @dataclass(frozen=True, eq=False, repr=False)

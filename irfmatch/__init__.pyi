@@ -18,21 +18,7 @@ from dsge.likelihood import (
     likelihood_function as likelihood_function,
     log_likelihood as log_likelihood,
 )
-from irfmatch.analysis import (
-    forecast as forecast,
-    shock_contributions as shock_contributions,
-    smooth as smooth,
-)
-from irfmatch.analysis.policy import loss_surface as loss_surface
-from irfmatch.analysis.shares import (
-    variance_shares as variance_shares,
-)
-from irfmatch.bayes import (
-    Posterior as Posterior,
-    Prior as Prior,
-    estimate_posterior as estimate_posterior,
-    sample_posterior as sample_posterior,
-)
+from irfcore.errors import IrfmatchError as IrfmatchError
 from irfmatch.data import (
     read_data as read_data,
     read_responses as read_responses,
@@ -41,32 +27,39 @@ from irfmatch.data import (
 from irfmatch.errors import (
     DataError as DataError,
     EstimationError as EstimationError,
-    IrfmatchError as IrfmatchError,
     StudyError as StudyError,
 )
-from irfmatch.estimation.bayesian import match_bayesian as match_bayesian
-from irfmatch.estimation.comparison import Comparison as Comparison, compare as compare
-from irfmatch.estimation.examination import (
+from irfmatch.estimators.bayesian import match_bayesian as match_bayesian
+from irfmatch.estimators.comparison import Comparison as Comparison, compare as compare
+from irfmatch.estimators.direct import match as match
+from irfmatch.estimators.examination import (
     fit_test as fit_test,
     profile as profile,
     sensitivity as sensitivity,
 )
-from irfmatch.estimation.fit import Fit as Fit
-from irfmatch.estimation.match import match as match
+from irfmatch.estimators.fit import Fit as Fit
+from irfmatch.estimators.likelihood import estimate_posterior as estimate_posterior
+from irfmatch.estimators.posterior import Posterior as Posterior
 from irfmatch.figures import plot as plot
 from irfmatch.figures.var_analysis import plot_bands as plot_bands
-from irfmatch.matching.free import Free as Free
-from irfmatch.output.dynare import to_matched_irfs as to_matched_irfs
-from irfmatch.output.tables import to_latex as to_latex
-from irfmatch.saving.accuracy_folder import save_accuracy as save_accuracy
-from irfmatch.saving.loading import load_result as load_result
+from irfmatch.mcmc.priors import Prior as Prior
+from irfmatch.mcmc.sampler import sample_posterior as sample_posterior
+from irfmatch.postestimation import (
+    forecast as forecast,
+    shock_contributions as shock_contributions,
+    smooth as smooth,
+)
+from irfmatch.postestimation.policy import loss_surface as loss_surface
+from irfmatch.postestimation.shares import variance_shares as variance_shares
+from irfmatch.problem.free import Free as Free
+from irfmatch.reports.accuracy_folder import save_accuracy as save_accuracy
+from irfmatch.reports.dynare import to_matched_irfs as to_matched_irfs
+from irfmatch.reports.latex import to_latex as to_latex
+from irfmatch.reports.loading import load_result as load_result
 from irfmatch.study.simulation import run_montecarlo as run_montecarlo
 from irfmatch.study.study import Study as Study, load_study as load_study
 from irfmatch.version import __version__ as __version__
-from montecarlo import (
-    MonteCarloError as MonteCarloError,
-    replicate as replicate,
-)
+from montecarlo import MonteCarloError as MonteCarloError, replicate as replicate
 from montecarlo.estimator_study import (
     EstimatorAccuracy as EstimatorAccuracy,
     estimator_accuracy as estimator_accuracy,

@@ -1,8 +1,7 @@
 """What can go wrong above the VAR and the model."""
 
-
-class IrfmatchError(ValueError):
-    """The root of this package's errors. The message gives the cause, the place and the remedy."""
+from irfcore.checks import Checks
+from irfcore.errors import IrfmatchError
 
 
 class DataError(IrfmatchError):
@@ -15,3 +14,6 @@ class StudyError(IrfmatchError):
 
 class EstimationError(IrfmatchError):
     """An estimation cannot be set up or carried out."""
+
+
+check = Checks(EstimationError)

@@ -9,7 +9,7 @@ _MARK = b"Part of irfmatch."  # in the docstring of each package
 
 @cache
 def check_installation() -> None:
-    for package in ("var", "dsge", "montecarlo"):
+    for package in ("irfcore", "var", "dsge", "montecarlo"):
         spec = find_spec(package)
         origin = Path(spec.origin) if spec and spec.origin else None
         if origin is None or not origin.is_file():

@@ -3,7 +3,7 @@
 Part of irfmatch.
 """
 
-from montecarlo.batch import child_seed
+from irfcore.seeds import child_seed
 from montecarlo.errors import MonteCarloError
 from montecarlo.estimator_study import EstimatorAccuracy, estimator_accuracy
 from montecarlo.processes import ModelPlusVarProcess, ModelProcess, Process, VarProcess

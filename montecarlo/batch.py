@@ -10,6 +10,7 @@ import numpy as np
 from joblib import parallel_config
 from threadpoolctl import threadpool_limits
 
+from irfcore.seeds import child_seed
 from montecarlo.errors import MonteCarloError
 
 Task = Callable[[int, np.random.SeedSequence], Mapping[str, Any]]
@@ -28,17 +29,6 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.indices) + len(self.failures)
-
-
-def child_seed(seed: np.random.SeedSequence, index: int) -> np.random.SeedSequence:
-    """The seed's child number `index`, as `spawn` gives it, but without changing the parent."""
-    key = (*seed.spawn_key, index)
-    return np.random.SeedSequence(seed.entropy, spawn_key=key, pool_size=seed.pool_size)
-
-
-def describe_seed(seed: np.random.SeedSequence) -> Any:
-    """The seed as checkpoints and results store it: its number, with its path if it is a child."""
-    return [seed.entropy, *seed.spawn_key] if seed.spawn_key else seed.entropy
 
 
 def inside_batch() -> bool:

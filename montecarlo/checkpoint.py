@@ -16,9 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from montecarlo.batch import Batch, describe_seed
+from irfcore.files import write_atomically
+from irfcore.seeds import describe_seed
+from montecarlo.batch import Batch
 from montecarlo.errors import DifferentSettingsError, MonteCarloError
-from montecarlo.storage import write_atomically
 
 FORMAT = 1
 BATCH_FILES = "batch-*.npz"

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irfcore.results import Result
+from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
-from montecarlo.batch import child_seed
-from montecarlo.errors import MonteCarloError
+from montecarlo.errors import MonteCarloError, check
 from montecarlo.failures import describe_failures
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
-from montecarlo.replication import Replications, Seed
-from var.limits import check_level
-from var.result import Result
+from montecarlo.replication import Replications
 
 Estimator = Callable[[pd.DataFrame, int, np.random.SeedSequence], pd.DataFrame]
 
@@ -108,7 +107,7 @@ def estimator_accuracy(
     true = pd.Series(dict(truth), dtype=float)
     if true.empty or not np.isfinite(true).all():
         raise MonteCarloError(f"truth must give a number for each parameter, not {dict(truth)}.")
-    level = check_level(level)
+    level = check.level(level)
     parameters = tuple(true.index)
     runs = grid.run_grid(
         lambda cell: partial(_replication, process, estimator, parameters, cell),

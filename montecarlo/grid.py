@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from montecarlo.batch import Task
-from montecarlo.errors import MonteCarloError, whole_number
+from montecarlo.errors import MonteCarloError, check
 from montecarlo.failures import describe_failures
 from montecarlo.processes import Process
 from montecarlo.replication import Replications, replicate
@@ -35,7 +35,7 @@ def make_grid(periods: Sizes, lags: Sizes) -> list[Cell]:
         several = list(sizes) if isinstance(sizes, Iterable) else [sizes]
         if not several:
             raise MonteCarloError(f"{name} must be a number, or a list of one or more.")
-        return list(dict.fromkeys(whole_number(name, size) for size in several))
+        return list(dict.fromkeys(check.count(name, size) for size in several))
 
     orders = listed("lags", lags)
     return [Cell(length, order) for length in listed("periods", periods) for order in orders]

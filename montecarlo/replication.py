@@ -12,13 +12,12 @@ import pandas as pd
 from joblib import cpu_count
 from tqdm import tqdm
 
+from irfcore.seeds import Seed
 from montecarlo.batch import Batch, Task, Work, inside_batch, require_same_layout
 from montecarlo.checkpoint import Checkpoint
-from montecarlo.errors import MonteCarloError, whole_number
+from montecarlo.errors import MonteCarloError, check
 from montecarlo.failures import describe_failures
 from montecarlo.workers import Backlog, run_locally
-
-Seed = int | np.random.SeedSequence
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +87,9 @@ def replicate(
         scheduler: The address of a Dask scheduler, whose workers then do all the work.
         progress: Show a bar, named `label`, on standard error.
     """
-    results = _Collector(whole_number("replications", replications))
-    jobs = cpu_count() if jobs is None else whole_number("jobs", jobs)
-    work = Work(task, as_seed_sequence(seed))
+    results = _Collector(check.count("replications", replications))
+    jobs = cpu_count() if jobs is None else check.count("jobs", jobs)
+    work = Work(task, check.seed(seed))
     store = None
     if checkpoint is not None:
         if settings is None:
@@ -121,13 +120,6 @@ def replicate(
                 bar.set_postfix(failed=len(results.failures), refresh=False)
             bar.update(len(batch))
     return results.finish(resumed)
-
-
-def as_seed_sequence(seed: Seed) -> np.random.SeedSequence:
-    """A seed in the form from which independent streams are derived."""
-    if isinstance(seed, np.random.SeedSequence):
-        return seed
-    return np.random.SeedSequence(whole_number("seed", seed, least=0))
 
 
 def _run(

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irfcore.errors import suggestion
+from irfcore.frames import long_form, response_frame
+from irfcore.results import Result
+from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
-from montecarlo.batch import child_seed
-from montecarlo.errors import MonteCarloError, whole_number
+from montecarlo.errors import MonteCarloError, check
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
 from montecarlo.processes.fitted_var import shared_shocks
-from montecarlo.replication import Seed
 from var import SVAR, Report
-from var.errors import suggestion
-from var.limits import check_draws, check_level, check_memory
+from var.limits import check_draws
 from var.report import as_report
-from var.result import Result, long_form, response_frame
 from var.svar import require_svar
 
 # Relative to the largest response. A band that is zero by assumption must cover a true zero.
@@ -119,15 +119,15 @@ def var_accuracy(
     report = as_report(report) or Report({name: name for name in svar.variables})
     true = report.bind(svar.variables)(_true_responses(process, svar, shocks, horizon))
     true[np.abs(true) < _ROUNDING * np.abs(true).max()] = 0.0
-    whole_number("replications", replications)
-    check_memory("The replications", replications * true.size, "Ask for fewer, or fewer horizons.")
+    check.count("replications", replications)
+    check.memory("The replications", replications * true.size, "Ask for fewer, or fewer horizons.")
     options: dict[str, Any] = {
         "draws": check_draws(draws),
         "bootstrap": bootstrap,
         "block_length": block_length,
         "bias_correction": bias_correction,
         "band": band,
-        "level": check_level(level),
+        "level": check.level(level),
     }
     # A mistyped option should be one error now, not a failure in every replication.
     brief: dict[str, Any] = {**options, "draws": min(draws, 20), "jobs": 1}

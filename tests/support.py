@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parent.parent
-SHIPPED_DATA = ROOT / "irfmatch" / "studies" / "data"
+SHIPPED_DATA = ROOT / "irfmatch" / "study" / "builtin" / "data"
 
 
 def reference(name):

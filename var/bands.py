@@ -4,16 +4,15 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from var.errors import VarError
+from irfcore.kernels import compiled
+from var.errors import VarError, check
 from var.estimation.batches import run_batches
-from var.limits import check_choice, check_level
 
 BANDS = ("symmetric", "percentile", "hall", "sup-t")
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _add_moments(draws: Any, total: Any, squares: Any) -> None:
     """Sums of the gaps from the first draw and of their squares, in one pass and with no copy."""
     for draw in range(1, len(draws)):
@@ -48,8 +47,8 @@ def band_limits(
     percentile: quantiles of the draws. hall: those quantiles reflected about the estimate.
     sup-t: symmetric, and wide enough to hold a column's whole path in `level` of the draws.
     """
-    tail = (1 - check_level(level)) / 2
-    if check_choice("band", band, BANDS) == "symmetric":
+    tail = (1 - check.level(level)) / 2
+    if check.choice("band", band, BANDS) == "symmetric":
         width = NormalDist().inv_cdf(1 - tail) * std_errors
         return values - width, values + width
     if draws is None:
@@ -78,7 +77,7 @@ def _tail_quantiles(draws: np.ndarray, tail: float, jobs: int | None) -> np.ndar
     return found.reshape(2, *draws.shape[1:])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _select(draws: Any, first: int, sign: float, position: float, out: Any) -> None:
     """The order statistic at a fractional `position` of sign * draws, in the columns from `first`.
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from var.errors import VarError
-from var.estimation.batches import Seed, generator, run_batches
+from irfcore.seeds import Seed
+from var.errors import VarError, check
+from var.estimation.batches import generator, run_batches
 from var.estimation.dynamics import extend, roots
 from var.estimation.estimator import Estimates
 from var.estimation.regression import split_innovations
 from var.estimation.resampling import Resampler
-from var.limits import check_memory
 
 if TYPE_CHECKING:
     from var.svar import SVAR
@@ -139,7 +139,7 @@ class Bootstrap:
 
 def check_room(shape: tuple[int, ...], draws: int) -> None:
     remedy = "Ask for fewer draws, periods, shocks or reported variables."
-    check_memory(f"{draws:,} draws", draws * math.prod(shape), remedy)
+    check.memory(f"{draws:,} draws", draws * math.prod(shape), remedy)
 
 
 def _remove_bias(weights: np.ndarray, bias: np.ndarray) -> np.ndarray:

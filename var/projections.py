@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from irfcore.seeds import Seed
 from var.bootstrap import Bootstrap
-from var.errors import VarError
-from var.estimation.batches import Seed
+from var.errors import VarError, check
 from var.estimation.dynamics import usable
 from var.estimation.estimator import Estimates
 from var.estimation.regression import Regression
-from var.limits import MAX_HORIZON, check_count, check_draws
+from var.limits import MAX_HORIZON, check_draws
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
 from var.svar import SVAR, require_svar, response_settings
@@ -38,7 +38,7 @@ def local_projections(
     `SVAR.responses`. The result has no `svar`, since its estimator is not the VAR's.
     """
     require_svar(svar)
-    horizon, report = check_count("horizon", horizon, 1, MAX_HORIZON), as_report(report)
+    horizon, report = check.count("horizon", horizon, 1, MAX_HORIZON), as_report(report)
     estimator, shocks = svar.estimator, svar.shocks
     settings = response_settings(svar, report, band, level)
     transform = report.bind(svar.variables) if report else None

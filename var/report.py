@@ -8,10 +8,11 @@ from itertools import accumulate, zip_longest
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from var import formula
-from var.errors import VarError, suggestion
+from irfcore import formula
+from irfcore.errors import IrfmatchError, suggestion
+from irfcore.kernels import compiled
+from var.errors import VarError
 from var.limits import MAX_HORIZON
 
 _LINEAR = "Use sums and multiples of variables, cum(x), diff(x) and lag(x, k)."
@@ -106,7 +107,7 @@ _FUNCTIONS: Mapping[str, Callable[..., Any]] = {
 }
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _apply(source: Any, terms: Any, weights: Any, out: Any) -> None:
     horizon = source.shape[1]
     path = np.empty(horizon)
@@ -237,7 +238,7 @@ class _Resolver:
             meanings = {used: self._meaning(used, name) for used in formula.names(tree)}
             try:
                 form = _each(formula.evaluate(tree, meanings.__getitem__, _FUNCTIONS), lambda f: f)
-            except VarError as error:
+            except IrfmatchError as error:
                 raise VarError(f"Cannot report {name} = {self.formulas[name]}. {error}") from None
             self.done[name] = {key: part for key, part in form.items() if any(part.weights)}
             self.open.pop()

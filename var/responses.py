@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from irfcore.errors import suggestion
+from irfcore.frames import long_form, response_frame
+from irfcore.results import Result
 from var.bands import band_limits, standard_deviation
-from var.errors import VarError, suggestion
+from var.errors import VarError
 from var.limits import MAX_HORIZON
+from var.origin import Origin
 from var.report import Report, as_report
-from var.result import Result, long_form, response_frame
-
-if TYPE_CHECKING:
-    from var.svar import SVAR
 
 _KEYS = ["shock", "variable", "horizon"]
 
@@ -27,6 +27,7 @@ class Responses(Result):
     user gave, labelled by (shock, variable, horizon). `unit_effect` maps a shock to the
     (variable, size) of the impact that fixes its scale; other shocks are one standard deviation.
     `method` is "VAR" or "local projections", and None for responses from a table.
+    `svar` is the VAR whose own responses these are, if any.
     A response that is zero by assumption is exactly zero, and so is its standard error.
     """
 
@@ -37,7 +38,7 @@ class Responses(Result):
     draws: np.ndarray | None = None
     covariance: pd.DataFrame | None = None
     report: Report | None = None
-    svar: "SVAR | None" = None
+    svar: Any = None
     warnings: tuple[str, ...] = ()
     method: str | None = None
     band: str = "symmetric"
@@ -49,6 +50,12 @@ class Responses(Result):
     failed_draws: int = 0
     set_identified: bool = False
     unit_effect: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    origin: Origin = field(default_factory=Origin, kw_only=True)
+
+    @property
+    def bootstrapped(self) -> bool:
+        """Whether the draws are a bootstrap's, which repeat the estimator's bias."""
+        return self.draws is not None and self.bootstrap is not None
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -132,7 +139,8 @@ class Responses(Result):
             heading += f" by {self.method}"
         if self.draws is not None:
             heading += f", with {100 * self.level:g}% {self.band} bands"
-            heading += f" from {len(self.draws)} {self.bootstrap} bootstrap draws"
+            kind = f"{self.bootstrap} bootstrap " if self.bootstrapped else ""
+            heading += f" from {len(self.draws)} {kind}draws"
         return heading
 
     def _shown(self) -> pd.DataFrame:

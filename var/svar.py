@@ -1,18 +1,20 @@
 """A fitted structural VAR."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from irfcore.results import Result
+from irfcore.seeds import Seed
 from var.bands import BANDS
 from var.bootstrap import Bootstrap, check_room
-from var.errors import VarError
+from var.errors import VarError, check
 from var.estimation import dynamics
-from var.estimation.batches import Seed, run_batches
+from var.estimation.batches import run_batches
 from var.estimation.estimator import Estimator
 from var.estimation.inputs import Exogenous, as_frame, numeric, read_inputs, require_columns
 from var.estimation.regression import check_size, explain_failure, split_innovations
@@ -20,17 +22,10 @@ from var.estimation.resampling import BOOTSTRAPS
 from var.identification.instrument import ExternalInstrument, FirstStage
 from var.identification.scheme import Scheme
 from var.identification.triangular import Recursive
-from var.limits import (
-    MAX_HORIZON,
-    check_choice,
-    check_count,
-    check_draws,
-    check_level,
-    check_memory,
-)
+from var.limits import MAX_HORIZON, check_draws
+from var.origin import Origin, period_of
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
-from var.result import Result
 
 _NEARLY_COLLINEAR = 1e-5
 
@@ -238,9 +233,9 @@ class SVAR(Result):
         return out
 
     def _shape(self, horizon: int, count: int) -> tuple[int, int, int]:
-        horizon = check_count("horizon", horizon, 1, MAX_HORIZON)
+        horizon = check.count("horizon", horizon, 1, MAX_HORIZON)
         shape = (horizon, len(self.shocks), len(self.variables))
-        check_memory("The responses", count * int(np.prod(shape)), "Ask for fewer periods.")
+        check.memory("The responses", count * int(np.prod(shape)), "Ask for fewer periods.")
         return shape
 
     def responses(
@@ -267,6 +262,9 @@ class SVAR(Result):
         estimator, report = self.estimator, as_report(report)
         self._shape(horizon, min(check_draws(draws), estimator.batch_size(len(self.sample))) + 1)
         settings = response_settings(self, report, band, level) | {"svar": self, "method": "VAR"}
+        settings["origin"] = _VarOrigin(
+            self.variables, period_of(self.index), svar=self, bias_corrected=bias_correction
+        )
         transform = report.bind(self.variables) if report else None
         names = transform.outputs if transform else self.variables
 
@@ -279,7 +277,7 @@ class SVAR(Result):
         if bias_correction and not draws:
             raise VarError("The bias is measured by the bootstrap: bias_correction needs draws.")
         if bootstrap is not None:
-            check_choice("bootstrap", bootstrap, BOOTSTRAPS)
+            check.choice("bootstrap", bootstrap, BOOTSTRAPS)
         if draws:
             sampler = Bootstrap.of(self, bootstrap, block_length, seed, jobs)
             shape = (horizon, len(self.shocks), len(names))
@@ -312,6 +310,39 @@ class SVAR(Result):
         )
 
 
+@dataclass(frozen=True, eq=False)
+class _VarOrigin(Origin):
+    svar: SVAR = field(kw_only=True)
+    bias_corrected: bool = field(kw_only=True)
+
+    @property
+    def truncates_lags(self) -> bool:
+        return True
+
+    def with_more_lags(self, responses: Responses, seed: Seed, jobs: int | None) -> Responses:
+        """Twice the lags, or the most that leave two rows for each regressor."""
+        svar = self.svar
+        rows, terms = len(svar.sample), len(svar.estimator.deterministic.names)
+        lags = min(2 * svar.lags, (rows - 2 * terms) // (2 * len(svar.variables) + 1))
+        if lags <= svar.lags:
+            raise VarError(f"{rows} rows are too few for more than {svar.lags} lags.")
+        return svar.refit(svar.sample, lags=lags).responses(
+            responses.horizon,
+            report=responses.report,
+            draws=0 if responses.draws is None else len(responses.draws),
+            seed=seed,
+            jobs=jobs,
+            bootstrap=responses.bootstrap,
+            block_length=responses.block_length,
+            bias_correction=self.bias_corrected,
+        )
+
+    def repeatable_var(self) -> SVAR:
+        if self.bias_corrected:
+            raise VarError("this target is already corrected for bias. Turn bias_correction off")
+        return self.svar
+
+
 def require_svar(svar: object) -> None:
     if not isinstance(svar, SVAR):
         raise VarError(f"Expected the SVAR that fit_svar gives, not {type(svar).__name__}.")
@@ -326,8 +357,9 @@ def response_settings(
         band = "percentile" if scheme.set_identified else "symmetric"
     return {
         "report": report,
-        "band": check_choice("band", band, BANDS),
-        "level": check_level(level),
+        "origin": Origin(svar.variables, period_of(svar.index)),
+        "band": check.choice("band", band, BANDS),
+        "level": check.level(level),
         "set_identified": scheme.set_identified,
         "unit_effect": dict(scheme.unit_effect),
     }

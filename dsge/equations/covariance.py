@@ -7,8 +7,9 @@ import numpy as np
 
 from dsge.equations import interpreter as op
 from dsge.equations.tape import Tape
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError
 from dsge.language.source import ModelFile
+from irfcore.errors import suggestion
 
 _ROUNDING = 1e-12  # a conditional variance this close to zero is perfect correlation
 

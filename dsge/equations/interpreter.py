@@ -8,12 +8,14 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit, uintp
+from numba import uintp
+
+from irfcore.kernels import compiled
 
 INPUT, ADD, MULTIPLY, DIVIDE, POWER, EXP, LOG, SIN, COS, ASIN, ATAN, TANH = range(12)
 ERF, ERFC, LESS, EQUAL, IS_NUMBER, CHOOSE = range(12, 18)
 
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+kernel = compiled(error_model="numpy", fastmath={"contract"})
 unsigned: Any = uintp  # the cast for indices inside kernels
 
 

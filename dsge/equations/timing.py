@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsge.equations.layout import Layout
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError
 from dsge.language.source import Equation, ModelFile, timed
+from irfcore.errors import suggestion
 
 
 @dataclass(frozen=True, eq=False)

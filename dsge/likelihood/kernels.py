@@ -11,7 +11,8 @@ observable at a time, and a missing value is a pivot left out.
 import math
 
 import numpy as np
-from numba import njit
+
+from irfcore.kernels import compiled
 
 # An observable is redundant if the others explain all but this share of its forecast variance.
 _REDUNDANT = 1e-11
@@ -22,7 +23,7 @@ _LANES = 16  # rows are padded to whole groups of vector instructions
 _REASSOCIATE = {"reassoc", "contract"}
 
 
-@njit(cache=True, nogil=True, fastmath=_REASSOCIATE)
+@compiled(fastmath=_REASSOCIATE)
 def stationary_variance(transition: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, bool]:
     """Solve P = T P T' + Q by doubling, and say whether that converged."""
     size = len(transition)
@@ -47,7 +48,7 @@ def stationary_variance(transition: np.ndarray, noise: np.ndarray) -> tuple[np.n
     return variance, False
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _joint_variance(loading: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
     joint = np.dot(np.dot(loading, variance), loading.T)
     for i in range(len(joint)):
@@ -56,7 +57,7 @@ def _joint_variance(loading: np.ndarray, noise: np.ndarray, variance: np.ndarray
     return joint
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _eliminate(joint: np.ndarray, pivot: int, unconditioned: float, gain: np.ndarray) -> bool:
     """Condition `joint` on one entry and store its Cholesky row. False if that has no variance."""
     if not joint[pivot, pivot] > _REDUNDANT * unconditioned:
@@ -71,7 +72,7 @@ def _eliminate(joint: np.ndarray, pivot: int, unconditioned: float, gain: np.nda
     return True
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def riccati_filter(
     loading: np.ndarray, noise: np.ndarray, start: np.ndarray, data: np.ndarray
 ) -> tuple[float, int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -110,7 +111,7 @@ def riccati_filter(
     return total, -1, forecasts, variances, surprises, gains
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def smoothing_weights(loading: np.ndarray, surprises: np.ndarray, gains: np.ndarray) -> np.ndarray:
     """The backward pass: r_t (T, p + n) such that E[noise_t | all data] = Var(noise) r_t."""
     periods, observed, size = gains.shape
@@ -131,7 +132,7 @@ def smoothing_weights(loading: np.ndarray, surprises: np.ndarray, gains: np.ndar
     return weights
 
 
-@njit(cache=True, nogil=True, fastmath=_REASSOCIATE)
+@compiled(fastmath=_REASSOCIATE)
 def _absorb(gains: np.ndarray, rows: np.ndarray, i: int, image: np.ndarray) -> bool:
     """Clear column i of W (`rows`, less the last) into gain i, keeping gain'gain - W'W."""
     count, width = gains.shape
@@ -169,7 +170,7 @@ def _absorb(gains: np.ndarray, rows: np.ndarray, i: int, image: np.ndarray) -> b
     return True
 
 
-@njit(cache=True, nogil=True, fastmath=_REASSOCIATE)
+@compiled(fastmath=_REASSOCIATE)
 def chandrasekhar_likelihood(
     loading: np.ndarray, noise: np.ndarray, stationary: np.ndarray, data: np.ndarray
 ) -> tuple[float, bool]:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dsge.analysis.state_space import StateSpace
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError
 from dsge.model import Model
+from irfcore.errors import suggestion
 
 
 def observations(

@@ -25,8 +25,8 @@ def irf_command(name: str, horizon: int, values: dict[str, float], defines: dict
     state after shocks of one standard deviation.
     """
     from dsge import load_model
+    from irfcore.frames import long_form
     from irfmatch.data import write_csv
-    from var.result import long_form
 
     with common.announcing_compilation():
         model = load_model(name, defines=defines).with_parameters(values)

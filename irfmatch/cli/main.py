@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from irfcore.errors import IrfmatchError
 from irfmatch.installation import check_installation
 from irfmatch.version import __version__
 
@@ -47,7 +48,7 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 
 
 def _message(error: Exception) -> str:
-    if type(error).__module__.partition(".")[0] in ("irfmatch", "montecarlo", "var", "dsge"):
+    if isinstance(error, IrfmatchError):
         return str(error)
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Check the path and its permissions."

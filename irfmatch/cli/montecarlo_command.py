@@ -101,7 +101,7 @@ def montecarlo_command(
     STUDY is a built-in name or a TOML file, whose [montecarlo] table gives the defaults. After an
     interruption, the same command resumes where it stopped.
     """
-    from irfmatch.saving.run_folder import RunFolder
+    from irfmatch.reports.run_folder import RunFolder
     from irfmatch.study.running import describe_study
     from irfmatch.study.simulation import run_montecarlo
     from irfmatch.study.simulation_section import MonteCarloSection
@@ -135,8 +135,8 @@ def montecarlo_command(
         common.note(f"The finished batches are kept in {checkpoint}. {again} resumes.")
         raise
 
-    from irfmatch.output.tables import to_text
-    from irfmatch.saving.accuracy_folder import save_accuracy
+    from irfcore.tables import to_text
+    from irfmatch.reports.accuracy_folder import save_accuracy
 
     record = describe_study(study) | {
         "seed": study.settings.seed,

@@ -46,7 +46,7 @@ def run_command(
     STUDY is a built-in name (acel, acel-published, nk, edo, edo2005, edo2006, edo2010), a TOML
     file, or a .mod file with a matched_irfs block.
     """
-    from irfmatch.saving.run_folder import RunFolder
+    from irfmatch.reports.run_folder import RunFolder
 
     study = common.open_study(name, **changes)
     settings = study.settings

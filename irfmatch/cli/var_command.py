@@ -8,13 +8,7 @@ import click
 
 from irfmatch.cli.common import announcing_compilation, format_option, jobs_option, note
 from irfmatch.cli.data_options import data_options
-from irfmatch.cli.var_schemes import (
-    SCHEMES,
-    assignments,
-    build_scheme,
-    scheme_options,
-    split_names,
-)
+from irfmatch.cli.var_schemes import SCHEMES, assignments, build_scheme, scheme_options, split_names
 
 CRITERIA = ("aic", "hq", "bic")
 TABLES = (
@@ -108,9 +102,9 @@ def _run(
     data: tuple[Path, ...], rules: dict[str, Any], reading: dict[str, Any], options: dict[str, Any]
 ) -> None:
     import var
-    from irfmatch.cli.var_results import VarResults
     from irfmatch.data import read_data, write_csv
-    from irfmatch.saving.run_folder import RunFolder
+    from irfmatch.reports.run_folder import RunFolder
+    from irfmatch.study.var_analyses import VarResults
 
     if options["local_projections"] and options["bias_correction"]:
         raise click.UsageError("--bias-correction is for the VAR, not for --local-projections.")

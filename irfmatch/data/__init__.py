@@ -2,7 +2,6 @@
 
 from irfmatch.data.reading import read_data
 from irfmatch.data.responses import read_responses
-from irfmatch.data.section import DataSection, build_data, input_files
 from irfmatch.data.writing import write_csv
 
-__all__ = ["DataSection", "build_data", "input_files", "read_data", "read_responses", "write_csv"]
+__all__ = ["read_data", "read_responses", "write_csv"]

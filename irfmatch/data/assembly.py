@@ -6,13 +6,13 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from irfcore.errors import suggestion
 from irfmatch.data.files.grid import check_size
 from irfmatch.data.formulas import SeriesBook
 from irfmatch.data.merging import Merged
 from irfmatch.data.timeline import Sample, Timeline
 from irfmatch.data.traced import Traced
 from irfmatch.errors import DataError
-from var.errors import suggestion
 
 
 def assemble(

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from irfcore import formula
+from irfcore.formula import FormulaError
 from irfmatch.data.files.calendar import PER_YEAR
 from irfmatch.data.files.grid import shown
 from irfmatch.data.merging import Merged
 from irfmatch.data.timeline import Timeline
 from irfmatch.data.traced import Cause, Traced, combine
 from irfmatch.errors import DataError
-from var import formula
-from var.errors import VarError
 
 MAX_CHAIN = 50
 
@@ -74,7 +74,7 @@ class SeriesBook:
             return library.series(formula.evaluate(tree, inputs.__getitem__, library.table()))
         except _FormulaError:
             raise
-        except (VarError, DataError) as error:
+        except (FormulaError, DataError) as error:
             raise _FormulaError(f'In the series {name} = "{text[:200]}": {error}') from None
 
 

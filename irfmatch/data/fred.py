@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from irfmatch.data.files.grid import MAX_BYTES
+from irfcore.checks import MAX_BYTES
+from irfcore.files import write_atomically
 from irfmatch.errors import DataError
 from irfmatch.version import __version__
-from montecarlo.storage import write_atomically
 
 _API = "https://api.stlouisfed.org", "/fred/series/observations"
 _DOWNLOAD = "https://fred.stlouisfed.org", "/graph/fredgraph.csv"

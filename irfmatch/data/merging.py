@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from irfcore.errors import suggestion
 from irfmatch.data.files.calendar import FREQUENCY_NAMES, PER_YEAR, months_of, period_label as label
 from irfmatch.data.files.options import spelled
 from irfmatch.data.files.table import Table
 from irfmatch.data.timeline import Timeline
 from irfmatch.data.traced import Cause, Traced
 from irfmatch.errors import DataError
-from var.errors import suggestion
 
 Aggregate = str | Mapping[str, str] | None
 

@@ -5,9 +5,9 @@ from typing import Any, TextIO
 
 import pandas as pd
 
+from irfcore.files import write_atomically
 from irfmatch.data.files.names import neutralised
 from irfmatch.errors import DataError
-from montecarlo.storage import write_atomically
 
 
 def write_csv(

@@ -9,18 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irfmatch.errors import IrfmatchError
-from irfmatch.figures.dispatch import plot
+from irfcore.errors import IrfmatchError
+from irfcore.results import FIGURES
+from irfmatch.errors import check
 from irfmatch.figures.style import BAND, INK, MUTED, add_legend, line_style, panels, styled
 from montecarlo import EstimatorAccuracy, VarAccuracy
 from montecarlo.grid import Cell
-from var.limits import check_choice
 
 _MARKERS = "osD^v<>"
 _MC_ERRORS = 1.96
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_var_accuracy(
     result: VarAccuracy,
@@ -35,10 +35,10 @@ def plot_var_accuracy(
     others have thin lines. `labels` replaces the names of variables and shocks.
     """
     table = result.table
-    if check_choice("show", show, ("responses", "coverage")) == "coverage" and not result.draws:
+    if check.choice("show", show, ("responses", "coverage")) == "coverage" and not result.draws:
         raise IrfmatchError("This study has no bands, so no coverage. Run it with draws above 0.")
     if shock is not None:
-        table = table[table["shock"] == check_choice("shock", shock, set(table["shock"]))]
+        table = table[table["shock"] == check.choice("shock", shock, set(table["shock"]))]
     shocks, variables = table["shock"].unique(), table["variable"].unique()
     shown = {name: name for name in (*shocks, *variables)} | dict(labels or {})
     subject = "True and estimated responses" if show == "responses" else "Coverage of the bands"
@@ -88,7 +88,7 @@ def _draw_coverage(panel: Axes, cells: dict[str, pd.DataFrame], level: float) ->
     panel.set_ylim(0, 1.03)
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
     """Coverage, bias and width by parameter, with 95% Monte Carlo intervals for the first two.

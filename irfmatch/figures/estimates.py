@@ -5,20 +5,20 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from irfmatch.estimation.examination import FitTest, Profiles, Sensitivity
-from irfmatch.estimation.fit import Fit
-from irfmatch.figures.dispatch import plot
+from irfcore.results import FIGURES
+from irfmatch.estimators.examination import FitTest, Profiles, Sensitivity
+from irfmatch.estimators.fit import Fit
 from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, add_legend, line_style, panels, styled
 
 _MAIN_RESPONSES = 6
 
 
-@plot.register
+@FIGURES.register
 def plot_fit(fit: Fit, **options: Any) -> Figure:
-    return plot(fit.comparison, **options)
+    return FIGURES(fit.comparison, **options)
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_profiles(profiles: Profiles) -> Figure:
     figure, axes = panels(
@@ -41,7 +41,7 @@ def plot_profiles(profiles: Profiles) -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
     """For each estimate, the responses that move it most."""
@@ -64,7 +64,7 @@ def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_fit_test(test: FitTest) -> Figure:
     figure, (panel,) = panels(

@@ -9,11 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from irfmatch.analysis import Forecast, LossSurface, ShockContributions, Smoothed, VarianceShares
-from irfmatch.analysis.history import INITIAL_STATE, STEADY_STATE
-from irfmatch.analysis.policy import INDETERMINATE, UNSTABLE
-from irfmatch.errors import IrfmatchError
-from irfmatch.figures.dispatch import plot
+from irfcore.errors import IrfmatchError
+from irfcore.results import FIGURES
 from irfmatch.figures.style import (
     BAND,
     COLOURS,
@@ -25,6 +22,15 @@ from irfmatch.figures.style import (
     panels,
     styled,
 )
+from irfmatch.postestimation import (
+    Forecast,
+    LossSurface,
+    ShockContributions,
+    Smoothed,
+    VarianceShares,
+)
+from irfmatch.postestimation.history import INITIAL_STATE, STEADY_STATE
+from irfmatch.postestimation.policy import INDETERMINATE, UNSTABLE
 
 _WIDE = (4.2, 2.4)
 
@@ -56,7 +62,7 @@ def _fill(number: int) -> dict[str, object]:
     return {"facecolor": COLOURS[number % len(COLOURS)], "hatch": hatch, "edgecolor": "white"}
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_smoothed(result: Smoothed, *, kind: str = "series") -> Figure:
     """The smoothed "series" with the data, the one-step "forecasts", or the "shocks"."""
@@ -90,7 +96,7 @@ def plot_smoothed(result: Smoothed, *, kind: str = "series") -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_forecast(result: Forecast, *, last: int = 24) -> Figure:
     """Each forecast with its band, after the `last` periods of smoothed history."""
@@ -111,7 +117,7 @@ def plot_forecast(result: Forecast, *, last: int = 24) -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_contributions(result: ShockContributions, *, last: int | None = None) -> Figure:
     """Bars stacked from the steady state, for all periods or the `last` (forecasts too)."""
@@ -144,7 +150,7 @@ def plot_contributions(result: ShockContributions, *, last: int | None = None) -
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_shares(result: VarianceShares) -> Figure:
     """For each variable, a stacked bar of the shares at each horizon."""
@@ -165,7 +171,7 @@ def plot_shares(result: VarianceShares) -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_loss_surface(result: LossSurface, *, title: str = "Loss under the rule") -> Figure:
     """The loss over one or two coefficients. Rules with no unique stable solution are hatched."""

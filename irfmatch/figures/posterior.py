@@ -9,17 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dsge.errors import suggestion
-from irfmatch.bayes import Posterior
-from irfmatch.errors import IrfmatchError
-from irfmatch.figures.dispatch import plot
+from irfcore.errors import IrfmatchError, suggestion
+from irfcore.results import FIGURES
+from irfmatch.estimators.posterior import Posterior
 from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, add_legend, panels, styled
 
 _TRACE_POINTS = 600
 _PUBLISHED = ["published", "published_lower", "published_upper"]
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_posterior(
     result: Posterior,

@@ -9,17 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irfmatch.errors import IrfmatchError
-from irfmatch.estimation.comparison import Comparison, side_by_side
-from irfmatch.figures.dispatch import plot
+from irfcore.errors import IrfmatchError, suggestion
+from irfcore.results import FIGURES
+from irfmatch.estimators.comparison import Comparison, side_by_side
 from irfmatch.figures.style import BAND, INK, MUTED, add_legend, line_style, panels, styled
 from var import Responses
-from var.errors import suggestion
 
 _MAX_PANELS = 144
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_comparison(
     comparison: Comparison,
@@ -90,6 +89,6 @@ def _draw_panel(panel: Axes, path: pd.DataFrame, comparison: Comparison) -> None
     panel.margins(x=0)
 
 
-@plot.register
+@FIGURES.register
 def plot_responses(responses: Responses, **options: Any) -> Figure:
     return plot_comparison(side_by_side(responses, {}), **options)

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import var
-from irfmatch.errors import IrfmatchError
-from irfmatch.figures.dispatch import plot
+from irfcore.errors import IrfmatchError, suggestion
+from irfcore.results import FIGURES
 from irfmatch.figures.style import (
     BAND,
     COLOURS,
@@ -23,7 +23,6 @@ from irfmatch.figures.style import (
     panels,
     styled,
 )
-from var.errors import suggestion
 
 Labels = Mapping[str, str] | None
 
@@ -101,7 +100,7 @@ def _largest_shocks(parts: pd.DataFrame, shocks: Sequence[str] | str | None) -> 
     return [name for name in names if name in kept]
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_forecast_error_shares(
     shares: var.ForecastErrorShares,
@@ -137,7 +136,7 @@ def plot_forecast_error_shares(
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_spectral_shares(
     shares: var.SpectralShares, *, shocks: Sequence[str] | None = None, labels: Labels = None
@@ -169,7 +168,7 @@ def plot_spectral_shares(
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_history(
     history: var.HistoricalDecomposition,
@@ -211,7 +210,7 @@ def plot_history(
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_shocks(
     svar: var.SVAR, *, shocks: Sequence[str] | None = None, labels: Labels = None
@@ -236,7 +235,7 @@ def plot_shocks(
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_lag_selection(selection: var.LagSelection) -> Figure:
     """Each criterion by number of lags, with its minimum marked."""
@@ -252,7 +251,7 @@ def plot_lag_selection(selection: var.LagSelection) -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_stability(stability: var.Stability) -> Figure:
     """The companion matrix's roots against the unit circle."""
@@ -275,7 +274,7 @@ def plot_stability(stability: var.Stability) -> Figure:
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_residual_tests(tests: var.ResidualTests, *, labels: Labels = None) -> Figure:
     """Each residual's autocorrelations, under the p-value of the longest Portmanteau test."""
@@ -299,7 +298,7 @@ def plot_residual_tests(tests: var.ResidualTests, *, labels: Labels = None) -> F
     return figure
 
 
-@plot.register
+@FIGURES.register
 @styled
 def plot_overidentification(test: var.OveridentificationTest) -> Figure:
     """The likelihood ratio against its chi-square and bootstrap distributions."""

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import dsge
+from irfcore.errors import suggestion
 from irfmatch.errors import StudyError
-from irfmatch.output.folder import check_folder, write_folder
+from irfmatch.reports.staging import check_folder, write_folder
 from irfmatch.study.study import BUILT_IN, built_in_studies, load_study
-from var.errors import suggestion
 
 _MODELS = Path(dsge.__file__).parent / "models"
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dsge.language.source import ModelFile
 from irfmatch.errors import StudyError
-from irfmatch.matching.cells import LEVELS
+from irfmatch.problem.cells import LEVELS
 from var import Responses
 
 

@@ -9,10 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from irfmatch.analysis import forecast, shock_contributions, smooth, variance_shares
-from irfmatch.bayes import Posterior, Prior, estimate_posterior
-from irfmatch.bayes.likelihood import model_priors
 from irfmatch.errors import EstimationError, StudyError
+from irfmatch.estimators.likelihood import estimate_posterior, model_priors
+from irfmatch.estimators.posterior import Posterior
+from irfmatch.mcmc.priors import Prior
+from irfmatch.postestimation import forecast, shock_contributions, smooth, variance_shares
 from irfmatch.study.likelihood_section import LikelihoodSection
 from irfmatch.study.running import describe_study, published_estimates
 from irfmatch.study.study import Study

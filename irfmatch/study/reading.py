@@ -10,9 +10,9 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from irfcore.errors import suggestion
 from irfmatch.errors import StudyError
 from irfmatch.study.schema import FORMAT, ParameterSection, StudyFile
-from var.errors import suggestion
 
 _TYPOGRAPHIC_QUOTES = "\u201c\u201d\u2018\u2019"
 

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from irfcore.errors import suggestion
 from irfmatch.errors import StudyError
-from irfmatch.estimation.fit import Fit
-from irfmatch.estimation.match import match
+from irfmatch.estimators.direct import match
+from irfmatch.estimators.fit import Fit
 from irfmatch.study.study import Study
 from var import Responses
-from var.errors import suggestion
 
 if TYPE_CHECKING:
-    from irfmatch.bayes.posterior import Posterior
+    from irfmatch.estimators.posterior import Posterior
 
 _OPTIONAL = ["std_error", "lower", "median", "upper"]
 
@@ -63,8 +63,8 @@ def _unused_by_likelihood(study: Study) -> list[str]:
 
 def _posterior(study: Study, target: Responses, options: dict[str, Any]) -> "Posterior":
     """Priors come from the model's file. The study's bounds cut them, or give flat ones."""
-    from irfmatch.bayes.priors import Prior
-    from irfmatch.estimation.bayesian import match_bayesian
+    from irfmatch.estimators.bayesian import match_bayesian
+    from irfmatch.mcmc.priors import Prior
 
     model, ranges, derived = study.model(), options.pop("free"), options.pop("derived")
     lines = {line.name: line for line in model.source.estimated}

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from irfmatch.data import DataSection
-from irfmatch.estimation.match import STARTS
-from irfmatch.inference.indirect import SIMULATIONS
-from irfmatch.inference.results import REFITS
+from irfmatch.estimators.direct import STARTS
+from irfmatch.estimators.indirect import SIMULATIONS
+from irfmatch.intervals.request import REFITS
+from irfmatch.study.data_section import DataSection
 from irfmatch.study.likelihood_section import LikelihoodSection
 from irfmatch.study.section import FileName, Section
 from irfmatch.study.simulation_section import MonteCarloSection

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from dsge import Model
+from irfcore.seeds import child_seed
 from irfmatch.errors import StudyError
-from irfmatch.estimation.match import build_problem, estimate, match
-from irfmatch.inference import sandwich
-from irfmatch.inference.intervals import choose_method, find_intervals
-from irfmatch.inference.results import Request
-from irfmatch.matching.problem import Problem
+from irfmatch.estimators.direct import build_problem, estimate, match
+from irfmatch.intervals import sandwich
+from irfmatch.intervals.registry import choose_method, find_intervals
+from irfmatch.intervals.request import Request
+from irfmatch.problem.problem import Problem
 from irfmatch.study.running import describe_study
 from irfmatch.study.study import Study
 from montecarlo import (
@@ -25,7 +26,6 @@ from montecarlo import (
     Process,
     VarAccuracy,
     VarProcess,
-    child_seed,
     estimator_accuracy,
     var_accuracy,
 )

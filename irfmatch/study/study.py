@@ -13,21 +13,22 @@ import pandas as pd
 
 import var
 from dsge import Model, load_model
-from irfmatch.data import build_data, input_files, read_responses
+from irfcore import formula
+from irfcore.errors import suggestion
+from irfcore.seeds import Seed
+from irfmatch.data import read_responses
 from irfmatch.errors import StudyError
-from irfmatch.estimation.fit import Fit
-from irfmatch.matching.free import Free, default_free
+from irfmatch.estimators.fit import Fit
+from irfmatch.problem.free import Free, default_free
 from irfmatch.study import embedded
+from irfmatch.study.data_section import build_data, input_files
 from irfmatch.study.reading import merge, read_tables, validate
 from irfmatch.study.schema import StudyFile
-from montecarlo.replication import Seed
-from var import formula
-from var.errors import suggestion
 
 if TYPE_CHECKING:
-    from irfmatch.bayes.posterior import Posterior
+    from irfmatch.estimators.posterior import Posterior
 
-BUILT_IN = Path(__file__).parent.parent / "studies"
+BUILT_IN = Path(__file__).with_name("builtin")
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".dta")
 
 

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from montecarlo.errors import MonteCarloError, whole_number
+from irfcore.errors import suggestion
+from montecarlo.errors import MonteCarloError, check
 from montecarlo.processes.model import BURN_IN, Disturbances, ModelProcess, Observables, Shocks
 from montecarlo.processes.process import Process
 from var import SVAR, TRENDS, simulate_var
-from var.errors import suggestion
 
 if TYPE_CHECKING:
     from dsge import Model
@@ -34,7 +34,7 @@ class VarProcess(Process):
 
     def samples(self, count: int, periods: int, rng: np.random.Generator) -> np.ndarray:
         svar, lags, n = self.svar, self.svar.lags, len(self.svar.variables)
-        self._check_size(count, whole_number("periods", periods, least=lags + 1))
+        self._check_size(count, check.count("periods", periods, lags + 1))
         terms = svar.estimator.deterministic.columns(periods, lags)
         # Trends are measured in fractions of the sample; their slope per period must stay.
         powers = np.arange(TRENDS.index(svar.trend))

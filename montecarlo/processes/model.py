@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from montecarlo.errors import MonteCarloError, whole_number
+from irfcore.errors import suggestion
+from montecarlo.errors import MonteCarloError, check
 from montecarlo.processes.process import Process
 from var import Report
-from var.errors import suggestion
 from var.report import as_report
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class ModelProcess(Process):
         if variables is None:
             variables = given.names if given else model.variables
         self.variables = _names("variables", variables)
-        self.burn_in = whole_number("burn_in", burn_in, least=0)
+        self.burn_in = check.count("burn_in", burn_in, 0)
 
         formulas = dict(given.formulas) if given else {}
         for name in self.variables:

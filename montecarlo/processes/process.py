@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from montecarlo.errors import whole_number
-from var.limits import MAX_HORIZON, check_count, check_memory
-from var.result import response_frame
+from irfcore.frames import response_frame
+from montecarlo.errors import check
+from var.limits import MAX_HORIZON
 
 if TYPE_CHECKING:
     pass
@@ -35,7 +35,7 @@ class Process(ABC):
 
     def true_responses(self, horizon: int = 20) -> pd.DataFrame:
         """Responses to shocks of one standard deviation, by horizon and (shock, variable)."""
-        responses = self._responses(check_count("horizon", horizon, 1, MAX_HORIZON))
+        responses = self._responses(check.count("horizon", horizon, 1, MAX_HORIZON))
         return response_frame(responses, self.shocks, self.variables[: responses.shape[2]])
 
     def __repr__(self) -> str:
@@ -43,5 +43,5 @@ class Process(ABC):
         return "\n".join([f"{type(self).__name__} of {names}", *self.warnings])
 
     def _check_size(self, count: int, periods: int) -> None:
-        rows = whole_number("count", count) * whole_number("periods", periods)
-        check_memory("The samples", rows * len(self.variables), "Draw fewer or shorter ones.")
+        rows = check.count("count", count) * check.count("periods", periods)
+        check.memory("The samples", rows * len(self.variables), "Draw fewer or shorter ones.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import irfmatch
-from var.result import long_form
+from irfcore.frames import long_form
 
 # y responds by size * rho^h, and z by twice that: linear in size, and known in closed form.
 AR1 = """

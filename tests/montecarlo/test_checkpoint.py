@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
+from irfcore.files import write_atomically
 from montecarlo import MonteCarloError, checkpoint, replicate
-from montecarlo.storage import write_atomically
 from tests.montecarlo.tasks import assert_same, draw, wait_until
 from tests.support import ROOT
 
@@ -17,7 +17,8 @@ SETTINGS = {"model": {"rho": 0.9, "missing": float("nan")}, "data": np.arange(3.
 
 LONG_RUN = """
 import sys
-from montecarlo import replicate, workers
+from montecarlo import replicate
+from montecarlo import workers
 from tests.montecarlo.tasks import slow_draw
 workers.WORTH_WORKERS_SECONDS = 0
 replicate(slow_draw, 100_000, jobs=2, checkpoint=sys.argv[1], settings={})

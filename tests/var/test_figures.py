@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import var
-from irfmatch.errors import IrfmatchError
+from irfcore.errors import IrfmatchError
 from irfmatch.figures import plot
 from irfmatch.figures.style import render
 from irfmatch.figures.var_analysis import plot_bands

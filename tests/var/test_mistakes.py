@@ -5,7 +5,7 @@ import pytest
 
 import var
 from tests.var.cases import instrumented
-from var import VarError, formula
+from var import VarError
 
 DATA = instrumented(40, missing=0)[["a", "b", "c"]]
 QUARTERS = pd.period_range("1970Q1", periods=40, freq="Q")
@@ -61,17 +61,3 @@ def test_an_exogenous_series_is_no_instrument():
 def test_data_in_place_of_a_fitted_var(function):
     with pytest.raises(VarError, match="fit_svar gives, not DataFrame"):
         function(DATA)
-
-
-@pytest.mark.parametrize(
-    ("text", "functions", "hint"),
-    [
-        ("x(-2)", ["lag"], r"lag\(x, 2\)"),
-        ("x(+1)", ["lead"], r"lead\(x, 1\)"),
-        ("ln(x)", ["lag", "log"], "Did you mean 'log'"),
-        ("log(x/y)", ["lag"], "must be linear"),
-    ],
-)
-def test_dynares_notation_in_a_formula(text, functions, hint):
-    with pytest.raises(VarError, match=hint):
-        formula.evaluate(formula.parse(text), lambda name: 1.0, dict.fromkeys(functions, abs))

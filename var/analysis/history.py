@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from irfcore.frames import long_form, response_frame
+from irfcore.results import Result
+from var.errors import check
 from var.estimation.dynamics import extend
-from var.limits import check_memory
-from var.result import Result, long_form, response_frame
 from var.svar import SVAR, require_svar
 
 
@@ -42,7 +43,7 @@ def historical_decomposition(svar: SVAR) -> HistoricalDecomposition:
     require_svar(svar)
     forcing, residuals = svar.innovations
     lags, n, names = svar.lags, len(svar.variables), svar.shocks
-    check_memory(
+    check.memory(
         "The contributions", 3 * (len(names) + 1) * residuals.size, "Identify fewer shocks."
     )
     shocks = svar.structural_shocks.to_numpy()

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irfcore.results import Result
 from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import roots
 from var.estimation.inputs import Exogenous, read_inputs
 from var.estimation.regression import check_size, explain_failure, largest_lag, regress
-from var.result import Result
 from var.svar import SVAR, require_svar
 
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from irfcore.results import Result
+from irfcore.seeds import Seed
 from var.bootstrap import Bootstrap
-from var.errors import VarError
-from var.estimation.batches import Seed
+from var.errors import VarError, check
 from var.estimation.dynamics import usable
 from var.estimation.estimator import Estimates
 from var.identification.fisher import Fisher
 from var.identification.triangular import Recursive
-from var.limits import check_count, check_draws
-from var.result import Result
+from var.limits import check_draws
 from var.svar import SVAR, fit_sample, require_svar
 
 
@@ -55,7 +55,7 @@ def residual_tests(
     n, p, periods = len(svar.variables), svar.lags, len(svar.sample) - svar.lags
     if lags is None:
         lags = sorted({min(p + extra, periods - 1) for extra in (0, 2, 4, 6)})
-    orders = [check_count("lags", h, 1, periods - 1) for h in np.atleast_1d(lags).tolist()]
+    orders = [check.count("lags", h, 1, periods - 1) for h in np.atleast_1d(lags).tolist()]
     if not orders or bootstrap not in ("residual", "wild"):
         raise VarError(
             "Residual tests need one or more lags, and the 'residual' or 'wild' bootstrap: blocks "

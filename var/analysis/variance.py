@@ -9,15 +9,16 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from irfcore.frames import long_form, response_frame
+from irfcore.results import Result
+from irfcore.seeds import Seed
 from var.bands import band_limits, standard_deviation
 from var.bootstrap import Bootstrap
-from var.errors import VarError
-from var.estimation.batches import Seed
+from var.errors import VarError, check
 from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import propagate, to_coefficients
-from var.limits import MAX_HORIZON, check_count, check_draws, check_level, check_memory
+from var.limits import MAX_HORIZON, check_draws
 from var.report import LinearMap, Report, as_report
-from var.result import Result, long_form, response_frame
 from var.svar import SVAR, require_svar
 
 _BUSINESS_CYCLE_YEARS = (2, 8)
@@ -95,9 +96,9 @@ def forecast_error_shares(
     share of it is zero there. The other options are those of `SVAR.responses`.
     """
     require_svar(svar)
-    horizon, n = check_count("horizon", horizon, 1, MAX_HORIZON), len(svar.variables)
+    horizon, n = check.count("horizon", horizon, 1, MAX_HORIZON), len(svar.variables)
     batch = min(check_draws(draws), svar.estimator.batch_size(len(svar.sample))) + 1
-    check_memory("The responses", 3 * batch * horizon * n * n, "Ask for fewer periods.")
+    check.memory("The responses", 3 * batch * horizon * n * n, "Ask for fewer periods.")
     transform = _transform(svar, report)
 
     def shares(weights: np.ndarray, impact: np.ndarray) -> np.ndarray:
@@ -181,7 +182,7 @@ def _with_errors(
     level: float,
 ) -> tuple[list[np.ndarray | None], tuple[str, ...]]:
     """The estimate, its standard errors and its percentile limits; and the warnings."""
-    svar, level = sampler.svar, check_level(level)
+    svar, level = sampler.svar, check.level(level)
     with np.errstate(all="ignore"):
         values = shares(svar.weights[None], svar.impact[None])[0]
     if not np.isfinite(values).all():

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from var.limits import check_count
-
-Seed = int | np.random.SeedSequence
+from irfcore.seeds import Seed
+from var.errors import check
 
 
 def generator(seed: Seed, *key: int) -> np.random.Generator:
@@ -17,7 +16,7 @@ def generator(seed: Seed, *key: int) -> np.random.Generator:
     if isinstance(seed, np.random.SeedSequence):
         child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, *key))
     else:
-        child = np.random.SeedSequence(check_count("seed", seed, 0, 2**128), spawn_key=key)
+        child = np.random.SeedSequence(check.count("seed", seed, 0, 2**128), spawn_key=key)
     return np.random.default_rng(child)
 
 
@@ -41,7 +40,7 @@ def run_batches(work: Callable[[slice], None], count: int, size: int, jobs: int 
     """Call `work` on consecutive slices of range(count), each of `size` but for the last."""
     batches = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     if jobs is not None:
-        check_count("jobs", jobs, 1, 4096)
+        check.count("jobs", jobs, 1, 4096)
     with _blas().limit(limits=1, user_api="blas"):
         if len(batches) <= 1 or (jobs or _cores()) == 1:
             for batch in batches:

@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from var.errors import VarError, suggestion
+from irfcore.errors import suggestion
+from var.errors import VarError, check
 from var.estimation.deterministic import TRENDS, Deterministic, read_dummies
-from var.limits import MAX_ROWS, MAX_VARIABLES, check_choice
+from var.limits import MAX_ROWS, MAX_VARIABLES
 
 _STATSMODELS_TRENDS = dict(zip(("n", "c", "ct", "ctt"), TRENDS, strict=True))
 _WRITTEN_DATES: dict[str, Callable[[list[str]], pd.Index]] = {
@@ -45,7 +46,7 @@ def read_inputs(
         lags, trend = int(data.k_ar), trend or _STATSMODELS_TRENDS[data.trend]
         exogenous = data.exog if exogenous is None else exogenous
         data = pd.DataFrame(data.endog, data.model.data.row_labels, data.names)
-    trend = check_choice("trend", "constant" if trend is None else trend, TRENDS)
+    trend = check.choice("trend", "constant" if trend is None else trend, TRENDS)
     frame = as_frame(data, "y")
     frame, given = _with_exogenous(frame, exogenous)
     require_columns(frame, [*given, *instruments])

@@ -8,10 +8,12 @@ then y_t itself. `factor` is the upper triangular R with R'R = their cross-produ
 from typing import Any
 
 import numpy as np
-from numba import njit, uint64
+from numba import uint64
+
+from irfcore.kernels import compiled
 
 # Division by zero must give NaN, which marks a failed draw, and NaN must survive optimisation.
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+_kernel = compiled(error_model="numpy", fastmath={"contract", "reassoc"})
 _LANES = 32
 _TILE = 64  # rows transposed at once, which stay in the fastest cache
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from var.errors import VarError
+from var.errors import VarError, check
 from var.estimation import kernels
 from var.estimation.deterministic import Deterministic
 from var.estimation.dynamics import writable
-from var.limits import MAX_LAGS, MAX_REGRESSORS, check_count, check_memory
+from var.limits import MAX_LAGS, MAX_REGRESSORS
 
 # Cross products square the condition number. A sample in which less than this share of some
 # column's variance is its own goes through QR instead.
@@ -68,7 +68,7 @@ def largest_lag(rows: int, variables: int, terms: int) -> int:
 
 
 def check_size(rows: int, variables: int, lags: int, terms: int) -> None:
-    check_count("lags", lags, 1, MAX_LAGS)
+    check.count("lags", lags, 1, MAX_LAGS)
     if variables * lags + terms > MAX_REGRESSORS:
         raise VarError(
             f"{variables} series with {lags} lags make {variables * lags + terms:,} regressors; "
@@ -85,7 +85,7 @@ def check_size(rows: int, variables: int, lags: int, terms: int) -> None:
             f"{variables} series with {lags} lags need at least "
             f"{(variables + 1) * lags + terms + variables} rows, but the data have {rows}. {remedy}"
         )
-    check_memory("The regressors", rows * variables * (lags + 1), "Use fewer rows, series or lags.")
+    check.memory("The regressors", rows * variables * (lags + 1), "Use fewer rows, series or lags.")
 
 
 def regress(

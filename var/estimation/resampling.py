@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from var.errors import VarError
-from var.limits import check_choice, check_count
+from var.errors import VarError, check
 
 BOOTSTRAPS = ("residual", "wild", "block")
 
@@ -40,7 +39,7 @@ class Resampler:
     ) -> "Resampler":
         if method is None:
             method = "block" if instruments.size or block_length is not None else "residual"
-        if check_choice("bootstrap", method, BOOTSTRAPS) != "block":
+        if check.choice("bootstrap", method, BOOTSTRAPS) != "block":
             if block_length is not None:
                 raise VarError(f"block_length is for bootstrap='block', not '{method}'.")
             return cls(residuals, instruments, method, None)
@@ -48,7 +47,7 @@ class Resampler:
         if block_length is None:
             # Jentsch and Lunsford's rule, but with at least four blocks in a short sample.
             block_length = max(min(round(5.03 * len(residuals) ** 0.25), (stop - start) // 4), 1)
-        check_count("block_length", block_length, 1, (stop - start) // 2)
+        check.count("block_length", block_length, 1, (stop - start) // 2)
         return cls(residuals, instruments, method, block_length)
 
     @property

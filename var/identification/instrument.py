@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 
+from irfcore.results import Result
 from var.errors import VarError
 from var.estimation.dynamics import usable
 from var.estimation.regression import Regression
 from var.identification.scheme import Scheme, position, rotate, text_tuple
-from var.result import Result
 
 if TYPE_CHECKING:
     from var.svar import SVAR

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from var.errors import VarError, suggestion
+from irfcore.errors import suggestion
+from var.errors import VarError
 from var.estimation.dynamics import UNIT_ROOT, level_matrix, long_run_effects
 from var.estimation.regression import Regression
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from var.errors import VarError
+from var.errors import VarError, check
 from var.estimation.dynamics import propagate
 from var.estimation.regression import Regression
 from var.identification.scheme import Scheme, position, rotate, sign_of, text_mapping
-from var.limits import MAX_DRAWS, MAX_HORIZON, check_count
+from var.limits import MAX_DRAWS, MAX_HORIZON
 
 if TYPE_CHECKING:
     from var.svar import SVAR
@@ -61,9 +61,9 @@ class SignRestrictions(Scheme):
                     f"The unit effect of '{shock}' needs a variable whose sign is restricted, or "
                     f"else it reverses some draws and not others. Restrict '{variable}'."
                 )
-        check_count("periods", self.periods, 1, MAX_HORIZON)
-        check_count("rotations", self.rotations, 1, MAX_DRAWS)
-        check_count("seed", self.seed, 0, 2**64)
+        check.count("periods", self.periods, 1, MAX_HORIZON)
+        check.count("rotations", self.rotations, 1, MAX_DRAWS)
+        check.count("seed", self.seed, 0, 2**64)
 
     def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
         if len(self.restrictions) > len(variables):

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from dsge.errors import suggestion
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
+from irfcore.errors import suggestion
 
 _DESCRIPTIONS = {
     "var": "a variable",

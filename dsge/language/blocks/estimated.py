@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from dsge.errors import suggestion
 from dsge.language.source import EstimatedParameter
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
 from dsge.language.workspace import UnknownValueError, Workspace
+from irfcore.errors import suggestion
 
 PRIORS = tuple(
     f"{shape}_pdf"

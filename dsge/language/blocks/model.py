@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from dsge.errors import suggestion
 from dsge.language.blocks.declarations import Declarations
 from dsge.language.source import Assignment, Equation, Expression, split_symbol, steady, timed
 from dsge.language.syntax.expressions import Scope, Sizes, close_name
 from dsge.language.syntax.functions import FUNCTIONS
 from dsge.language.syntax.statements import Statement, split_assignment
 from dsge.language.syntax.text import Span
+from irfcore.errors import suggestion
 
 MAX_SHIFT = 500
 MAX_OPERATIONS = 2_000_000

@@ -6,11 +6,12 @@ from abc import ABC, abstractmethod
 import lark
 import symengine
 
-from dsge.errors import ModelError, suggestion
+from dsge.errors import ModelError
 from dsge.language.source import Expression
 from dsge.language.syntax.functions import COMPARISONS, FUNCTIONS, folded, number, power, to_float
 from dsge.language.syntax.parsing import MAX_NESTING, Node, locate, parse
 from dsge.language.syntax.text import Span
+from irfcore.errors import suggestion
 
 GRAMMAR = r"""
 ?start: equality | equality "=" equality -> equation

@@ -5,6 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from irfcore.errors import suggestion
 from irfmatch.data.files.calendar import Calendar, read_calendar
 from irfmatch.data.files.chronology import check_counters, check_year_grid
 from irfmatch.data.files.grid import Cell, shown
@@ -20,7 +21,6 @@ from irfmatch.data.files.names import (
 from irfmatch.data.files.numbers import to_number
 from irfmatch.data.files.options import ReadOptions, spelled
 from irfmatch.errors import DataError
-from var.errors import suggestion
 
 
 def find_dates(layout: Layout, options: ReadOptions) -> tuple[Calendar | None, list[int], set[int]]:

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from irfcore.errors import suggestion
 from irfmatch.errors import DataError
-from var.errors import suggestion
 
 
 @dataclass(frozen=True, kw_only=True)

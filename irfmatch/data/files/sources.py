@@ -14,12 +14,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from irfmatch.data.files.grid import MAX_BYTES, Cell, Grid, check_size
+from irfcore.checks import MAX_BYTES
+from irfcore.errors import suggestion
+from irfmatch.data.files.grid import Cell, Grid, check_size
 from irfmatch.data.files.numbers import is_number
 from irfmatch.data.files.options import ReadOptions, spelled
 from irfmatch.data.files.text import text_grid
 from irfmatch.errors import DataError
-from var.errors import suggestion
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 

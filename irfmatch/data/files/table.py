@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from irfcore.errors import suggestion
 from irfmatch.data.files.calendar import Calendar, parse_period, period_label
 from irfmatch.data.files.date_columns import find_dates
 from irfmatch.data.files.grid import quoted, shown
@@ -15,7 +16,6 @@ from irfmatch.data.files.options import ReadOptions, spelled
 from irfmatch.data.files.sources import Source, read_grid
 from irfmatch.data.traced import Cause, Traced
 from irfmatch.errors import DataError
-from var.errors import suggestion
 
 # A number with a unit or a flag, or a spreadsheet's error.
 _NUMERAL = re.compile(r"\W*\d|#")

@@ -7,8 +7,9 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from irfmatch.data import DataSection, build_data, input_files, read_data
+from irfmatch.data import read_data
 from irfmatch.errors import DataError
+from irfmatch.study.data_section import DataSection, build_data, input_files
 
 CSV = "observation_date,GDPC1\n1959-01-01,\n1959-04-01,2.5\n1959-07-01,3\n"
 OBSERVATIONS = [("1959-01-01", "."), ("1959-04-01", "2.5"), ("1959-07-01", "3")]

@@ -12,9 +12,10 @@ from click.testing import CliRunner
 from statsmodels.tsa.tsatools import detrend
 
 from irfmatch.cli.data_options import data_options
-from irfmatch.data import DataSection, build_data, input_files, read_data
+from irfmatch.data import read_data
 from irfmatch.data.files.options import ReadOptions
 from irfmatch.errors import DataError
+from irfmatch.study.data_section import DataSection, build_data, input_files
 from tests.support import SHIPPED_DATA, outside
 
 QUARTERS = pd.period_range("1970Q1", periods=40, freq="Q")

@@ -1,0 +1,63 @@
+"""The checks of simple arguments, and the limits that several packages share."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from irfcore.errors import IrfmatchError, suggestion
+
+MAX_BYTES = 4 * 10**9
+MAX_JOBS = 4096
+
+
+@dataclass(frozen=True)
+class Checks:
+    """Each returns the value as a plain Python one, or raises the `error` of its subject."""
+
+    error: type[IrfmatchError]
+
+    def count(self, name: str, value: Any, least: int = 1, most: int | None = None) -> int:
+        whole = isinstance(value, Integral) and not isinstance(value, bool)
+        if not whole or value < least or (most is not None and value > most):
+            span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
+            raise self.error(f"{name} must be a whole number {span}, not {value!r}.")
+        return int(value)
+
+    def level(self, value: Any) -> float:
+        if not isinstance(value, Real) or not 0 < float(value) < 1:
+            raise self.error(f"level must lie between 0 and 1, such as 0.95, not {value!r}.")
+        return float(value)
+
+    def choice(self, name: str, value: Any, choices: Collection[str]) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise self.error(f"Unknown {name} {value!r}. {suggestion(value, choices)}")
+        return value
+
+    def seed(self, value: Any) -> np.random.SeedSequence:
+        """The seed in the form from which independent streams are derived."""
+        if isinstance(value, np.random.SeedSequence):
+            return value
+        return np.random.SeedSequence(self.count("seed", value, 0))
+
+    def jobs(self, value: Any) -> int:
+        """How many cores to use. None stands for all."""
+        return _cores() if value is None else self.count("jobs", value, 1, MAX_JOBS)
+
+    def memory(self, what: str, numbers: int, remedy: str) -> None:
+        """Refuse, before any work, an array of doubles that would exceed `MAX_BYTES`."""
+        if 8 * numbers > MAX_BYTES:
+            raise self.error(
+                f"{what} would take {8 * numbers / 1e9:,.1f} GB; the limit is "
+                f"{MAX_BYTES / 1e9:g} GB. {remedy}"
+            )
+
+
+@cache
+def _cores() -> int:
+    from joblib import cpu_count  # It is slow to import, and often not needed.
+
+    return cpu_count()

@@ -1,0 +1,26 @@
+"""The root of every error that is raised on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_LISTED = 20
+
+
+class IrfmatchError(ValueError):
+    """The root of irfmatch's errors. The message gives the cause, the place and the remedy."""
+
+
+def nearest(name: object, known: Iterable[object]) -> str | None:
+    """The known name that `name` may be a misspelling of."""
+    choices = {str(choice).casefold(): str(choice) for choice in known}
+    close = difflib.get_close_matches(str(name).casefold(), choices, n=1)
+    return choices[close[0]] if close else None
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the nearest known name, or else lists the choices."""
+    choices = list(dict.fromkeys(map(str, known)))
+    if close := nearest(name, choices):
+        return f"Did you mean '{close}'?"
+    shown = ", ".join(choices[:_MOST_LISTED]) + (", ..." if choices[_MOST_LISTED:] else "")
+    return f"Choose from: {shown}." if choices else "There are none to choose from."

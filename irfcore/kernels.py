@@ -1,0 +1,18 @@
+"""The decorator of every compiled function."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """numba's `njit`, without the interpreter's lock, and cached on disk where that is possible."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        try:
+            return njit(cache=True, nogil=True, **options)(function)
+        except RuntimeError:  # No cache folder can be written, so each run compiles.
+            return njit(nogil=True, **options)(function)
+
+    return decorate

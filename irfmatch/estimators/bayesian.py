@@ -1,0 +1,116 @@
+"""Bayesian matching, after Christiano, Trabandt and Walentin (2010)."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsge import Model
+from irfcore.seeds import Seed
+from irfmatch.estimators.comparison import require_model, side_by_side
+from irfmatch.estimators.direct import build_problem, describe_problem
+from irfmatch.estimators.likelihood import model_priors
+from irfmatch.estimators.mismatches import mismatches
+from irfmatch.estimators.posterior import Posterior
+from irfmatch.mcmc.priors import JointPrior, Prior
+from irfmatch.mcmc.sampler import sample_posterior
+from irfmatch.problem.free import Free, default_free
+from irfmatch.problem.problem import Problem
+from irfmatch.problem.weights import Weights
+from var import Responses
+
+
+def match_bayesian(
+    model: Model,
+    target: Responses,
+    free: Sequence[str] | None = None,
+    *,
+    priors: Mapping[str, Prior] | None = None,
+    shocks: Sequence[str] | Mapping[str, str] | None = None,
+    variables: Sequence[str] | None = None,
+    horizons: int | Iterable[int] | None = None,
+    observables: Mapping[str, str] | None = None,
+    weights: Weights = "diagonal",
+    draws: int = 10_000,
+    warmup: int | None = None,
+    chains: int = 4,
+    thin: int = 1,
+    starts: int = 1,
+    level: float = 0.95,
+    seed: Seed = 0,
+    jobs: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> Posterior:
+    """The posterior when the target is normal around the model's responses, with variance W^-1.
+
+    `priors` replace or add to those in the model's estimated_params. The options that state the
+    problem are those of `match`, and the rest those of `sample_posterior`.
+    """
+    if free is None:
+        free = list(dict.fromkeys([*default_free(require_model(model)), *(priors or {})]))
+    chosen, start = model_priors(require_model(model), free, priors)
+    point = JointPrior(chosen).start(start)
+    ranges = {
+        name: Free(start=value, lower=prior.bounds[0], upper=prior.bounds[1])
+        for (name, prior), value in zip(chosen.items(), point, strict=True)
+    }
+    problem = build_problem(
+        model,
+        target,
+        ranges,
+        shocks=shocks,
+        variables=variables,
+        horizons=horizons,
+        observables=observables,
+        weights=weights,
+    )
+    described = describe_problem(problem)
+    del described["free"], described["derived"], described["version"]
+    posterior = sample_posterior(
+        _Likelihood(problem.portable(), _normalising_constant(problem)),
+        chosen,
+        start=start,
+        draws=draws,
+        warmup=warmup,
+        chains=chains,
+        thin=thin,
+        starts=starts,
+        level=level,
+        seed=seed,
+        jobs=jobs,
+        checkpoint=checkpoint,
+        progress=progress,
+        settings=described | {"estimator": "bayesian"},
+    )
+    responses = problem.predictor.frame(posterior.mode.to_numpy())
+    warnings = [*model.notices, *target.warnings, *problem.weighting.warnings]
+    warnings += mismatches(problem.cells, responses)
+    if problem.weighting.factor.ndim == 1:
+        warnings.append(
+            "This likelihood treats the responses as independent, which they are not. Its credible "
+            "intervals are usually much shorter than confidence intervals of the same level."
+        )
+    return replace(
+        posterior,
+        comparison=side_by_side(target, {"model": responses}),
+        warnings=(*warnings, *posterior.warnings),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Likelihood:
+    problem: Problem
+    constant: float
+
+    def __call__(self, theta: np.ndarray) -> float:
+        return self.constant - self.problem.criterion(theta) / 2
+
+
+def _normalising_constant(problem: Problem) -> float:
+    """log |W|^(1/2) / (2 pi)^(n/2), over the directions that have weight."""
+    factor = problem.weighting.factor
+    roots = factor[factor > 0] if factor.ndim == 1 else np.linalg.svd(factor, compute_uv=False)
+    return float(np.log(roots).sum() - len(roots) * math.log(2 * math.pi) / 2)

@@ -1,0 +1,130 @@
+"""Models set against a target, without estimating anything."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from dsge import Model
+from irfcore.frames import long_form
+from irfcore.results import Result
+from irfmatch.errors import EstimationError
+from irfmatch.estimators.mismatches import mismatches
+from irfmatch.problem.cells import LEVELS, select_cells
+from irfmatch.problem.counterpart import Counterpart
+from irfmatch.problem.link import build_link
+from var import Responses
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TARGET_COLUMNS = ["target", "std_error", "lower", "upper"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
+    """A target's responses beside those of one model or several.
+
+    `table` is long: shock, variable, horizon, target, std_error, lower, upper, then a column for
+    each model (`model` if there is one). `level` is that of the target's band. Figures show
+    shocks and variables under their `labels`, and variables with their `units`, where given.
+    """
+
+    table: pd.DataFrame
+    level: float = 0.95
+    warnings: tuple[str, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    period: str = "Periods"
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        return tuple(self.table.columns[len(LEVELS) + len(TARGET_COLUMNS) :])
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return tuple(self.table["shock"].unique())
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table.copy()
+
+    def plot(self, shock: str | None = None, **options: Any) -> "Figure":
+        """The target with its band, and the models, for one shock or for all."""
+        from irfmatch.figures import plot
+
+        return plot(self, shock=shock, **options)
+
+    def _heading(self) -> str:
+        return "Root mean squared gap between model and target"
+
+    def _shown(self) -> pd.DataFrame:
+        table = self.table.set_index(LEVELS)
+        gaps = table[list(self.models)].sub(table["target"], axis=0)
+        return (gaps**2).groupby(["shock", "variable"], sort=False).mean() ** 0.5
+
+
+def compare(
+    model: Model | Mapping[str, Model],
+    target: Responses,
+    *,
+    shocks: Sequence[str] | Mapping[str, Any] | None = None,
+    variables: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    observables: Mapping[str, Any] | None = None,
+) -> Comparison:
+    """Set a model's responses, at its present parameters, against a target's.
+
+    The options are those of `match`. To compare several models, pass them by name. An option
+    that differs among them is then given by the same names, as in
+    ``shocks={"ACEL": ["monetary"], "EDO": {"monetary": "e_R"}}``.
+    """
+    models = dict(model) if isinstance(model, Mapping) else {"model": model}
+    frames, warnings = {}, []
+    for name, one in models.items():
+        if name in (*LEVELS, *TARGET_COLUMNS):
+            raise EstimationError(f"A model cannot be named '{name}', a column of the comparison.")
+        chosen, shown, formulas = (
+            _option_for(name, option, models) for option in (shocks, variables, observables)
+        )
+        cells = select_cells(target, shocks=chosen, variables=shown)
+        link = build_link(require_model(one), cells, chosen, formulas)
+        frames[name] = Counterpart(link, cells, ()).frame(np.empty(0))
+        prefix = f"{name}: " if len(models) > 1 else ""
+        warnings += [prefix + text for text in mismatches(cells, frames[name])]
+    return side_by_side(target, frames, (*target.warnings, *warnings))
+
+
+def require_model(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise EstimationError(
+            f"The model must be a Model, not a {type(model).__name__}. Use load_model(path)."
+        )
+    return model
+
+
+def _option_for(name: str, option: Any, models: Mapping[str, Model]) -> Any:
+    by_model = (
+        isinstance(option, Mapping)
+        and option.keys() <= models.keys()
+        and not any(isinstance(value, str) for value in option.values())
+    )
+    return option.get(name) if by_model else option
+
+
+def side_by_side(
+    target: Responses, models: Mapping[str, pd.DataFrame], warnings: tuple[str, ...] = ()
+) -> Comparison:
+    """The comparison over the responses that some model has; with no model, over all."""
+    values = target.values
+    shown = np.any([values.columns.isin(f.columns) for f in models.values() or [values]], axis=0)
+    shown &= np.isfinite(values.to_numpy()).any(axis=0)
+    parts = zip(
+        TARGET_COLUMNS, (values, target.std_errors, target.lower, target.upper), strict=True
+    )
+    frames = {name: values * np.nan if part is None else part for name, part in parts}
+    frames |= {name: frame.reindex_like(values) for name, frame in models.items()}
+    table = long_form(frames)[shown.repeat(len(values))].reset_index(drop=True)
+    frequency = "" if target.svar is None else getattr(target.svar.index, "freqstr", None) or ""
+    period = {"Y": "Years", "Q": "Quarters", "M": "Months"}.get(frequency[:1], "Periods")
+    return Comparison(table, target.level, warnings, period=period)

@@ -1,0 +1,132 @@
+"""What a fit's user should know before trusting it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from irfcore.results import Result
+from irfmatch.intervals.sandwich import Linearised
+from irfmatch.problem.least_squares import Minimum
+from irfmatch.problem.multistart import distinct_optima
+from irfmatch.problem.problem import Problem
+
+WEAK = 0.03  # a direction's singular value, when each parameter alone has 1
+_MOST_DESCRIBED = 3
+_FEW_DRAWS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics(Result):
+    """Identification, the search, and where the model misses.
+
+    `directions` has the right singular vectors of the weighted Jacobian with its columns scaled
+    to length one, weakest first, indexed by singular value. A small one means that the
+    parameters that load on it can offset each other. `optima` has the distinct optima found,
+    indexed by their criterion and the number of starts that led there. `shares` has each
+    response's share of the criterion, variables by shocks.
+    """
+
+    rank: int
+    directions: pd.DataFrame
+    optima: pd.DataFrame
+    shares: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.shares.copy()
+
+    def weak_directions(self) -> list[str]:
+        """The weak directions, or else the weakest, in terms of their main parameters."""
+        count = np.clip((self.directions.index < WEAK).sum(), 1, _MOST_DESCRIBED)
+        described = []
+        for strength, loadings in self.directions.iloc[:count].iterrows():
+            main = loadings[loadings.abs() >= 0.4 * loadings.abs().max()]
+            terms = " ".join(f"{weight:+.2f} {name}" for name, weight in main.items())
+            described.append(f"{terms} (strength {strength:.2g})")
+        return described
+
+    def lines(self) -> list[str]:
+        """The findings, a sentence each."""
+        starts = self.optima.index.get_level_values("starts")
+        largest = self.shares.unstack().nlargest(3)
+        shares = ", ".join(
+            f"{variable} to {shock} {share:.0%}" for (shock, variable), share in largest.items()
+        )
+        return [
+            f"The Jacobian has rank {self.rank} of {self.directions.shape[1]}. "
+            f"Weakest: {'; '.join(self.weak_directions())}.",
+            f"{starts[0]} of {sum(starts)} starting values led to this optimum."
+            if sum(starts) > 1
+            else "The search had one starting value.",
+            f"Largest shares of the criterion: {shares}.",
+        ]
+
+    def _heading(self) -> str:
+        return "\n".join([*self.lines(), "Each response's share of the criterion:"])
+
+
+def diagnose(problem: Problem, local: Linearised, found: Sequence[Minimum]) -> Diagnostics:
+    names = list(problem.box.names)
+    vectors = local.directions[::-1]
+    leading = vectors[np.arange(len(vectors)), np.abs(vectors).argmax(axis=1)]
+    directions = pd.DataFrame(
+        vectors * np.sign(leading)[:, None], pd.Index(local.strengths[::-1], name="strength"), names
+    )
+    gaps = local.values - problem.cells.values
+    parts, cells = gaps * problem.weighting.weigh(gaps), problem.cells
+    shape = (len(cells.shocks), len(cells.variables))
+    response = cells.locate(cells.shocks, cells.variables) % np.prod(shape)
+    sums = np.bincount(response, parts / (parts.sum() or 1.0), np.prod(shape)).reshape(shape)
+    shares = pd.DataFrame(
+        sums.T, pd.Index(cells.variables, name="variable"), pd.Index(cells.shocks, name="shock")
+    )
+    return Diagnostics(local.rank, directions, distinct_optima(found, names), shares)
+
+
+def cautions(
+    problem: Problem, local: Linearised, best: Minimum, diagnostics: Diagnostics
+) -> Iterator[str]:
+    box, cells = problem.box, problem.cells
+    if cells.draws is not None and len(cells.draws) < _FEW_DRAWS:
+        yield (
+            f"The weights and standard errors rest on only {len(cells.draws)} bootstrap draws. "
+            "Use several hundred for results that you report."
+        )
+    if not best.converged:
+        yield (
+            f"The search had not converged after {best.iterations} steps. A parameter may be "
+            "drifting without limit: bound it or fix it."
+        )
+    if best.blocked:
+        yield (
+            "The search ended next to parameter values at which the model has no unique stable "
+            "solution. The estimate may lie on that edge, where standard errors mislead."
+        )
+    for name, value, side, lost in zip(
+        box.names, best.point, box.binding(best.point), local.unidentified, strict=True
+    ):
+        if side and not lost:
+            yield (
+                f"{name} is at its {'lower' if side < 0 else 'upper'} bound, {value:g}, so its "
+                "standard error is unreliable. Widen the bound, or fix the parameter."
+            )
+    if local.unidentified.any():
+        names = ", ".join(np.array(box.names)[local.unidentified])
+        yield (
+            f"These responses do not identify {names}: the Jacobian has rank {local.rank} of "
+            f"{len(box.names)}. Their estimates are arbitrary. Fix some, or match more responses."
+            + " A unit effect scales its shock's size away."
+            * bool(cells.target.unit_effect)
+        )
+    elif local.strengths[-1] < WEAK:
+        yield (
+            f"Weakly identified: {'; '.join(diagnostics.weak_directions())}. Changes in these "
+            "parameters nearly cancel."
+        )
+    if len(diagnostics.optima) > 1:
+        criteria = diagnostics.optima.index.get_level_values("criterion")
+        yield (
+            f"The starting values led to {len(criteria)} optima. The best has criterion "
+            f"{criteria[0]:.6g} and the next {criteria[1]:.6g}. More starts may find a better one."
+        )

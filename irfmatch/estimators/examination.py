@@ -1,0 +1,159 @@
+"""Further questions to a fit: does the model fit, and what do the estimates rest on?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from irfcore.errors import suggestion
+from irfcore.results import Result
+from irfcore.seeds import Seed
+from irfmatch.errors import EstimationError, check
+from irfmatch.estimators.fit import Fit, problem_of
+from irfmatch.intervals import sandwich
+from irfmatch.intervals.profiles import trace
+from irfmatch.intervals.refitting import refit, refit_warnings
+from irfmatch.intervals.request import REFITS, Request
+from irfmatch.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitTest(Result):
+    """The criterion against its bootstrap distribution, `draws`, under a correct model."""
+
+    criterion: float
+    p_value: float
+    draws: np.ndarray
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        row = {"criterion": self.criterion, "bootstrap_median": np.median(self.draws)}
+        return pd.DataFrame([row | {"p_value": self.p_value}], index=pd.Index(["fit"], name="test"))
+
+    def _heading(self) -> str:
+        return f"Bootstrap test of fit, {len(self.draws)} draws. A small p-value rejects the model."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profiles(Result):
+    """`table` has parameter, value, criterion: the least criterion with the parameter held there.
+
+    It is NaN where the model has no solution. `estimates` and `criterion` are the fit's.
+    """
+
+    table: pd.DataFrame
+    estimates: pd.Series
+    criterion: float
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table.copy()
+
+    def _heading(self) -> str:
+        return f"Profiles of the criterion, whose least value is {self.criterion:.6g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(Result):
+    """`table` has d estimate / d response, with a row for each (shock, variable, horizon) and a
+    column for each estimate (Andrews, Gentzkow and Shapiro 2017). `by_response` has the change in
+    each estimate when a whole response rises by one standard error, or by 1 if it has none."""
+
+    table: pd.DataFrame
+    by_response: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table.copy()
+
+    def _heading(self) -> str:
+        return "Change in each estimate when a whole response rises by one standard error"
+
+    def _shown(self) -> pd.DataFrame:
+        return self.by_response
+
+
+def fit_test(
+    fit: Fit,
+    *,
+    refits: int = REFITS,
+    seed: Seed = 0,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> FitTest:
+    """Test the hypothesis that the model's responses are the true ones at some parameter values.
+
+    Each draw's sampling error is added to the fitted responses, and the model is matched to the
+    sum. No chi-square distribution is used: the responses' covariance is nearly always singular.
+    """
+    problem, theta = _at_estimate(fit)
+    request = Request(refits=refits, seed=seed, jobs=jobs, progress=progress)
+    local = sandwich.linearise(problem, theta)
+    errors = problem.cells.sampling_errors(refits, np.random.default_rng(seed))
+    if problem.is_indirect:
+        errors = errors - errors.mean(axis=0)  # its responses carry the VAR's bias already
+    found = refit(problem, local, local.values + errors, request)
+    draws = found.arrays["criterion"]
+    p_value = (1 + int((draws >= fit.criterion).sum())) / (1 + len(draws))
+    warnings = list(refit_warnings(found))
+    if p_value <= 0.1 and problem.cells.target.svar is not None and not problem.is_indirect:
+        warnings.append("A VAR with too few lags also fails this test, even if the model is right.")
+    return FitTest(fit.criterion, p_value, draws, tuple(warnings))
+
+
+def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 15) -> Profiles:
+    """The criterion across each parameter's interval, with the others estimated again."""
+    problem, theta = _at_estimate(fit)
+    names = [parameters] if isinstance(parameters, str) else list(parameters or fit.free)
+    for name in names:
+        if name not in fit.free:
+            raise EstimationError(f"'{name}' was not estimated. {suggestion(name, fit.free)}")
+    check.count("points", points, 2, 10_000)
+    parts = []
+    for name in names:
+        index = fit.free.index(name)
+        values = _grid(problem, index, fit.estimates.loc[name], points)
+        criteria = trace(problem, theta, index, values)
+        parts.append(pd.DataFrame({"parameter": name, "value": values, "criterion": criteria}))
+    table = pd.concat(parts, ignore_index=True)
+    warnings = []
+    if unsolved := list(table["parameter"][table["criterion"].isna()].unique()):
+        warnings.append(f"The model has no solution at some values of {', '.join(unsolved)}.")
+    if table["criterion"].min() < fit.criterion * (1 - 1e-4) - 1e-10:
+        name, value, criterion = table.loc[table["criterion"].idxmin()]
+        warnings.append(
+            f"With {name} at {value:.4g} the criterion is {criterion:.6g}, below the fit's. The "
+            "fit is a local optimum: estimate again from there, or with more starts."
+        )
+    return Profiles(table, fit.estimates["estimate"][names], fit.criterion, tuple(warnings))
+
+
+def sensitivity(fit: Fit) -> Sensitivity:
+    """Which responses move which estimate, to first order and with no bound binding."""
+    problem, theta = _at_estimate(fit)
+    cells, local = problem.cells, sandwich.linearise(problem, theta)
+    table = pd.DataFrame(local.influence.T, cells.labels, fit.estimates.index)
+    table.loc[:, local.undetermined] = np.nan
+    scaled = table if cells.std_errors is None else table.mul(cells.std_errors, axis=0)
+    sums = scaled.groupby(["shock", "variable"], sort=False).sum(min_count=1)
+    notes = fit.estimates["note"]
+    warnings = [
+        f"{name} is {note}, so these derivatives do not describe it."
+        for name, note in notes[~notes.isin(["", "derived"])].items()
+    ]
+    return Sensitivity(table, sums, tuple(warnings))
+
+
+def _at_estimate(fit: Fit) -> tuple[Problem, np.ndarray]:
+    return problem_of(fit), fit.estimates["estimate"].to_numpy()[: len(fit.free)].copy()
+
+
+def _grid(problem: Problem, index: int, row: pd.Series, points: int) -> np.ndarray:
+    box, estimate = problem.box, row["estimate"]
+    reach = max(abs(estimate), 0.1) / 2
+    low = min(row["lower"], estimate) if np.isfinite(row["lower"]) else estimate - reach
+    high = max(row["upper"], estimate) if np.isfinite(row["upper"]) else estimate + reach
+    spacing = np.geomspace if box.logged[index] else np.linspace
+    low, high = np.clip([low, high], box.lower[index], box.upper[index])
+    return np.unique(np.append(spacing(low, high, points), estimate))

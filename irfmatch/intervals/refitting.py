@@ -1,0 +1,57 @@
+"""Matching the model again to many targets, on all cores."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from irfmatch.errors import EstimationError
+from irfmatch.intervals.request import Request
+from irfmatch.intervals.sandwich import Linearised
+from irfmatch.problem.problem import Problem
+from montecarlo import Replications, replicate
+
+_NEGLIGIBLE = 0.01  # of what a draw's noise lets the criterion gain through one parameter
+
+
+def refit(
+    problem: Problem, local: Linearised, targets: np.ndarray, request: Request
+) -> Replications:
+    """The `quantities` and `criterion` for each row of `targets`, starting from the estimate."""
+    noise = problem.weighting.whiten(targets - targets.mean(axis=0)) @ local.span
+    task = partial(_refit, problem.portable(), local.theta, targets, _NEGLIGIBLE * noise.var())
+    found = replicate(
+        task, len(targets), jobs=request.jobs, progress=request.progress, label="refits"
+    )
+    if len(found.indices) < len(targets) / 2:
+        raise EstimationError(" ".join(["The bootstrap failed.", *found.warnings]))
+    return found
+
+
+def refit_warnings(*runs: Replications) -> Iterator[str]:
+    yield from (f"In the bootstrap, {text}" for run in runs for text in run.warnings)
+    total = sum(len(run.indices) for run in runs)
+    if unfinished := sum(int((~run.arrays["converged"]).sum()) for run in runs):
+        yield f"{unfinished} of {total} bootstrap searches had not converged. They were kept."
+    if blocked := sum(int(run.arrays["blocked"].sum()) for run in runs):
+        yield (
+            f"{blocked} of {total} bootstrap searches ended next to values at which the model "
+            "has no unique stable solution. They were kept."
+        )
+
+
+def _refit(
+    problem: Problem,
+    theta: np.ndarray,
+    targets: np.ndarray,
+    negligible: float,
+    index: int,
+    _: np.random.SeedSequence,
+) -> dict[str, np.ndarray]:
+    found = problem.solve(theta, target=targets[index], negligible=negligible)
+    return {
+        "quantities": problem.quantities(found.point),
+        "criterion": np.array(found.criterion),
+        "converged": np.array(found.converged),
+        "blocked": np.array(found.blocked),
+    }

@@ -1,0 +1,1 @@
+"""Priors, the posterior mode and Metropolis chains, for any likelihood."""

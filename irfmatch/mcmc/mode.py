@@ -1,0 +1,138 @@
+"""The peak of a posterior density and its curvature."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from irfmatch.mcmc.density import Density
+
+LogDensity: TypeAlias = Callable[[np.ndarray], float]
+
+_GRADIENT_STEP = 1e-5  # both steps are in posterior standard deviations
+_HESSIAN_STEP = 0.02
+_RESTARTS = 12
+_WORTHWHILE_GAIN = 1e-3
+_WIDEST = 30.0  # how many times its first guess a standard deviation may be
+
+
+class Mode(NamedTuple):
+    """A maximum, with a root of the inverse of minus the Hessian: covariance = root root'."""
+
+    position: np.ndarray
+    height: float
+    root: np.ndarray
+    converged: bool
+    curved: bool  # False if the density is flat, rising or undefined in some direction
+
+
+def find_peaks(
+    target: Density, start: np.ndarray, starts: int, rng: np.random.Generator
+) -> tuple[Mode, Mode]:
+    """The mode of the parameters, and that of the unbounded positions, from which chains start.
+
+    The two differ by the Jacobian. The second is never on a bound, so it is found first. Further
+    starts scatter around `start`, by about as much as the priors do.
+    """
+    spread = _prior_spread(target, start)
+    beginnings = [start]
+    for _ in range(100 * (starts - 1)):
+        candidate = start + spread * rng.standard_normal(len(start))
+        if math.isfinite(target(candidate)):
+            beginnings.append(candidate)
+        if len(beginnings) == starts:
+            break
+    summits = [
+        _climb(target, point, np.diag(_widths(target, point, spread))) for point in beginnings
+    ]
+    position = max(summits, key=lambda summit: summit[1])[0]
+    centre = _refine(target, position, np.diag(_widths(target, position, spread)))
+    return _refine(target.log_posterior, centre.position, centre.root), centre
+
+
+def _refine(density: LogDensity, position: np.ndarray, root: np.ndarray) -> Mode:
+    """Climb and measure the curvature in turn, until the curvature reveals no further ascent."""
+    position, height, converged = _climb(density, position, root)
+    for _ in range(3):
+        root, curved = _curvature(density, position, root)
+        before = height
+        position, height, converged = _climb(density, position, root)
+        if height - before < _WORTHWHILE_GAIN:
+            break
+    return Mode(position, height, root, converged, curved)
+
+
+def _prior_spread(target: Density, position: np.ndarray) -> np.ndarray:
+    """Roughly the priors' standard deviations in the unbounded coordinates, at most one."""
+    stds = np.array([prior.std or math.inf for prior in target.prior.priors.values()])
+    bounded = np.isfinite(target.prior.lower) | np.isfinite(target.prior.upper)
+    spread = np.minimum(stds / np.exp(target.log_slopes(position)), np.where(bounded, 1, np.inf))
+    return np.where(np.isfinite(spread), spread, np.maximum(np.abs(position), 1.0))
+
+
+def _widths(density: LogDensity, position: np.ndarray, guess: np.ndarray) -> np.ndarray:
+    """The standard deviation along each axis with the others fixed, at most `guess`."""
+    height, widths = density(position), guess.copy()
+    for index, axis in enumerate(np.eye(len(position))):
+        for _ in range(12):
+            step = 0.1 * widths[index]
+            drop = 2 * height - density(position + step * axis) - density(position - step * axis)
+            if drop < 1:
+                widths[index] = step / math.sqrt(max(drop, 0.01))
+                break
+            widths[index] = step
+    return widths
+
+
+def _climb(
+    density: LogDensity, position: np.ndarray, root: np.ndarray
+) -> tuple[np.ndarray, float, bool]:
+    """BFGS in the coordinates that `root` makes round, restarted until it gains no more."""
+    from scipy.optimize import minimize
+
+    height = density(position)
+
+    def loss(offset: np.ndarray) -> tuple[float, np.ndarray]:
+        point = position + root @ offset
+        value, slope = density(point), np.zeros(len(offset))
+        if not math.isfinite(value):
+            return 1.0 + float(offset @ offset), 2 * offset  # worse than the start, and points back
+        for index, direction in enumerate(root.T):
+            for step in (_GRADIENT_STEP, -_GRADIENT_STEP):
+                change = density(point + step * direction) - value
+                if math.isfinite(change):
+                    slope[index] = change / step
+                    break
+        return height - value, -slope
+
+    for _ in range(_RESTARTS):
+        options = {"gtol": 1e-3, "maxiter": 400}
+        found = minimize(loss, np.zeros(len(position)), jac=True, method="BFGS", options=options)
+        if found.fun < 0:
+            position, height = position + root @ found.x, height - found.fun
+        if found.success or found.fun > -_WORTHWHILE_GAIN:
+            return position, height, bool(np.abs(found.jac).max() < 0.1)
+    return position, height, False
+
+
+def _curvature(
+    density: LogDensity, position: np.ndarray, root: np.ndarray
+) -> tuple[np.ndarray, bool]:
+    """Improve `root` by the Hessian in its coordinates, and say whether that needed no repair."""
+    height, steps = density(position), _HESSIAN_STEP * root.T
+
+    def bend(step: np.ndarray) -> float:
+        return (2 * height - density(position + step) - density(position - step)) / _HESSIAN_STEP**2
+
+    own = [bend(step) for step in steps]
+    hessian = np.diag(own)
+    for i in range(len(steps)):
+        for j in range(i):
+            hessian[i, j] = hessian[j, i] = (bend(steps[i] + steps[j]) - own[i] - own[j]) / 2
+    defined = np.isfinite(hessian)
+    values, vectors = np.linalg.eigh(np.where(defined, hessian, np.eye(len(steps))))
+    curved = bool(defined.all() and values[0] > 1e-6)
+    if not curved:
+        values = np.maximum(np.abs(values), _WIDEST**-2)
+    return root @ vectors / np.sqrt(values), curved

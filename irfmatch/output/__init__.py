@@ -1,1 +1,0 @@
-"""Files made from results: folders, pages and tables. Nothing here computes."""

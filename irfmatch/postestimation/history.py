@@ -1,0 +1,299 @@
+"""What a model makes of the data: smoothed series and shocks, forecasts, and their causes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from dsge import Model
+from dsge.likelihood import KalmanFilter, observations
+from dsge.likelihood.observations import require_enough_shocks
+from irfcore.errors import IrfmatchError, suggestion
+from irfcore.results import Result
+from irfcore.seeds import Seed
+from irfmatch.errors import check
+from irfmatch.estimators.posterior import Posterior
+from irfmatch.postestimation.bands import central_values, quantiles, tails
+from irfmatch.postestimation.series import ReportedSpace, Variables
+
+OTHER_SHOCKS, INITIAL_STATE, STEADY_STATE = "other shocks", "initial state", "steady state"
+
+
+def _long(frames: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:
+    """One row for each variable and period, and one column for each frame."""
+    columns = {name: frame.unstack() for name, frame in frames.items() if frame is not None}
+    return pd.DataFrame(columns).rename_axis(["variable", "period"]).reset_index()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Smoothed(Result):
+    """Estimates given all the data. Each frame has a row for each period.
+
+    Attributes:
+        values: The series without measurement error, within the band `lower` to `upper`.
+        shocks: In standard deviations.
+        forecasts: Of each series, from the periods before. `forecast_std` is the standard
+            deviation of their errors, not counting measurement error.
+        data: The observations, for those series that are observed.
+    """
+
+    values: pd.DataFrame
+    lower: pd.DataFrame | None
+    upper: pd.DataFrame | None
+    shocks: pd.DataFrame
+    forecasts: pd.DataFrame
+    forecast_std: pd.DataFrame
+    data: pd.DataFrame
+    log_likelihood: float
+    level: float
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        bands = {"lower": self.lower, "upper": self.upper}
+        ahead = {"forecast": self.forecasts, "forecast_std": self.forecast_std}
+        return _long({"data": self.data, "value": self.values, **bands, **ahead})
+
+    def _heading(self) -> str:
+        return f"Smoothed series. Log likelihood {self.log_likelihood:.2f}."
+
+    def _shown(self) -> pd.DataFrame:
+        return self.values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result):
+    """Expected values after the sample, with bands, and the smoothed `history` before them."""
+
+    values: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    history: pd.DataFrame
+    level: float
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        return _long({"value": self.values, "lower": self.lower, "upper": self.upper})
+
+    def _heading(self) -> str:
+        return f"Forecasts from {self.history.index[-1]}."
+
+    def _shown(self) -> pd.DataFrame:
+        return self.values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ShockContributions(Result):
+    """A historical decomposition. The last `horizon` periods are forecasts.
+
+    `values` has the columns (variable, source). A variable's sources are the groups of shocks,
+    the initial state and the steady state, and they add up to its column of `series`.
+    """
+
+    values: pd.DataFrame
+    series: pd.DataFrame
+    horizon: int
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        sources = self.values.columns.unique("source")
+        parts = {source: self.values.xs(source, axis=1, level="source") for source in sources}
+        return _long(parts | {"total": self.series})
+
+    def _heading(self) -> str:
+        return "Contributions to the smoothed series."
+
+    def _shown(self) -> pd.DataFrame:
+        return self.to_frame().set_index(["variable", "period"])
+
+
+class _Evidence:
+    """The data, with empty columns for the reported series and empty rows for the future."""
+
+    def __init__(
+        self,
+        model: Model,
+        data: pd.DataFrame,
+        horizon: int,
+        variables: Variables | None,
+        observed: Sequence[str] | None,
+        flexible: Mapping[str, float] | None,
+        posterior: Posterior | None,
+    ) -> None:
+        self.table = observations(model, data, observed)
+        observed = list(self.table.columns)
+        free, mode = central_values(posterior)
+        self.solve = ReportedSpace(
+            model,
+            observed if variables is None else variables,
+            observed=observed,
+            free=free,
+            flexible=flexible,
+        )
+        self.index = _extended(self.table.index, horizon)
+        self.reported = slice(len(observed), None)
+        padding = [(0, horizon), (0, len(self.solve.formulas))]
+        self.padded = np.pad(self.table.to_numpy(), padding, constant_values=np.nan)
+        self.space = self.solve(mode)
+        require_enough_shocks(self.space, self.padded)
+        self.smoothing = KalmanFilter(self.space, self.padded).smooth()
+
+    def frame(self, values: np.ndarray) -> pd.DataFrame:
+        names = pd.Index(list(self.solve.formulas), name="variable")
+        return pd.DataFrame(values[:, self.reported], self.index, names)
+
+    def forecast_std(self) -> pd.DataFrame:
+        return self.frame(np.sqrt(np.maximum(self.smoothing.forecast_variances, 0)))
+
+    def bands(
+        self, posterior: Posterior | None, draws: int, level: float, seed: Seed
+    ) -> tuple[pd.DataFrame, pd.DataFrame, tuple[str, ...]]:
+        rng = np.random.default_rng(check.seed(seed))
+
+        def history(theta: np.ndarray) -> np.ndarray:
+            space = self.space if posterior is None else self.solve(theta)
+            return KalmanFilter(space, self.padded).draw(rng)
+
+        points = np.empty((draws, 0)) if posterior is None else posterior.sample(draws)
+        (lower, _, upper), warnings = quantiles(history, points, level)
+        return self.frame(lower), self.frame(upper), warnings
+
+
+def _extended(index: pd.Index, horizon: int) -> pd.Index:
+    """The periods, and `horizon` more. Labels that cannot be continued become +1, +2, ..."""
+    steps = range(1, horizon + 1)
+    if not horizon:
+        return index
+    if isinstance(index, pd.PeriodIndex) or pd.api.types.is_integer_dtype(index):
+        future = [index[-1] + step for step in steps]
+    elif isinstance(index, pd.DatetimeIndex) and (
+        step := pd.DatetimeIndex(index.tolist(), freq="infer").freq
+    ):
+        future = [index[-1] + count * step for count in steps]
+    else:
+        future = [f"+{step}" for step in steps]
+    return index.append(pd.Index(future, name=index.name))
+
+
+def smooth(
+    model: Model,
+    data: pd.DataFrame,
+    *,
+    variables: Variables | None = None,
+    observed: Sequence[str] | None = None,
+    flexible: Mapping[str, float] | None = None,
+    posterior: Posterior | None = None,
+    draws: int = 0,
+    level: float = 0.95,
+    seed: Seed = 0,
+) -> Smoothed:
+    """Smoothed series and shocks, and one-step forecasts.
+
+    Args:
+        variables: What to report, by default the observables: a list, or a mapping from names to
+            formulas. Formulas are linear in the model's variables, and may use
+            ``beveridge_nelson(growth)`` and ``flexible(x)``, as in ``output - flexible(output)``.
+        observed: The variables to observe. The default is the model's varobs.
+        flexible: The parameter values that remove the rigidities, for ``flexible(x)``.
+        posterior: Its mode replaces the model's values, and its draws widen the bands.
+        draws: How many histories to simulate for the bands. Zero gives no bands.
+    """
+    evidence = _Evidence(model, data, 0, variables, observed, flexible, posterior)
+    found, formulas = evidence.smoothing, evidence.solve.formulas
+    lower, upper, warnings = None, None, tuple[str, ...]()
+    if check.count("draws", draws, 0):
+        lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
+    measured = evidence.table.reindex(columns=list(formulas.values()))
+    return Smoothed(
+        values=evidence.frame(found.values),
+        lower=lower,
+        upper=upper,
+        shocks=pd.DataFrame(found.shocks, evidence.index, pd.Index(model.shocks, name="shock")),
+        forecasts=evidence.frame(found.forecasts),
+        forecast_std=evidence.forecast_std(),
+        data=measured.set_axis(pd.Index(list(formulas), name="variable"), axis="columns"),
+        log_likelihood=found.log_likelihood,
+        level=level,
+        warnings=warnings,
+    )
+
+
+def forecast(
+    model: Model,
+    data: pd.DataFrame,
+    horizon: int = 12,
+    *,
+    variables: Variables | None = None,
+    observed: Sequence[str] | None = None,
+    flexible: Mapping[str, float] | None = None,
+    posterior: Posterior | None = None,
+    draws: int = 1000,
+    level: float = 0.95,
+    seed: Seed = 0,
+) -> Forecast:
+    """Forecasts for the `horizon` periods after the data. The options are those of `smooth`.
+
+    The bands allow for future shocks and for the uncertain state, and are exact. With a
+    `posterior` they also allow for the parameters, and come from `draws` simulations.
+    """
+    horizon = check.count("horizon", horizon)
+    evidence = _Evidence(model, data, horizon, variables, observed, flexible, posterior)
+    values = evidence.frame(evidence.smoothing.values)
+    if posterior is None:
+        reach = NormalDist().inv_cdf(tails(level)[-1]) * evidence.forecast_std()
+        lower, upper, warnings = values - reach, values + reach, tuple[str, ...]()
+    else:
+        lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
+    ahead = [frame.iloc[-horizon:] for frame in (values, lower, upper)]
+    return Forecast(ahead[0], ahead[1], ahead[2], values.iloc[:-horizon], level, warnings)
+
+
+def shock_contributions(
+    model: Model,
+    data: pd.DataFrame,
+    *,
+    groups: Mapping[str, Sequence[str]] | None = None,
+    horizon: int = 0,
+    variables: Variables | None = None,
+    observed: Sequence[str] | None = None,
+    flexible: Mapping[str, float] | None = None,
+) -> ShockContributions:
+    """Split each smoothed series, and its forecast for `horizon` periods, among the shocks.
+
+    `groups` names lists of shocks; any left over become "other shocks". By default each shock is
+    its own group. The other options are those of `smooth`.
+    """
+    horizon = check.count("horizon", horizon, 0)
+    members = _memberships(model, groups)
+    evidence = _Evidence(model, data, horizon, variables, observed, flexible, None)
+    found, space = evidence.smoothing, evidence.space
+    parts = {name: space.simulate(found.shocks * chosen) for name, chosen in members.items()}
+    parts[INITIAL_STATE] = found.inherited
+    parts[STEADY_STATE] = np.broadcast_to(space.mean, found.values.shape)
+    series = evidence.frame(found.values)
+    labels = [list(series.columns), list(parts)]
+    codes = np.divmod(np.arange(series.shape[1] * len(parts)), len(parts))
+    columns = pd.MultiIndex(levels=labels, codes=codes, names=["variable", "source"])
+    values = np.stack(list(parts.values()), axis=-1)[:, evidence.reported].reshape(len(series), -1)
+    return ShockContributions(pd.DataFrame(values, series.index, columns), series, horizon)
+
+
+def _memberships(model: Model, groups: Mapping[str, Sequence[str]] | None) -> dict[str, np.ndarray]:
+    """For each group, which of the model's shocks belong to it."""
+    groups = {shock: [shock] for shock in model.shocks} if groups is None else groups
+    owners: dict[str, str] = {}
+    for group, shocks in groups.items():
+        if group in (OTHER_SHOCKS, INITIAL_STATE, STEADY_STATE, "total", "variable", "period"):
+            raise IrfmatchError(f"The table already has a column '{group}'. Rename that group.")
+        for shock in [shocks] if isinstance(shocks, str) else shocks:
+            if shock not in model.shocks:
+                hint = suggestion(shock, model.shocks)
+                raise IrfmatchError(f"The group '{group}' has an unknown shock '{shock}'. {hint}")
+            if owners.setdefault(shock, group) != group:
+                raise IrfmatchError(
+                    f"The shock '{shock}' is in both '{owners[shock]}' and '{group}'. Keep one."
+                )
+    labels = np.array([owners.get(shock, OTHER_SHOCKS) for shock in model.shocks])
+    names = [*groups, *[OTHER_SHOCKS] * (len(owners) < len(labels))]
+    return {name: labels == name for name in names}

@@ -1,0 +1,116 @@
+"""How much each shock matters: two kinds of variance shares, with posterior bands."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dsge import Model, StateSpace
+from dsge.analysis.moments import variance_decomposition
+from irfcore.errors import IrfmatchError
+from irfcore.results import Result
+from irfmatch.errors import check
+from irfmatch.estimators.posterior import Posterior
+from irfmatch.postestimation.bands import central_values, quantiles
+from irfmatch.postestimation.series import ReportedSpace, Variables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceShares(Result):
+    """Frames with rows (horizon, variable) and a column for each shock. 0 is the impact.
+
+    `shares` is at the model's parameters or the posterior mode. `lower`, `median` and `upper`
+    are posterior quantiles of each share, or None.
+    """
+
+    shares: pd.DataFrame
+    lower: pd.DataFrame | None
+    median: pd.DataFrame | None
+    upper: pd.DataFrame | None
+    cumulated: bool
+    level: float
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        frames = {"share": self.shares, "lower": self.lower}
+        frames |= {"median": self.median, "upper": self.upper}
+        long = {
+            name: frame.stack(future_stack=True)
+            for name, frame in frames.items()
+            if frame is not None
+        }
+        return pd.DataFrame(long).reorder_levels(["shock", "variable", "horizon"]).reset_index()
+
+    def _heading(self) -> str:
+        total = "the squared cumulated response" if self.cumulated else "forecast-error variance"
+        return f"Shares of {total}"
+
+    def _shown(self) -> pd.DataFrame:
+        return self.shares.round(3)
+
+
+def variance_shares(
+    model: Model,
+    horizons: Sequence[float] = (0, 4, 9, 39),
+    *,
+    cumulated: bool = False,
+    variables: Variables | None = None,
+    posterior: Posterior | None = None,
+    draws: int = 500,
+    level: float = 0.95,
+) -> VarianceShares:
+    """Each shock's share at some horizons, where 0 is the impact. Measurement error is left out.
+
+    With r_j the response j periods after a shock, its share at horizon h is proportional to
+
+        r_0^2 + ... + r_h^2      the forecast-error variance; math.inf gives the unconditional one;
+        (r_0 + ... + r_h)^2      if `cumulated`, as in the tables of Edge, Kiley and Laforte (2007).
+
+    `variables` are as in `smooth`, and default to the model's varobs or else to all. With a
+    `posterior`, the shares are at its mode, with bands from `draws` of its draws.
+    """
+    listed = [
+        each if each == math.inf and not cumulated else check.count("A horizon", each, 0)
+        for each in (dict.fromkeys(horizons) if np.iterable(horizons) else [])
+    ]
+    if not listed:
+        raise IrfmatchError("Give a list of horizons, such as [0, 3, 19].")
+    free, mode = central_values(posterior)
+    shown = (model.source.observed or model.variables) if variables is None else variables
+    solve = ReportedSpace(model, shown, free=free)
+    decompose = _cumulated if cumulated else _textbook
+    space = solve(mode)
+    shares = decompose(space, listed)
+    warnings: tuple[str, ...] = ()
+    labels = [pd.Index(listed, dtype=object), space.variables]
+    index = pd.MultiIndex.from_product(labels, names=["horizon", "variable"])
+
+    def frame(values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, index, pd.Index(model.shocks, name="shock"))
+
+    lower = median = upper = None
+    if posterior is not None and posterior.draws.size:
+        points = posterior.sample(draws)
+        bands, warnings = quantiles(lambda theta: decompose(solve(theta), listed), points, level)
+        lower, median, upper = map(frame, bands)
+    if undefined := list(index[np.isnan(shares).any(axis=1)].unique("variable")):
+        names = ", ".join(undefined)
+        warnings += (f"At some horizons the total to share is zero or infinite for: {names}.",)
+    return VarianceShares(frame(shares), lower, median, upper, cumulated, level, warnings)
+
+
+def _textbook(space: StateSpace, horizons: list[float]) -> np.ndarray:
+    return variance_decomposition(space, horizons).shares.to_numpy()
+
+
+def _cumulated(space: StateSpace, horizons: list[float]) -> np.ndarray:
+    count = len(space.shocks)
+    # The response to a shock that is repeated every period is the cumulated response.
+    repeated = np.eye(count)[:, np.newaxis].repeat(int(max(horizons)) + 1, axis=1)
+    levels = space.simulate(repeated)[:, np.array(horizons, dtype=int)]
+    squares = np.square(levels).reshape(count, -1).T
+    totals = squares.sum(axis=1, keepdims=True)
+    rounding = (1e-13 * np.abs(np.vstack([space.impact, space.shock_loading])).max()) ** 2
+    return squares / np.where(totals > rounding, totals, np.nan)

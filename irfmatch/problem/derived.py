@@ -1,0 +1,107 @@
+"""Quantities that follow from the parameters, such as the time between price changes."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from dsge import Model, ModelError
+from dsge.firm_capital import FORMULA_FUNCTIONS
+from irfcore import formula
+from irfcore.errors import suggestion
+from irfcore.formula import FormulaError
+from irfmatch.errors import EstimationError
+
+Definition: TypeAlias = str | Callable[[Mapping[str, float]], float]
+
+
+def _power(base: float, exponent: float) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.power(base, exponent))
+
+
+# A value that does not exist in some bootstrap draw is NaN there, not an error in the formula.
+_FUNCTIONS: Mapping[str, Callable[..., float]] = {
+    "/": lambda a, b: a / b if b else math.nan,
+    "^": _power,
+    "log": lambda x: math.log(x),
+    "exp": lambda x: math.exp(x),
+    "sqrt": lambda x: math.sqrt(x),
+    "abs": lambda x: abs(x),
+    **FORMULA_FUNCTIONS,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Derived:
+    """Each definition is a formula in the model's parameters, or a function of their mapping."""
+
+    definitions: Mapping[str, Definition]
+    model: Model
+    free: Sequence[str]
+
+    def __post_init__(self) -> None:
+        known = [*self.model.parameters, *self.free]
+        for name, definition in self.definitions.items():
+            if name in self.free:
+                raise EstimationError(f"'{name}' is both estimated and derived. Rename the latter.")
+            for used in (
+                formula.names(formula.parse(definition)) if isinstance(definition, str) else ()
+            ):
+                if used not in known:
+                    raise EstimationError(
+                        f"The derived quantity '{name}' uses '{used}', which is not a parameter "
+                        f"of the model. {suggestion(used, known)}"
+                    )
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.definitions)
+
+    def __call__(self, theta: np.ndarray) -> np.ndarray:
+        """The values at theta; NaN where one does not exist."""
+        if not self.definitions:
+            return np.empty(0)
+        values = self._parameters(theta)
+        return np.array([self._evaluate(name, values) for name in self.names])
+
+    def gradient(self, theta: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """(quantities, parameters), by central differences that stay inside the bounds."""
+        gradient = np.zeros((len(self.names), len(theta)))
+        for column in self._relevant(theta):
+            step = np.zeros(len(theta))
+            step[column] = 1e-5 * max(abs(theta[column]), 1e-3)
+            above, below = np.minimum(theta + step, upper), np.maximum(theta - step, lower)
+            gradient[:, column] = (self(above) - self(below)) / (above - below)[column]
+        return gradient
+
+    def _relevant(self, theta: np.ndarray) -> list[int]:
+        """The parameters that the formulas name, or all if any other reaches them indirectly."""
+        texts = [text for text in self.definitions.values() if isinstance(text, str)]
+        named = {name for text in texts for name in formula.names(formula.parse(text))}
+        direct = np.array([name in named for name in self.free])
+        nudge = np.random.default_rng(0).uniform(1e-6, 2e-6, len(theta))
+        before, after = self._parameters(theta), self._parameters(theta + nudge * ~direct)
+        if len(texts) < len(self.names) or any(before[name] != after[name] for name in named):
+            return list(range(len(theta)))
+        return np.flatnonzero(direct).tolist()
+
+    def _parameters(self, theta: np.ndarray) -> dict[str, float]:
+        estimated = dict(zip(self.free, theta.tolist(), strict=True))
+        return {**self.model.with_parameters(estimated).parameters, **estimated}
+
+    def _evaluate(self, name: str, values: Mapping[str, float]) -> float:
+        definition = self.definitions[name]
+        try:
+            if callable(definition):
+                return float(definition(values))
+            return float(
+                formula.evaluate(formula.parse(definition), values.__getitem__, _FUNCTIONS)
+            )
+        except FormulaError as error:
+            raise EstimationError(f"The derived quantity '{name}': {error}") from None
+        except (ModelError, ArithmeticError, ValueError):
+            return math.nan

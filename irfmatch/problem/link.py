@@ -1,0 +1,159 @@
+"""How a target's shocks and variables are found in a model: always by name."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsge import Model
+from irfcore import formula
+from irfcore.errors import suggestion
+from irfmatch.errors import EstimationError
+from irfmatch.problem.cells import Cells
+from var import LinearMap, Report, Responses
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """The path from a model's responses to a target's variables.
+
+    `observe` turns `model_variables` into the VAR's variables (`sources`) and into those reported
+    variables that the model gives directly. The target's own map, `report`, does the rest.
+    """
+
+    model: Model
+    shocks: Mapping[str, str]  # the target's name -> the model's
+    observables: Mapping[str, str]
+    model_variables: tuple[str, ...]
+    observe: LinearMap | None
+    sources: tuple[str, ...]
+    report: LinearMap | None
+    direct: tuple[str, ...]
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        """The names along the last axis after `observe`."""
+        return self.observe.outputs if self.observe else self.model_variables
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names along the last axis of `reported`."""
+        reported = self.report.outputs if self.report else ()
+        return (*("" if name in self.direct else name for name in reported), *self.direct)
+
+    def reported(self, observed: np.ndarray) -> np.ndarray:
+        parts = [self.report(observed[..., : len(self.sources)])] if self.report else []
+        if self.direct:
+            parts.append(observed[..., [self.observed.index(name) for name in self.direct]])
+        return np.concatenate(parts, axis=-1) if len(parts) > 1 else parts[0]
+
+
+def build_link(
+    model: Model,
+    cells: Cells,
+    shocks: Iterable[str] | Mapping[str, str] | None,
+    observables: Mapping[str, str] | None,
+) -> Link:
+    """Line the target up with the model, or say what is missing."""
+    target, given = cells.target, dict(observables or {})
+    available = {*model.variables, *given}
+    sources = _sources(target)
+    _check_observables(given, [*sources, *target.variables])
+    needs = target.report.inputs(sources) if target.report else {}
+    needed = {name for shock, (name, _) in target.unit_effect.items() if shock in cells.shocks}
+    direct = [name for name in needed if name not in sources]
+    for name in cells.variables:
+        own = name not in sources
+        if name in needs and available.issuperset(needs[name]) and not (own and name in given):
+            needed.update(needs[name])
+        elif name in available and (own or name not in needs):
+            direct.append(name)
+            needed.add(name)
+        else:
+            lacking = next(used for used in needs.get(name, [name]) if used not in available)
+            raise _missing_variable(model, lacking, name)
+    for name in sorted(needed - available):
+        raise _missing_variable(model, name, name)
+    direct = list(dict.fromkeys(direct))
+
+    observe, used = None, tuple(dict.fromkeys([*sources, *direct]))
+    if given or not needed.issuperset(sources):
+        # A source that no matched variable needs may be absent from the model.
+        unused = f"0*`{model.variables[0]}`"
+        formulas = {
+            name: given.get(name, name if name in model.variables else unused) for name in used
+        }
+        report = Report(formulas | given)
+        trees = map(formula.parse, report.formulas.values())
+        named = {name for tree in trees for name in formula.names(tree)}
+        used = tuple(name for name in model.variables if name in named)
+        observe = report.bind(used)
+    return Link(
+        model,
+        _pair_shocks(model, cells.shocks, shocks),
+        given,
+        used,
+        observe,
+        sources,
+        target.report.bind(sources) if target.report else None,
+        tuple(direct),
+    )
+
+
+def _sources(target: Responses) -> tuple[str, ...]:
+    """The variables that the target's report starts from."""
+    if target.report is None:
+        return ()
+    if target.svar is not None:
+        return tuple(target.svar.variables)
+    formulas = target.report.formulas
+    uses = {name: formula.names(formula.parse(text)) for name, text in formulas.items()}
+    return tuple(
+        dict.fromkeys(
+            used for names in uses.values() for used in names if used in uses.get(used, [used])
+        )
+    )
+
+
+def _check_observables(observables: Mapping[str, str], wanted: Sequence[str]) -> None:
+    used = {
+        name
+        for owner, text in observables.items()
+        for name in formula.names(formula.parse(text))
+        if name != owner
+    }
+    for name in observables:
+        if name not in wanted and name not in used:
+            raise EstimationError(
+                f"`observables` defines '{name}', which the target does not have. "
+                f"{suggestion(name, wanted)}"
+            )
+
+
+def _missing_variable(model: Model, name: str, reported: str) -> EstimationError:
+    purpose = "" if name == reported else f", which the reported variable '{reported}' needs"
+    return EstimationError(
+        f"The model {model.name} has no variable '{name}'{purpose}. "
+        f"{suggestion(name, model.variables)} Define it in `observables` as a linear formula "
+        "of the model's variables, or as a new variable of the model if it needs a log, such as "
+        f"{name} = 100*log(...). Or leave '{reported}' out with `variables`."
+    )
+
+
+def _pair_shocks(
+    model: Model, names: Sequence[str], shocks: Iterable[str] | Mapping[str, str] | None
+) -> dict[str, str]:
+    pairs = {name: shocks[name] if isinstance(shocks, Mapping) else name for name in names}
+    for name, in_model in pairs.items():
+        if in_model not in model.shocks:
+            raise EstimationError(
+                f"The model {model.name} has no shock '{in_model}'. "
+                f"{suggestion(in_model, model.shocks)} Choose the shocks to match with `shocks`, "
+                f"as a list or as pairs such as {{'{name}': 'its name in the model'}}."
+            )
+        if list(pairs.values()).count(in_model) > 1:
+            raise EstimationError(
+                f"Several of the target's shocks are paired with the model's '{in_model}'. "
+                "Pair each with a shock of its own."
+            )
+    return pairs

@@ -1,0 +1,40 @@
+"""Where responses came from, and so what can be done with them as a target."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from irfcore.seeds import Seed
+from var.errors import VarError
+
+_PERIODS = {"Y": "year", "Q": "quarter", "M": "month"}
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """This base stands for responses that cannot be estimated again, such as a table's.
+
+    `series` are the variables that the report starts from, and `period` is "year", "quarter" or
+    "month". Either may be unknown. An estimator that can do more has a subclass.
+    """
+
+    series: tuple[str, ...] = ()
+    period: str | None = None
+
+    @property
+    def truncates_lags(self) -> bool:
+        """Whether too few lags would bias the responses. If so, `with_more_lags` works."""
+        return False
+
+    def with_more_lags(self, responses: Any, seed: Seed, jobs: int | None) -> Any:
+        """The `Responses` estimated again, with as many draws and up to twice the lags."""
+        raise VarError("these responses cannot be estimated again with more lags")
+
+    def repeatable_var(self) -> Any:
+        """The `SVAR` whose `estimate_responses` repeats the estimation on other samples."""
+        raise VarError("this target does not come from a VAR estimated here")
+
+
+def period_of(index: pd.Index) -> str | None:
+    return _PERIODS.get((getattr(index, "freqstr", None) or "")[:1])
