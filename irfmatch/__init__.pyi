@@ -31,7 +31,6 @@ from irfmatch.errors import (
 )
 from irfmatch.estimators.bayesian import match_bayesian as match_bayesian
 from irfmatch.estimators.comparison import Comparison as Comparison, compare as compare
-from irfmatch.estimators.direct import match as match
 from irfmatch.estimators.examination import (
     fit_test as fit_test,
     profile as profile,
@@ -39,11 +38,14 @@ from irfmatch.estimators.examination import (
 )
 from irfmatch.estimators.fit import Fit as Fit
 from irfmatch.estimators.likelihood import estimate_posterior as estimate_posterior
-from irfmatch.estimators.posterior import Posterior as Posterior
+from irfmatch.estimators.match import match as match
+from irfmatch.estimators.posterior import (
+    Posterior as Posterior,
+    sample_posterior as sample_posterior,
+)
 from irfmatch.figures import plot as plot
 from irfmatch.figures.var_analysis import plot_bands as plot_bands
 from irfmatch.mcmc.priors import Prior as Prior
-from irfmatch.mcmc.sampler import sample_posterior as sample_posterior
 from irfmatch.postestimation import (
     forecast as forecast,
     shock_contributions as shock_contributions,
@@ -52,12 +54,15 @@ from irfmatch.postestimation import (
 from irfmatch.postestimation.policy import loss_surface as loss_surface
 from irfmatch.postestimation.shares import variance_shares as variance_shares
 from irfmatch.problem.free import Free as Free
-from irfmatch.reports.accuracy_folder import save_accuracy as save_accuracy
 from irfmatch.reports.dynare import to_matched_irfs as to_matched_irfs
 from irfmatch.reports.latex import to_latex as to_latex
 from irfmatch.reports.loading import load_result as load_result
-from irfmatch.study.simulation import run_montecarlo as run_montecarlo
-from irfmatch.study.study import Study as Study, load_study as load_study
+from irfmatch.reports.writers.accuracy import save_accuracy as save_accuracy
+from irfmatch.study.study import (
+    Study as Study,
+    load_study as load_study,
+    run_montecarlo as run_montecarlo,
+)
 from irfmatch.version import __version__ as __version__
 from montecarlo import MonteCarloError as MonteCarloError, replicate as replicate
 from montecarlo.estimator_study import (

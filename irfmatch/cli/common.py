@@ -4,6 +4,7 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,14 @@ if TYPE_CHECKING:
     from irfmatch.study.study import Study
 
 Command = Callable[..., Any]
+
+# Any other key has the flag of its own name.
+_FLAGS = {
+    "file": "--data",
+    "defines": "--define",
+    "intervals": "--interval",
+    "true_values": "--true",
+}
 
 
 def _pairs(items: Iterable[str]) -> dict[str, str]:
@@ -104,12 +113,23 @@ def open_study(
     """The study, changed by the flags of `study_options`."""
     from irfmatch.study.study import load_study
 
-    study = load_study(name, variant=variant)
+    study = replace(load_study(name, variant=variant), command=command_line())
     source = given(file=data and str(data.absolute()), sample=sample) | dict(reading)
     if source and study.settings.data is None:
         raise click.UsageError(f"{study.source} has no [data], so the data options do not apply.")
-    model = given(set=values or None, defines=defines or None)
-    return study.with_changes(given(seed=seed, data=source or None, model=model or None))
+    study = with_flags(with_flags(study, "data", **source), "", seed=seed)
+    return with_flags(study, "model", set=values or None, defines=defines or None)
+
+
+def with_flags(study: "Study", table: str, **values: Any) -> "Study":
+    """The study with the keys of `table` that flags have set. It remembers each key's flag."""
+    values = given(**values)
+    flags = {
+        f"{table}.{key}".lstrip("."): _FLAGS.get(key, "--" + key.replace("_", "-"))
+        for key in values
+    }
+    changed = study.with_changes({table: values} if table and values else values)
+    return replace(changed, flags={**study.flags, **flags})
 
 
 def default_folder(study: "Study", suffix: str) -> Path:

@@ -102,16 +102,15 @@ def montecarlo_command(
     interruption, the same command resumes where it stopped.
     """
     from irfmatch.reports.run_folder import RunFolder
-    from irfmatch.study.running import describe_study
-    from irfmatch.study.simulation import run_montecarlo
-    from irfmatch.study.simulation_section import MonteCarloSection
+    from irfmatch.study.schema import MonteCarloSection
+    from irfmatch.study.study import run_montecarlo
     from montecarlo.checkpoint import discard_checkpoint
     from montecarlo.errors import DifferentSettingsError
 
     design = {key: options.pop(key, None) for key in MonteCarloSection.model_fields}
     if design["intervals"] and not estimator:
         raise click.UsageError("--interval applies to the estimator study. Add --estimator.")
-    study = common.open_study(name, **options).with_changes({"montecarlo": common.given(**design)})
+    study = common.with_flags(common.open_study(name, **options), "montecarlo", **design)
     out = out or common.default_folder(study, "estimator-montecarlo" if estimator else "montecarlo")
     folder = RunFolder(out, "estimator accuracy" if estimator else "var accuracy")
     folder.protect(study.input_files(), ["accuracy.csv", "estimates.csv"])
@@ -135,20 +134,21 @@ def montecarlo_command(
         common.note(f"The finished batches are kept in {checkpoint}. {again} resumes.")
         raise
 
+    from irfcore.results import outline
     from irfcore.tables import to_text
-    from irfmatch.reports.accuracy_folder import save_accuracy
+    from irfmatch.reports.writers.accuracy import save_accuracy
+    from irfmatch.study.planning.context import context_of
+    from irfmatch.study.planning.keys import Keys
 
-    record = describe_study(study) | {
-        "seed": study.settings.seed,
-        "montecarlo": study.settings.montecarlo.model_dump(),
-        "command": common.command_line(),
-    }
+    context = context_of(Keys(study), "")
+    record = {"seed": study.settings.seed, "montecarlo": study.settings.montecarlo.model_dump()}
     save_accuracy(
-        result, out, formats=formats, labels=study.settings.figures.labels, settings=record
+        result, out, formats=formats, labels=context.labels, settings=context.added_to(record)
     )
-    click.echo(f"{result._heading()}\n\n{to_text(result._shown())}")
+    heading, table, warnings = outline(result)
+    click.echo(f"{heading}\n\n{to_text(table)}")
     if estimator:
         click.echo(f"\n{to_text(result.overview())}")
-    for warning in result.warnings:
-        common.note(f"Warning: {warning}")
+    for warning in warnings:
+        common.note(warning)
     common.note(f"Saved in {out}. Start with {out / 'report.html'}.")

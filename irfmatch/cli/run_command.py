@@ -1,7 +1,6 @@
 """`irfmatch run`."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,22 +48,14 @@ def run_command(
     from irfmatch.reports.run_folder import RunFolder
 
     study = common.open_study(name, **changes)
-    settings = study.settings
-    if draws is not None:
-        study = study.with_changes(
-            {"likelihood" if settings.likelihood else "target": {"draws": draws}}
-        )
-        if not settings.likelihood and (settings.target.file or not settings.var):
-            common.note("Note: this study's target is given, so --draws does not apply.")
-    if interval is not None:
-        study = study.with_changes({"match": {"interval": interval}})
-        if settings.likelihood or settings.match.estimator == "bayesian":
-            common.note("Note: this study is Bayesian, so --interval does not apply.")
+    study = common.with_flags(
+        study, "likelihood" if study.settings.likelihood else "target", draws=draws
+    )
+    study = common.with_flags(study, "match", interval=interval)
     out = out or common.default_folder(study, "results")
     RunFolder(out, "fit").protect(study.input_files(), _TABLES)
     with common.announcing_compilation():
         result = study.run(jobs=jobs, checkpoint=out / "checkpoint", progress=sys.stderr.isatty())
-    result = replace(result, settings={**result.settings, "command": common.command_line()})
     click.echo(result.summary())
     result.save(out, formats=formats)
     common.note(f"Saved in {out}. Start with {out / 'report.html'}.")

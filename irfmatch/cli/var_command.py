@@ -1,6 +1,7 @@
 """`irfmatch var`: a structural VAR on a data file, with no model."""
 
 import sys
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -98,46 +99,59 @@ def var_command(
         _run(data, rules, reading, options)
 
 
-def _run(
+def _plan(
     data: tuple[Path, ...], rules: dict[str, Any], reading: dict[str, Any], options: dict[str, Any]
-) -> None:
-    import var
-    from irfmatch.data import read_data, write_csv
-    from irfmatch.reports.run_folder import RunFolder
-    from irfmatch.study.var_analyses import VarResults
+) -> Any:
+    from irfmatch.study.data_section import DataSection
+    from irfmatch.study.plans.targets import DataPlan, EstimatedTarget, ResponsePlan, VarPlan
 
     if options["local_projections"] and options["bias_correction"]:
         raise click.UsageError("--bias-correction is for the VAR, not for --local-projections.")
-    if options["report"] and options["table"] == "history":
-        note("Note: the history is of the VAR's own variables, so --report does not apply to it.")
-    out = options["out"] and RunFolder(options["out"], "var", options["formats"])
     scheme = build_scheme(options["identify"], rules, options["seed"])
-    options["report"] = assignments("--report", "NAME=FORMULA", options["report"]) or None
     series = assignments("--series", "NAME=FORMULA", options["series"])
-    exogenous = split_names(options["exogenous"])
-    columns = split_names(options["columns"]) or list(series)
-    beside = [name for name in (*exogenous, *scheme.instrument_names) if name not in columns]
-    frame = read_data(
-        list(data),
-        columns=[*columns, *beside] if columns else None,
-        sample=options["sample"],
-        series=series,
-        ragged=scheme.instrument_names,
-        **reading,
+    exogenous, instruments = (
+        tuple(split_names(options["exogenous"])),
+        tuple(scheme.instrument_names),
     )
-    terms = {"trend": options["trend"], "exogenous": exogenous, "dummies": options["dummy"]}
-    lags = options["lags"]
-    notes: tuple[str, ...] = ()
-    if lags in CRITERIA:
-        selection = var.select_lags(frame.drop(columns=list(scheme.instrument_names)), **terms)
-        lags, notes = selection.best[lags], selection.warnings
+    columns = split_names(options["columns"]) or list(series)
+    beside = [name for name in (*exogenous, *instruments) if name not in columns]
+    section = DataSection.of_files(data, sample=options["sample"], series=series, **reading)
+    fitting = VarPlan(
+        data=DataPlan(section, Path(), (*columns, *beside) if columns else None, instruments),
+        lags=options["lags"],
+        identification=scheme,
+        trend=options["trend"],
+        exogenous=exogenous,
+        dummies=options["dummy"],
+    )
+    method = "local-projections" if options["local_projections"] else "var"
+    shared = {one.name: options[one.name] for one in fields(ResponsePlan) if one.name in options}
+    return EstimatedTarget(fitting, ResponsePlan(method=method, **shared), options["seed"])
+
+
+def _run(
+    data: tuple[Path, ...], rules: dict[str, Any], reading: dict[str, Any], options: dict[str, Any]
+) -> None:
+    from irfmatch.data import write_csv
+    from irfmatch.reports.run_folder import RunFolder
+    from irfmatch.reports.writers.var import long_table
+    from irfmatch.study.plans.var_analyses import VarAnalyses, with_best_lags
+
+    shown, folder, formats, jobs = map(options.pop, ("table", "out", "formats", "jobs"))
+    options["report"] = assignments("--report", "NAME=FORMULA", options["report"]) or None
+    if options["report"] and shown == "history":
+        note("Note: the history is of the VAR's own variables, so --report does not apply to it.")
+    out = folder and RunFolder(folder, "var", formats)
+    plan, notes = _plan(data, rules, reading, options), tuple[str, ...]()
+    if options["lags"] in CRITERIA:
+        fitting, selection = with_best_lags(plan.var, options["lags"])
+        plan, notes = replace(plan, var=fitting), selection.warnings
         tried = len(selection.criteria)
-        note(f"Lags: {lags}, chosen by {options['lags']} among 1 to {tried}.")
-    svar = var.fit_svar(frame, lags=lags, identification=scheme, **terms)
-    results = VarResults(svar, options, notes)
-    table = results.table(options["table"])
+        note(f"Lags: {fitting.lags}, chosen by {options['lags']} among 1 to {tried}.")
+    results = VarAnalyses(plan, jobs, notes)
+    table, svar, lags = long_table(results[shown]), results.svar, results.svar.lags
     if out:
-        results.save(out, data, reading)
+        results.save(out, options | {"reading": reading})
     first, last = svar.index[lags], svar.index[-1]
     note(f"VAR({lags}) of {', '.join(svar.variables)}, on {first} to {last}.")
     if stage := svar.first_stage:

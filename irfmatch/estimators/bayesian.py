@@ -7,23 +7,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsge import Model
 from irfcore.seeds import Seed
-from irfmatch.estimators.comparison import require_model, side_by_side
-from irfmatch.estimators.direct import build_problem, describe_problem
-from irfmatch.estimators.likelihood import model_priors
+from irfmatch.estimators.beliefs import Beliefs, model_priors
+from irfmatch.estimators.comparison import side_by_side
 from irfmatch.estimators.mismatches import mismatches
-from irfmatch.estimators.posterior import Posterior
+from irfmatch.estimators.posterior import Posterior, posterior_of
+from irfmatch.estimators.records import Context
 from irfmatch.mcmc.priors import JointPrior, Prior
-from irfmatch.mcmc.sampler import sample_posterior
+from irfmatch.mcmc.sampler import Sampling, run_chains
 from irfmatch.problem.free import Free, default_free
+from irfmatch.problem.models import Matchable, require_model
+from irfmatch.problem.posing import Choices, describe_match, pose
 from irfmatch.problem.problem import Problem
 from irfmatch.problem.weights import Weights
+from irfmatch.resources import Resources
 from var import Responses
 
 
 def match_bayesian(
-    model: Model,
+    model: Matchable,
     target: Responses,
     free: Sequence[str] | None = None,
     *,
@@ -49,43 +51,45 @@ def match_bayesian(
     `priors` replace or add to those in the model's estimated_params. The options that state the
     problem are those of `match`, and the rest those of `sample_posterior`.
     """
+    sampling = Sampling(
+        draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed
+    )
+    resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
     if free is None:
         free = list(dict.fromkeys([*default_free(require_model(model)), *(priors or {})]))
-    chosen, start = model_priors(require_model(model), free, priors)
-    point = JointPrior(chosen).start(start)
-    ranges = {
-        name: Free(start=value, lower=prior.bounds[0], upper=prior.bounds[1])
-        for (name, prior), value in zip(chosen.items(), point, strict=True)
-    }
-    problem = build_problem(
-        model,
-        target,
-        ranges,
+    choices = Choices(
         shocks=shocks,
         variables=variables,
         horizons=horizons,
         observables=observables,
         weights=weights,
     )
-    described = describe_problem(problem)
-    del described["free"], described["derived"], described["version"]
-    posterior = sample_posterior(
-        _Likelihood(problem.portable(), _normalising_constant(problem)),
-        chosen,
-        start=start,
-        draws=draws,
-        warmup=warmup,
-        chains=chains,
-        thin=thin,
-        starts=starts,
-        level=level,
-        seed=seed,
-        jobs=jobs,
-        checkpoint=checkpoint,
-        progress=progress,
-        settings=described | {"estimator": "bayesian"},
-    )
-    responses = problem.predictor.frame(posterior.mode.to_numpy())
+    beliefs = model_priors(require_model(model), free, priors)
+    return match_posterior(model, target, choices, beliefs, sampling, resources, Context())
+
+
+def match_posterior(
+    model: Matchable,
+    target: Responses,
+    choices: Choices,
+    beliefs: Beliefs,
+    sampling: Sampling,
+    resources: Resources,
+    context: Context,
+) -> Posterior:
+    """The free parameters and their bounds are those of `beliefs`, not of `choices`."""
+    priors, start = beliefs
+    ranges = {
+        name: Free(start=value, lower=prior.bounds[0], upper=prior.bounds[1])
+        for (name, prior), value in zip(
+            priors.items(), JointPrior(priors).start(start), strict=True
+        )
+    }
+    problem = pose(model, target, replace(choices, free=ranges))
+    likelihood = _Likelihood(problem.portable(), _normalising_constant(problem))
+    settings = describe_match(problem) | {"estimator": "bayesian"}
+    chains = run_chains(likelihood, priors, start, settings, sampling, resources)
+    responses = problem.predictor.frame(chains.mode.to_numpy())
     warnings = [*model.notices, *target.warnings, *problem.weighting.warnings]
     warnings += mismatches(problem.cells, responses)
     if problem.weighting.factor.ndim == 1:
@@ -93,11 +97,8 @@ def match_bayesian(
             "This likelihood treats the responses as independent, which they are not. Its credible "
             "intervals are usually much shorter than confidence intervals of the same level."
         )
-    return replace(
-        posterior,
-        comparison=side_by_side(target, {"model": responses}),
-        warnings=(*warnings, *posterior.warnings),
-    )
+    comparison = side_by_side(target, {"model": responses}, context)
+    return posterior_of(chains, context, warnings, comparison=comparison)
 
 
 @dataclass(frozen=True, eq=False)

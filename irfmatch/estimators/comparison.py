@@ -2,29 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dsge import Model
 from irfcore.frames import long_form
-from irfcore.results import Result
+from irfcore.results import Drawable
 from irfmatch.errors import EstimationError
 from irfmatch.estimators.mismatches import mismatches
+from irfmatch.estimators.records import Context
 from irfmatch.problem.cells import LEVELS, select_cells
 from irfmatch.problem.counterpart import Counterpart
 from irfmatch.problem.link import build_link
+from irfmatch.problem.models import Matchable, require_model
 from var import Responses
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 TARGET_COLUMNS = ["target", "std_error", "lower", "upper"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Result):
+class Comparison(Drawable):
     """A target's responses beside those of one model or several.
 
     `table` is long: shock, variable, horizon, target, std_error, lower, upper, then a column for
@@ -50,11 +48,9 @@ class Comparison(Result):
     def to_frame(self) -> pd.DataFrame:
         return self.table.copy()
 
-    def plot(self, shock: str | None = None, **options: Any) -> "Figure":
+    def plot(self, shock: str | None = None, **options: Any) -> Any:
         """The target with its band, and the models, for one shock or for all."""
-        from irfmatch.figures import plot
-
-        return plot(self, shock=shock, **options)
+        return super().plot(shock=shock, **options)
 
     def _heading(self) -> str:
         return "Root mean squared gap between model and target"
@@ -66,7 +62,7 @@ class Comparison(Result):
 
 
 def compare(
-    model: Model | Mapping[str, Model],
+    model: Matchable | Mapping[str, Matchable],
     target: Responses,
     *,
     shocks: Sequence[str] | Mapping[str, Any] | None = None,
@@ -92,18 +88,10 @@ def compare(
         frames[name] = Counterpart(link, cells, ()).frame(np.empty(0))
         prefix = f"{name}: " if len(models) > 1 else ""
         warnings += [prefix + text for text in mismatches(cells, frames[name])]
-    return side_by_side(target, frames, (*target.warnings, *warnings))
+    return side_by_side(target, frames, Context(), (*target.warnings, *warnings))
 
 
-def require_model(model: Model) -> Model:
-    if not isinstance(model, Model):
-        raise EstimationError(
-            f"The model must be a Model, not a {type(model).__name__}. Use load_model(path)."
-        )
-    return model
-
-
-def _option_for(name: str, option: Any, models: Mapping[str, Model]) -> Any:
+def _option_for(name: str, option: Any, models: Mapping[str, Matchable]) -> Any:
     by_model = (
         isinstance(option, Mapping)
         and option.keys() <= models.keys()
@@ -113,7 +101,10 @@ def _option_for(name: str, option: Any, models: Mapping[str, Model]) -> Any:
 
 
 def side_by_side(
-    target: Responses, models: Mapping[str, pd.DataFrame], warnings: tuple[str, ...] = ()
+    target: Responses,
+    models: Mapping[str, pd.DataFrame],
+    context: Context,
+    warnings: tuple[str, ...] = (),
 ) -> Comparison:
     """The comparison over the responses that some model has; with no model, over all."""
     values = target.values
@@ -125,6 +116,5 @@ def side_by_side(
     frames = {name: values * np.nan if part is None else part for name, part in parts}
     frames |= {name: frame.reindex_like(values) for name, frame in models.items()}
     table = long_form(frames)[shown.repeat(len(values))].reset_index(drop=True)
-    frequency = "" if target.svar is None else getattr(target.svar.index, "freqstr", None) or ""
-    period = {"Y": "Years", "Q": "Quarters", "M": "Months"}.get(frequency[:1], "Periods")
-    return Comparison(table, target.level, warnings, period=period)
+    period = context.period or f"{(target.origin.period or 'period').capitalize()}s"
+    return Comparison(table, target.level, warnings, context.labels, context.units, period)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from irfcore.results import Result
-from irfmatch.intervals.sandwich import Linearised
 from irfmatch.problem.least_squares import Minimum
+from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.multistart import distinct_optima
 from irfmatch.problem.problem import Problem
 

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from irfcore.errors import suggestion
-from irfcore.results import Result
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from irfmatch.errors import EstimationError, check
 from irfmatch.estimators.fit import Fit, problem_of
-from irfmatch.intervals import sandwich
-from irfmatch.intervals.profiles import trace
+from irfmatch.intervals.method import REFITS, Request
 from irfmatch.intervals.refitting import refit, refit_warnings
-from irfmatch.intervals.request import REFITS, Request
+from irfmatch.problem.linearised import linearise
 from irfmatch.problem.problem import Problem
+from irfmatch.problem.profiles import trace
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FitTest(Result):
+class FitTest(Drawable):
     """The criterion against its bootstrap distribution, `draws`, under a correct model."""
 
     criterion: float
@@ -36,7 +36,7 @@ class FitTest(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Profiles(Result):
+class Profiles(Drawable):
     """`table` has parameter, value, criterion: the least criterion with the parameter held there.
 
     It is NaN where the model has no solution. `estimates` and `criterion` are the fit's.
@@ -55,7 +55,7 @@ class Profiles(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity(Result):
+class Sensitivity(Drawable):
     """`table` has d estimate / d response, with a row for each (shock, variable, horizon) and a
     column for each estimate (Andrews, Gentzkow and Shapiro 2017). `by_response` has the change in
     each estimate when a whole response rises by one standard error, or by 1 if it has none."""
@@ -89,15 +89,15 @@ def fit_test(
     """
     problem, theta = _at_estimate(fit)
     request = Request(refits=refits, seed=seed, jobs=jobs, progress=progress)
-    local = sandwich.linearise(problem, theta)
-    errors = problem.cells.sampling_errors(refits, np.random.default_rng(seed))
+    local = linearise(problem, theta)
+    errors = problem.cells.sampling_errors(refits, np.random.default_rng(check.seed(seed)))
     if problem.is_indirect:
         errors = errors - errors.mean(axis=0)  # its responses carry the VAR's bias already
     found = refit(problem, local, local.values + errors, request)
     draws = found.arrays["criterion"]
     p_value = (1 + int((draws >= fit.criterion).sum())) / (1 + len(draws))
     warnings = list(refit_warnings(found))
-    if p_value <= 0.1 and problem.cells.target.svar is not None and not problem.is_indirect:
+    if p_value <= 0.1 and problem.cells.target.origin.truncates_lags and not problem.is_indirect:
         warnings.append("A VAR with too few lags also fails this test, even if the model is right.")
     return FitTest(fit.criterion, p_value, draws, tuple(warnings))
 
@@ -132,7 +132,7 @@ def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 
 def sensitivity(fit: Fit) -> Sensitivity:
     """Which responses move which estimate, to first order and with no bound binding."""
     problem, theta = _at_estimate(fit)
-    cells, local = problem.cells, sandwich.linearise(problem, theta)
+    cells, local = problem.cells, linearise(problem, theta)
     table = pd.DataFrame(local.influence.T, cells.labels, fit.estimates.index)
     table.loc[:, local.undetermined] = np.nan
     scaled = table if cells.std_errors is None else table.mul(cells.std_errors, axis=0)

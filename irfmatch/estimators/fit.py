@@ -1,27 +1,23 @@
 """The result of matching."""
 
-import os
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
-from dsge import Model
-from irfcore.results import Result
-from irfcore.tables import to_text
+from irfcore.results import Savable
 from irfmatch.errors import EstimationError
 from irfmatch.estimators.comparison import Comparison
 from irfmatch.estimators.diagnostics import Diagnostics
+from irfmatch.estimators.records import FitRecord
 from irfmatch.problem.problem import Problem
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
+class Fit(Savable):
     """Estimates, their uncertainty, and how well the model matches.
 
     Attributes:
@@ -33,6 +29,11 @@ class Fit(Result):
         draws: The bootstrap's estimates behind the intervals, if it gave them.
         parameters: All the model's parameters at the estimate.
         settings: What was run, as JSON values: methods, seed, version and hashes of the inputs.
+        converged: Whether the search that gave the estimate met its tolerance.
+        iterations, evaluations: The steps and the model's solutions in the searches from all
+            starting values, without the refits. These three are None in a fit saved without them.
+        seconds: How long the estimate and its intervals took. It is not saved, so that the same
+            seed gives the same files, and is NaN in a loaded fit.
     """
 
     estimates: pd.DataFrame
@@ -45,15 +46,23 @@ class Fit(Result):
     parameters: Mapping[str, float]
     settings: Mapping[str, Any]
     warnings: tuple[str, ...] = ()
+    converged: bool | None = field(default=None, kw_only=True)
+    iterations: int | None = field(default=None, kw_only=True)
+    evaluations: int | None = field(default=None, kw_only=True)
+    seconds: float = field(default=math.nan, kw_only=True)
     _problem: Problem | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def _record(self) -> FitRecord:
+        return FitRecord.read(self.settings)
 
     @property
     def free(self) -> tuple[str, ...]:
         """The estimated parameters."""
-        return tuple(self.settings["free"])
+        return tuple(self._record.free)
 
     @property
-    def model(self) -> Model:
+    def model(self) -> Any:
         """The model at the estimate."""
         return problem_of(self).link.model.with_parameters(
             self.estimates["estimate"][list(self.free)].to_dict()
@@ -62,31 +71,18 @@ class Fit(Result):
     def to_frame(self) -> pd.DataFrame:
         return self.estimates.copy()
 
-    def summary(self) -> str:
-        """The estimates, the diagnostics and the warnings, as text."""
-        return "\n".join([self._heading(), "", to_text(self._shown()), "", *self._notes()])
-
-    def plot(self, shock: str | None = None, **options: Any) -> "Figure":
+    def plot(self, shock: str | None = None, **options: Any) -> Any:
         """The fitted model against the target and its band, for one shock or for all."""
         return self.comparison.plot(shock, **options)
 
-    def save(self, folder: str | os.PathLike[str], *, formats: Sequence[str] = ("png",)) -> Path:
-        """Write the tables, result.json, report.html, and figures as png, pdf or svg."""
-        from irfmatch.reports.fit_folder import save_fit
-
-        return save_fit(self, folder, formats)
-
-    def __repr__(self) -> str:
-        return self.summary()
-
     def _heading(self) -> str:
-        settings = self.settings
-        how = "by indirect inference " if settings["estimator"] == "indirect" else ""
-        errors, interval = settings["std_errors"], settings["interval"]
+        record = self._record
+        how = "by indirect inference " if record.estimator == "indirect" else ""
         return (
-            f"Model {settings['model']} matched {how}to {self.matched} responses with "
-            f"{settings['weights']} weights: criterion {self.criterion:.6g}.\n"
-            f"Standard errors: {errors}. {100 * settings['level']:g}% intervals: {interval}."
+            f"Model {record.model} matched {how}to {self.matched} responses with "
+            f"{record.weights} weights: criterion {self.criterion:.6g}.\n"
+            f"Standard errors: {record.std_errors}. "
+            f"{100 * record.level:g}% intervals: {record.interval}."
         )
 
     def _shown(self) -> pd.DataFrame:
@@ -95,7 +91,13 @@ class Fit(Result):
         return table.assign(note=notes) if notes.ne("").any() else table
 
     def _notes(self) -> list[str]:
-        return [*self.diagnostics.lines(), *super()._notes()]
+        if self.converged is None:
+            return self.diagnostics.lines()
+        search = (
+            f"The search {'converged' if self.converged else 'did not converge'}. It took "
+            f"{self.iterations} steps and {self.evaluations} solutions of the model in all."
+        )
+        return [search, *self.diagnostics.lines()]
 
 
 def problem_of(fit: Fit) -> Problem:

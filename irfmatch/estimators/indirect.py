@@ -5,6 +5,7 @@ model does not satisfy, it then gets wrong on both sides.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ import pandas as pd
 from dsge import SolutionError
 from irfcore.frames import response_frame
 from irfmatch.errors import EstimationError
+from irfmatch.problem.models import require_simulation
 from irfmatch.problem.problem import Problem
 from montecarlo import ModelPlusVarProcess, ModelProcess
 from montecarlo.processes.fitted_var import model_suffices
-from var import SVAR
+from var import SVAR, VarError
 
 SIMULATIONS = 30
 _STEP = 0.5  # in units of the criterion's root
@@ -23,15 +25,17 @@ _STEP = 0.5  # in units of the criterion's root
 
 def require_imitable(problem: Problem) -> SVAR:
     """The target's VAR, if it can be run on samples from the model."""
-    target, link = problem.cells.target, problem.link
-    if target.svar is None:
-        reason = "this target does not come from a VAR estimated here"
-    elif target.bias_correction:
-        reason = "this target is already corrected for bias. Turn bias_correction off"
-    elif lacking := set(target.svar.variables) - {*link.observables, *link.model.variables}:
-        reason = f"the model lacks {', '.join(sorted(lacking))}. Define them in `observables`"
+    link = problem.link
+    require_simulation(link.model, "Indirect inference")
+    try:
+        svar = problem.cells.target.origin.repeatable_var()
+    except VarError as error:
+        reason = str(error)
     else:
-        return target.svar
+        lacking = set(svar.variables) - {*link.observables, *link.model.variables}
+        if not lacking:
+            return svar
+        reason = f"the model lacks {', '.join(sorted(lacking))}. Define them in `observables`"
     raise EstimationError(
         f"Indirect inference runs the target's VAR on samples from the model, but {reason}."
     )
@@ -57,11 +61,11 @@ class SimulatedVar:
     ) -> None:
         self._svar = svar = require_imitable(direct)
         self._cells, self._box, link = direct.cells, direct.box, direct.link
-        model = link.model.with_parameters(dict(zip(self._box.names, theta, strict=True)))
-        design = {"observables": link.observables or None, "shocks": link.shocks}
-        process = ModelProcess(model, svar.variables, **design)  # type: ignore[arg-type]
+        model: Any = link.model.with_parameters(dict(zip(self._box.names, theta, strict=True)))
+        design: dict[str, Any] = {"observables": link.observables or None, "shocks": link.shocks}
+        process = ModelProcess(model, svar.variables, **design)
         if not model_suffices(process, svar):
-            process = ModelPlusVarProcess(model, svar, **design)  # type: ignore[arg-type]
+            process = ModelPlusVarProcess(model, svar, **design)
         self._process, self._held = process, process.draw(simulations, len(svar.sample), rng)
         self._space = model.state_space_function(self._box.names, variables=process.model_variables)
         report = self._cells.target.report

@@ -4,7 +4,6 @@ import hashlib
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,50 +11,17 @@ import pandas as pd
 from dsge import Model
 from dsge.likelihood import likelihood_function, observations
 from irfcore.seeds import Seed
-from irfmatch.errors import EstimationError
-from irfmatch.estimators.posterior import Posterior
+from irfmatch.estimators.beliefs import Beliefs, model_priors
+from irfmatch.estimators.posterior import Posterior, posterior_of
+from irfmatch.estimators.records import Context
+from irfmatch.mcmc.chains import Chains
 from irfmatch.mcmc.priors import Prior
-from irfmatch.mcmc.sampler import sample_posterior
+from irfmatch.mcmc.sampler import Sampling, run_chains
+from irfmatch.resources import Resources
 from montecarlo.checkpoint import digest
 
 _FAR_FROM_MEAN = 6  # standard deviations
 _WRONG_SCALE = 10
-
-
-def model_priors(
-    model: Model, free: Sequence[str] | None = None, priors: Mapping[str, Prior] | None = None
-) -> tuple[dict[str, Prior], dict[str, float]]:
-    """The prior of each free parameter, and the starting values that the model gives.
-
-    `priors` replace or add to those of estimated_params, and by default all of these are free.
-    A start is the one in estimated_params, or else the model's value if the prior allows it.
-    """
-    lines, given = {line.name: line for line in model.source.estimated}, dict(priors or {})
-    names = list(lines | given) if free is None else [free] if isinstance(free, str) else list(free)
-    if not names:
-        raise EstimationError(
-            f"There is nothing to estimate. Give {model.name} an estimated_params block, or pass "
-            "priors."
-        )
-    chosen: dict[str, Prior] = {}
-    start: dict[str, float] = {}
-    for name in dict.fromkeys([*names, *given]):
-        value, line = model.value(name), lines.get(name)
-        if name not in names:
-            raise EstimationError(f"'{name}' has a prior but is not free. Free it, or drop that.")
-        if name in given:
-            chosen[name] = given[name]
-        elif line is not None:
-            chosen[name] = Prior.from_estimated(line)
-        else:
-            raise EstimationError(
-                f"'{name}' has no prior. Give one, or a line in estimated_params."
-            )
-        low, high = chosen[name].bounds if isinstance(chosen[name], Prior) else (0, 0)
-        for candidate in (None if line is None else line.start, value):
-            if candidate is not None and low < candidate < high:
-                start.setdefault(name, candidate)
-    return chosen, start
 
 
 def estimate_posterior(
@@ -89,36 +55,39 @@ def estimate_posterior(
 
     `observed` and `presample` are as in `log_likelihood`, and the rest as in `sample_posterior`.
     """
+    sampling = Sampling(
+        draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed
+    )
+    resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
     table = observations(model, data, observed)
     chosen, first = model_priors(model, free, priors)
-    names, columns = list(chosen), list(table.columns)
-    fixed = np.array([value for name, value in model.parameters.items() if name not in chosen])
-    model_hash = hashlib.sha256(model.source.text.encode() + fixed.tobytes()).hexdigest()[:16]
-    posterior = sample_posterior(
-        likelihood_function(model, table, names, observed=columns, presample=presample),
-        chosen,
-        start=first | dict(start or {}),
-        draws=draws,
-        warmup=warmup,
-        chains=chains,
-        thin=thin,
-        starts=starts,
-        level=level,
-        seed=seed,
-        jobs=jobs,
-        checkpoint=checkpoint,
-        progress=progress,
-        settings={
-            "model": model.name,
-            "model_hash": model_hash,
-            "data_hash": digest(table.to_numpy()),
-            "observed": columns,
-            "sample": [str(table.index[0]), str(table.index[-1])],
-            "presample": int(presample),
-        },
-    )
-    doubts = _misfits(model.with_parameters(posterior.mode.to_dict()), table)
-    return replace(posterior, warnings=(*doubts, *posterior.warnings))
+    beliefs = Beliefs(chosen, first | dict(start or {}))
+    found, doubts = likelihood_chains(model, table, beliefs, presample, sampling, resources)
+    return posterior_of(found, Context(), doubts)
+
+
+def likelihood_chains(
+    model: Model,
+    table: pd.DataFrame,
+    beliefs: Beliefs,
+    presample: int,
+    sampling: Sampling,
+    resources: Resources,
+) -> tuple[Chains, list[str]]:
+    """The chains for the observations in `table`, and any doubts about the data."""
+    names, columns = list(beliefs.priors), list(table.columns)
+    likelihood = likelihood_function(model, table, names, observed=columns, presample=presample)
+    fixed = np.array([value for name, value in model.parameters.items() if name not in names])
+    settings = {
+        "model": model.name,
+        "model_hash": hashlib.sha256(model.source.text.encode() + fixed.tobytes()).hexdigest()[:16],
+        "data_hash": digest(table.to_numpy()),
+        "observed": columns,
+        "sample": [str(table.index[0]), str(table.index[-1])],
+        "presample": int(presample),
+    }
+    chains = run_chains(likelihood, *beliefs, settings, sampling, resources)
+    return chains, _misfits(model.with_parameters(chains.mode.to_dict()), table)
 
 
 def _misfits(model: Model, table: pd.DataFrame) -> list[str]:

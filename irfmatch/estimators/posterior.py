@@ -1,28 +1,28 @@
-"""The result of a Bayesian estimation."""
+"""The result of a Bayesian estimation, and the way to it from any likelihood."""
 
 import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
-from irfcore.tables import to_text
-from irfmatch.errors import EstimationError, check
+from irfcore.results import Savable
+from irfcore.seeds import Seed
+from irfmatch.errors import check
+from irfmatch.estimators.comparison import Comparison
+from irfmatch.estimators.records import Context
+from irfmatch.mcmc.chains import Chains
+from irfmatch.mcmc.density import LogLikelihood
 from irfmatch.mcmc.priors import Prior
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from irfmatch.estimators.comparison import Comparison
+from irfmatch.mcmc.sampler import Sampling, run_chains
+from irfmatch.resources import Resources
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior(Result):
+class Posterior(Chains, Savable):
     """A posterior mode and draws.
 
     Attributes:
@@ -37,30 +37,26 @@ class Posterior(Result):
         comparison: In Bayesian matching, the target beside the model at the mode.
         analyses: Results that a study derived from this one, by name. `save` writes their tables
             and figures; `load_result` does not read them back.
+
+    `plot()` draws each prior and posterior, and `plot(kind="trace")` the paths of the chains.
     """
 
-    priors: Mapping[str, Prior]
-    mode: pd.Series
-    mode_std: pd.Series
-    log_posterior_at_mode: float
-    draws: np.ndarray
-    log_posterior: np.ndarray
-    acceptance: tuple[float, ...]
-    r_hat: pd.Series
-    effective_draws: pd.Series
-    log_marginal_likelihood: float
-    level: float
-    settings: Mapping[str, Any]
-    warnings: tuple[str, ...] = ()
     published: pd.DataFrame | None = None
-    comparison: "Comparison | None" = None
+    comparison: Comparison | None = None
     analyses: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The table, headed as a fit's is: `estimate` is the mode, and `std_error` the standard
+        deviation of the draws or, if there are none, that from the curvature."""
+        table = self.to_frame()
+        table.insert(0, "estimate", table["mode"])
+        table.insert(1, "std_error", table["std" if self.draws.size else "mode_std"])
+        return table
 
     def to_frame(self, *, level: float | None = None) -> pd.DataFrame:
         """One row for each parameter: its prior, its mode and what the draws say."""
-        level = self.level if level is None else level
-        if not 0 < level < 1:
-            raise EstimationError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
+        level = self.level if level is None else check.level(level)
         pooled = self.to_draws().drop(columns="log_posterior()")
         priors = self.priors.values()
         columns = {
@@ -79,40 +75,6 @@ class Posterior(Result):
         }
         table = pd.DataFrame(columns, index=self.mode.index)
         return table if self.published is None else table.join(self.published)
-
-    def to_draws(self) -> pd.DataFrame:
-        """Every draw, by chain and number. The last column, `log_posterior()`, is its density."""
-        chains, length, size = self.draws.shape
-        index = pd.MultiIndex.from_product([range(chains), range(length)], names=["chain", "draw"])
-        values = np.column_stack([self.draws.reshape(-1, size), self.log_posterior.ravel()])
-        return pd.DataFrame(values, index, [*self.priors, "log_posterior()"])
-
-    def sample(self, draws: int) -> np.ndarray:
-        """At most this many draws, evenly spaced through the chains: (draw, parameter)."""
-        pooled = self.draws.reshape(-1, len(self.priors))
-        if not len(pooled):
-            raise EstimationError("This posterior has only a mode. Estimate it with some draws.")
-        count = min(check.count("draws", draws), len(pooled))
-        return pooled[np.linspace(0, len(pooled) - 1, count).round().astype(int)]
-
-    def plot(self, **options: Any) -> "Figure":
-        """Each parameter's prior and posterior, or with kind="trace" the paths of the chains."""
-        from irfmatch.figures import plot
-
-        return plot(self, **options)
-
-    def summary(self) -> str:
-        """The table and the warnings, as text."""
-        return "\n".join([self._heading(), "", to_text(self._shown()), "", *self._notes()]).rstrip()
-
-    def save(self, folder: str | os.PathLike[str], *, formats: Sequence[str] = ("png",)) -> Path:
-        """Write estimates.csv, draws.csv, result.json, report.html and the figures."""
-        from irfmatch.reports.posterior_folder import save_posterior
-
-        return save_posterior(self, folder, formats)
-
-    def __repr__(self) -> str:
-        return self.summary()
 
     def _heading(self) -> str:
         chains, length, size = self.draws.shape
@@ -137,3 +99,58 @@ class Posterior(Result):
         if "effective_draws" in table:
             table["effective_draws"] = table["effective_draws"].round().astype("Int64")
         return table.drop(columns="mode_std", errors="ignore") if self.draws.size else table
+
+
+def posterior_of(
+    chains: Chains, context: Context, warnings: Sequence[str] = (), **parts: Any
+) -> Posterior:
+    """The result of an estimator, which adds its own `warnings` and `parts` to the chains."""
+    described: dict[str, Any] = {
+        "settings": context.added_to(chains.settings),
+        "warnings": (*context.warnings, *warnings, *chains.warnings),
+    }
+    return Posterior(**vars(chains) | described, published=context.published, **parts)
+
+
+def sample_posterior(
+    log_likelihood: LogLikelihood,
+    priors: Mapping[str, Prior],
+    *,
+    start: Mapping[str, float] | None = None,
+    draws: int = 10_000,
+    warmup: int | None = None,
+    chains: int = 4,
+    thin: int = 1,
+    starts: int = 1,
+    level: float = 0.95,
+    seed: Seed = 0,
+    jobs: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: bool = False,
+) -> Posterior:
+    """Find the posterior mode, then run adaptive Metropolis chains from around it.
+
+    Args:
+        log_likelihood: A picklable function of a vector in the order of `priors`. Where there is
+            no likelihood it raises SolutionError or LinAlgError, or returns NaN or minus infinity;
+            such proposals are rejected and counted.
+        start: Where the search for the mode begins. The default is each prior's mean.
+        draws: Steps of each chain after the warm-up. Zero gives the mode alone.
+        warmup: Discarded steps of each chain, in which the proposal adapts. The default is 100 for
+            each parameter and at least 1000.
+        thin: Keep one draw in this many.
+        starts: How many searches for the mode to run. The best wins.
+        level: The probability within the reported intervals.
+        jobs: The most worker processes to use. The draws do not depend on it.
+        checkpoint: A folder from which an interrupted run resumes, or a finished one is lengthened,
+            with the draws that a single run would give.
+        settings: JSON values that identify the likelihood. They are kept with the result, and a
+            checkpoint made with others is refused.
+    """
+    sampling = Sampling(
+        draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed
+    )
+    resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
+    found = run_chains(log_likelihood, priors, start or {}, settings or {}, sampling, resources)
+    return posterior_of(found, Context())

@@ -15,7 +15,7 @@ _MAIN_RESPONSES = 6
 
 @FIGURES.register
 def plot_fit(fit: Fit, **options: Any) -> Figure:
-    return FIGURES(fit.comparison, **options)
+    return fit.plot(**options)
 
 
 @FIGURES.register

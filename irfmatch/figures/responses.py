@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from irfcore.errors import IrfmatchError, suggestion
 from irfcore.results import FIGURES
 from irfmatch.estimators.comparison import Comparison, side_by_side
+from irfmatch.estimators.records import Context
 from irfmatch.figures.style import BAND, INK, MUTED, add_legend, line_style, panels, styled
 from var import Responses
 
@@ -91,4 +92,4 @@ def _draw_panel(panel: Axes, path: pd.DataFrame, comparison: Comparison) -> None
 
 @FIGURES.register
 def plot_responses(responses: Responses, **options: Any) -> Figure:
-    return plot_comparison(side_by_side(responses, {}), **options)
+    return plot_comparison(side_by_side(responses, {}, Context()), **options)

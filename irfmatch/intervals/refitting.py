@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from irfmatch.errors import EstimationError
-from irfmatch.intervals.request import Request
-from irfmatch.intervals.sandwich import Linearised
+from irfmatch.intervals.method import Request
+from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
 from montecarlo import Replications, replicate
 

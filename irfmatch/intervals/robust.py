@@ -12,17 +12,17 @@ from functools import partial
 import numpy as np
 
 from irfmatch.errors import EstimationError
-from irfmatch.intervals.profiles import constrained
-from irfmatch.intervals.request import Intervals, Request
-from irfmatch.intervals.sandwich import Linearised
+from irfmatch.intervals.method import Intervals, Method, Request
+from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
+from irfmatch.problem.profiles import constrained
 from montecarlo import replicate
 
 _MAX_TRIALS = 12
 _CLOSE = 0.02  # of the way from the smallest criterion to the critical one, in square roots
 
 
-def robust_intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:
+def _intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:
     errors = problem.cells.sampling_errors(2000, np.random.default_rng(request.seed))
     sizes = (problem.weighting.whiten(errors) ** 2).sum(axis=1)
     critical, least = float(np.quantile(sizes, request.level)), problem.criterion(local.theta)
@@ -46,6 +46,13 @@ def robust_intervals(problem: Problem, local: Linearised, request: Request) -> I
             "points in each parameter. It can be too short for one that depends on several."
         )
     return Intervals("robust", np.nanmin(reached, 0), np.nanmax(reached, 0), None, tuple(notes))
+
+
+ROBUST = Method(
+    _intervals,
+    "It is the range of values that a test of the model's responses does not reject, which "
+    "holds under weak identification.",
+)
 
 
 def _edge(

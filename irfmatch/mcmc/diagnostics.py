@@ -17,12 +17,12 @@ def _listed(names: Sequence[str], chosen: np.ndarray) -> str:
     return ", ".join(picked[:6]) + (f" and {len(picked) - 6} more" if picked[6:] else "")
 
 
-def judge_mode(target: Density, mode: Mode, centre: Mode) -> tuple[np.ndarray, list[str]]:
+def judge_mode(posterior: Density, mode: Mode, centre: Mode) -> tuple[np.ndarray, list[str]]:
     """Standard deviations from the curvature at the mode (NaN if it has none), and warnings."""
-    slopes = target.log_slopes(mode.position)
+    slopes = posterior.log_slopes(mode.position)
     std = np.exp(slopes) * np.linalg.norm(mode.root, axis=1)
     # Without the Jacobian, a parameter whose mode is a bound runs far off in its log or logit.
-    on_bound = slopes < target.log_slopes(centre.position) - 4
+    on_bound = slopes < posterior.log_slopes(centre.position) - 4
     warnings = []
     if not mode.converged:
         warnings.append(
@@ -31,7 +31,7 @@ def judge_mode(target: Density, mode: Mode, centre: Mode) -> tuple[np.ndarray, l
         )
     if on_bound.any():
         std[on_bound] = math.nan
-        names = _listed(list(target.prior.priors), on_bound)
+        names = _listed(list(posterior.prior.priors), on_bound)
         warnings.append(f"The mode is on a bound of the prior for {names}.")
     if not mode.curved:
         std[:] = math.nan
@@ -77,14 +77,14 @@ def judge_chains(draws: np.ndarray, names: Sequence[str]) -> tuple[np.ndarray, n
     return r_hat, effective, warnings
 
 
-def judge_support(target: Density, undefined: float) -> list[str]:
+def judge_support(posterior: Density, undefined: float) -> list[str]:
     """Warnings about an improper prior, and about the share of proposals with no likelihood."""
     warnings = []
-    flat = np.array([prior.family == "flat" for prior in target.prior.priors.values()])
+    flat = np.array([prior.family == "flat" for prior in posterior.prior.priors.values()])
     if flat.any():
         warnings.append(
-            f"The prior is flat for {_listed(list(target.prior.priors), flat)}: the posterior may "
-            "be improper, and there is no marginal likelihood."
+            f"The prior is flat for {_listed(list(posterior.prior.priors), flat)}: the posterior "
+            "may be improper, and there is no marginal likelihood."
         )
     if undefined:
         warnings.append(
@@ -95,7 +95,7 @@ def judge_support(target: Density, undefined: float) -> list[str]:
 
 
 def log_marginal_likelihood(
-    target: Density, centre: Mode, positions: np.ndarray, heights: np.ndarray
+    posterior: Density, centre: Mode, positions: np.ndarray, log_posteriors: np.ndarray
 ) -> float:
     """Geweke's modified harmonic mean of the draws; Laplace's approximation if there are none.
 
@@ -106,10 +106,10 @@ def log_marginal_likelihood(
 
     size = len(centre.position)
     normal_constant = size / 2 * math.log(2 * math.pi)
-    if any(prior.family == "flat" for prior in target.prior.priors.values()):
+    if any(prior.family == "flat" for prior in posterior.prior.priors.values()):
         return math.nan
-    if not heights.size:
-        laplace = centre.height + normal_constant + np.linalg.slogdet(centre.root)[1]
+    if not log_posteriors.size:
+        laplace = centre.log_posterior + normal_constant + np.linalg.slogdet(centre.root)[1]
         return float(laplace) if centre.curved else math.nan
     pooled = positions.reshape(-1, size) - positions.mean(axis=(0, 1))
     variances, axes = np.linalg.eigh(pooled.T @ pooled / len(pooled))
@@ -120,4 +120,4 @@ def log_marginal_likelihood(
     if not inside.any():
         return math.nan
     weights = math.log(2) - normal_constant - np.log(variances).sum() / 2 - distances[inside] / 2
-    return float(math.log(len(pooled)) - logsumexp(weights - heights.ravel()[inside]))
+    return float(math.log(len(pooled)) - logsumexp(weights - log_posteriors.ravel()[inside]))

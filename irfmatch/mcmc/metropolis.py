@@ -4,6 +4,9 @@ A quarter of the proposals are random-walk steps. The others are Crank-Nicolson 
 Student t approximation of the posterior unchanged, so they can be long where it is good, and shrink
 to a random walk where it is not. The approximation and both step sizes are learnt from all the
 chains during the warm-up and then frozen: what is kept is an ordinary Markov chain.
+
+The long step is the t-preconditioned Crank-Nicolson proposal of Grumitt, Karamanis and Seljak
+(2024). Learning the covariance from the chains follows Haario, Saksman and Tamminen (2001).
 """
 
 import math
@@ -33,7 +36,7 @@ class Stretch(NamedTuple):
     """Consecutive draws. Each field gains a first axis when the chains are stacked."""
 
     positions: np.ndarray  # (draws, K)
-    heights: np.ndarray  # (draws,) log densities
+    log_posteriors: np.ndarray  # (draws,) log densities
     accepted: np.ndarray  # (draws,)
     undefined: np.ndarray  # (draws,) whether the likelihood failed at the proposal
     log_steps: np.ndarray  # (2,) as they stood at the end
@@ -58,7 +61,7 @@ def advance(
     centre, root, log_steps = proposal.centre, proposal.root, proposal.log_steps.copy()
     flags = np.zeros((2, length), dtype=bool)
     stretch = Stretch(np.empty((length, size)), np.empty(length), flags[0], flags[1], log_steps)
-    white, height = np.linalg.solve(root, position - centre), density(position)
+    white, log_posterior = np.linalg.solve(root, position - centre), density(position)
     for draw in range(length):
         kind = int(walks[draw])
         step = math.exp(log_steps[kind])
@@ -71,25 +74,25 @@ def advance(
             new_reach = _DEGREES + new_white @ new_white
             correction = (_DEGREES + size) / 2 * math.log(new_reach / reach)
         new_position = centre + root @ new_white
-        new_height = density(new_position)
-        accepted = new_height - height + correction > thresholds[draw]
+        new_log_posterior = density(new_position)
+        accepted = new_log_posterior - log_posterior + correction > thresholds[draw]
         if accepted:
-            position, white, height = new_position, new_white, new_height
+            position, white, log_posterior = new_position, new_white, new_log_posterior
         if adapt:
             log_steps[kind] += _LEARNING_RATE * (accepted - _ACCEPTANCE)
             log_steps[0] = min(log_steps[0], 0.0)  # a step of one is an independent draw
-        stretch.positions[draw], stretch.heights[draw] = position, height
-        stretch.accepted[draw], stretch.undefined[draw] = accepted, math.isnan(new_height)
+        stretch.positions[draw], stretch.log_posteriors[draw] = position, log_posterior
+        stretch.accepted[draw], stretch.undefined[draw] = accepted, math.isnan(new_log_posterior)
     return stretch
 
 
-def scatter(density: LogDensity, peak: Mode, chains: int, rng: np.random.Generator) -> np.ndarray:
+def scatter(density: LogDensity, mode: Mode, chains: int, rng: np.random.Generator) -> np.ndarray:
     """Starting points spread more widely than the posterior, so that R-hat means something."""
-    starts = np.tile(peak.position, (chains, 1))
+    starts = np.tile(mode.position, (chains, 1))
     for start in starts:
         for attempt in range(60):
-            offset = 1.5 * 0.9**attempt * peak.root @ rng.standard_normal(len(start))
-            if density(start + offset) > peak.height - 5 * len(start) - 20:
+            offset = 1.5 * 0.9**attempt * mode.root @ rng.standard_normal(len(start))
+            if density(start + offset) > mode.log_posterior - 5 * len(start) - 20:
                 start += offset
                 break
     return starts
@@ -99,14 +102,14 @@ RunRound = Callable[[int, np.ndarray, Proposal, int, bool], Stretch]
 
 
 def run_rounds(
-    run_round: RunRound, peak: Mode, starts: np.ndarray, warmup: int, draws: int
+    run_round: RunRound, mode: Mode, starts: np.ndarray, warmup: int, draws: int
 ) -> Iterator[Stretch]:
     """Warm up, then yield the stacked chains round by round.
 
     `run_round(number, positions, proposal, length, adapt)` advances all the chains.
     """
-    walk = 2.38 / math.sqrt(len(peak.position))
-    proposal = Proposal(peak.position, peak.root, np.log([min(walk, 1.0), walk]))
+    walk = 2.38 / math.sqrt(len(mode.position))
+    proposal = Proposal(mode.position, mode.root, np.log([min(walk, 1.0), walk]))
     positions, history = starts, []
     rounds = [(length, True) for length in _lengths(warmup)]
     rounds += [(length, False) for length in _lengths(draws)]
@@ -116,7 +119,7 @@ def run_rounds(
         if adapt:
             history.append(stretch.positions)
             recent = np.concatenate(history[len(history) // 4 :], axis=1)
-            proposal = Proposal(*_learn(peak, recent), stretch.log_steps.mean(axis=0))
+            proposal = Proposal(*_learn(mode, recent), stretch.log_steps.mean(axis=0))
         else:
             yield stretch
 
@@ -125,10 +128,10 @@ def _lengths(draws: int) -> list[int]:
     return [min(ROUND, draws - done) for done in range(0, draws, ROUND)]
 
 
-def _learn(peak: Mode, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The chains' mean and covariance root, shrunk to the peak's while the chains say little."""
+def _learn(mode: Mode, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The chains' mean and covariance root, shrunk to the mode's while the chains say little."""
     size = positions.shape[-1]
-    white = (positions - peak.position) @ np.linalg.inv(peak.root).T
+    white = (positions - mode.position) @ np.linalg.inv(mode.root).T
     pooled = white.reshape(-1, size)
     mean = pooled.mean(axis=0)
     covariance = (pooled - mean).T @ (pooled - mean) / len(pooled)
@@ -137,5 +140,5 @@ def _learn(peak: Mode, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     effective = jumps / (4 * np.trace(covariance)) if jumps else 0.0
     weight = effective / (effective + 2 * size)
     shrunk = weight * covariance + (1 - weight) * np.eye(size)
-    centre = peak.position + peak.root @ mean * effective / (effective + 3)
-    return centre, peak.root @ np.linalg.cholesky(shrunk)
+    centre = mode.position + mode.root @ mean * effective / (effective + 3)
+    return centre, mode.root @ np.linalg.cholesky(shrunk)

@@ -1,4 +1,4 @@
-"""The peak of a posterior density and its curvature."""
+"""The mode of a posterior density and its curvature."""
 
 import math
 from collections.abc import Callable
@@ -21,63 +21,67 @@ class Mode(NamedTuple):
     """A maximum, with a root of the inverse of minus the Hessian: covariance = root root'."""
 
     position: np.ndarray
-    height: float
+    log_posterior: float
     root: np.ndarray
     converged: bool
     curved: bool  # False if the density is flat, rising or undefined in some direction
 
 
-def find_peaks(
-    target: Density, start: np.ndarray, starts: int, rng: np.random.Generator
+def find_modes(
+    posterior: Density, start: np.ndarray, starts: int, rng: np.random.Generator
 ) -> tuple[Mode, Mode]:
     """The mode of the parameters, and that of the unbounded positions, from which chains start.
 
     The two differ by the Jacobian. The second is never on a bound, so it is found first. Further
     starts scatter around `start`, by about as much as the priors do.
     """
-    spread = _prior_spread(target, start)
+    spread = _prior_spread(posterior, start)
     beginnings = [start]
     for _ in range(100 * (starts - 1)):
         candidate = start + spread * rng.standard_normal(len(start))
-        if math.isfinite(target(candidate)):
+        if math.isfinite(posterior(candidate)):
             beginnings.append(candidate)
         if len(beginnings) == starts:
             break
     summits = [
-        _climb(target, point, np.diag(_widths(target, point, spread))) for point in beginnings
+        _climb(posterior, point, np.diag(_widths(posterior, point, spread))) for point in beginnings
     ]
     position = max(summits, key=lambda summit: summit[1])[0]
-    centre = _refine(target, position, np.diag(_widths(target, position, spread)))
-    return _refine(target.log_posterior, centre.position, centre.root), centre
+    centre = _refine(posterior, position, np.diag(_widths(posterior, position, spread)))
+    return _refine(posterior.log_posterior, centre.position, centre.root), centre
 
 
 def _refine(density: LogDensity, position: np.ndarray, root: np.ndarray) -> Mode:
     """Climb and measure the curvature in turn, until the curvature reveals no further ascent."""
-    position, height, converged = _climb(density, position, root)
+    position, log_posterior, converged = _climb(density, position, root)
     for _ in range(3):
         root, curved = _curvature(density, position, root)
-        before = height
-        position, height, converged = _climb(density, position, root)
-        if height - before < _WORTHWHILE_GAIN:
+        before = log_posterior
+        position, log_posterior, converged = _climb(density, position, root)
+        if log_posterior - before < _WORTHWHILE_GAIN:
             break
-    return Mode(position, height, root, converged, curved)
+    return Mode(position, log_posterior, root, converged, curved)
 
 
-def _prior_spread(target: Density, position: np.ndarray) -> np.ndarray:
+def _prior_spread(posterior: Density, position: np.ndarray) -> np.ndarray:
     """Roughly the priors' standard deviations in the unbounded coordinates, at most one."""
-    stds = np.array([prior.std or math.inf for prior in target.prior.priors.values()])
-    bounded = np.isfinite(target.prior.lower) | np.isfinite(target.prior.upper)
-    spread = np.minimum(stds / np.exp(target.log_slopes(position)), np.where(bounded, 1, np.inf))
+    stds = np.array([prior.std or math.inf for prior in posterior.prior.priors.values()])
+    bounded = np.isfinite(posterior.prior.lower) | np.isfinite(posterior.prior.upper)
+    spread = np.minimum(stds / np.exp(posterior.log_slopes(position)), np.where(bounded, 1, np.inf))
     return np.where(np.isfinite(spread), spread, np.maximum(np.abs(position), 1.0))
 
 
 def _widths(density: LogDensity, position: np.ndarray, guess: np.ndarray) -> np.ndarray:
     """The standard deviation along each axis with the others fixed, at most `guess`."""
-    height, widths = density(position), guess.copy()
+    log_posterior, widths = density(position), guess.copy()
     for index, axis in enumerate(np.eye(len(position))):
         for _ in range(12):
             step = 0.1 * widths[index]
-            drop = 2 * height - density(position + step * axis) - density(position - step * axis)
+            drop = (
+                2 * log_posterior
+                - density(position + step * axis)
+                - density(position - step * axis)
+            )
             if drop < 1:
                 widths[index] = step / math.sqrt(max(drop, 0.01))
                 break
@@ -91,7 +95,7 @@ def _climb(
     """BFGS in the coordinates that `root` makes round, restarted until it gains no more."""
     from scipy.optimize import minimize
 
-    height = density(position)
+    log_posterior = density(position)
 
     def loss(offset: np.ndarray) -> tuple[float, np.ndarray]:
         point = position + root @ offset
@@ -104,26 +108,28 @@ def _climb(
                 if math.isfinite(change):
                     slope[index] = change / step
                     break
-        return height - value, -slope
+        return log_posterior - value, -slope
 
     for _ in range(_RESTARTS):
         options = {"gtol": 1e-3, "maxiter": 400}
         found = minimize(loss, np.zeros(len(position)), jac=True, method="BFGS", options=options)
         if found.fun < 0:
-            position, height = position + root @ found.x, height - found.fun
+            position, log_posterior = position + root @ found.x, log_posterior - found.fun
         if found.success or found.fun > -_WORTHWHILE_GAIN:
-            return position, height, bool(np.abs(found.jac).max() < 0.1)
-    return position, height, False
+            return position, log_posterior, bool(np.abs(found.jac).max() < 0.1)
+    return position, log_posterior, False
 
 
 def _curvature(
     density: LogDensity, position: np.ndarray, root: np.ndarray
 ) -> tuple[np.ndarray, bool]:
     """Improve `root` by the Hessian in its coordinates, and say whether that needed no repair."""
-    height, steps = density(position), _HESSIAN_STEP * root.T
+    log_posterior, steps = density(position), _HESSIAN_STEP * root.T
 
     def bend(step: np.ndarray) -> float:
-        return (2 * height - density(position + step) - density(position - step)) / _HESSIAN_STEP**2
+        return (
+            2 * log_posterior - density(position + step) - density(position - step)
+        ) / _HESSIAN_STEP**2
 
     own = [bend(step) for step in steps]
     hessian = np.diag(own)

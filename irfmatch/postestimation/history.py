@@ -10,11 +10,11 @@ import pandas as pd
 from dsge import Model
 from dsge.likelihood import KalmanFilter, observations
 from dsge.likelihood.observations import require_enough_shocks
-from irfcore.errors import IrfmatchError, suggestion
-from irfcore.results import Result
+from irfcore.errors import suggestion
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
-from irfmatch.errors import check
-from irfmatch.estimators.posterior import Posterior
+from irfmatch.errors import EstimationError, check
+from irfmatch.mcmc.chains import Chains
 from irfmatch.postestimation.bands import central_values, quantiles, tails
 from irfmatch.postestimation.series import ReportedSpace, Variables
 
@@ -28,7 +28,7 @@ def _long(frames: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Smoothed(Result):
+class Smoothed(Drawable):
     """Estimates given all the data. Each frame has a row for each period.
 
     Attributes:
@@ -63,7 +63,7 @@ class Smoothed(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast(Result):
+class Forecast(Drawable):
     """Expected values after the sample, with bands, and the smoothed `history` before them."""
 
     values: pd.DataFrame
@@ -84,7 +84,7 @@ class Forecast(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ShockContributions(Result):
+class ShockContributions(Drawable):
     """A historical decomposition. The last `horizon` periods are forecasts.
 
     `values` has the columns (variable, source). A variable's sources are the groups of shocks,
@@ -119,7 +119,7 @@ class _Evidence:
         variables: Variables | None,
         observed: Sequence[str] | None,
         flexible: Mapping[str, float] | None,
-        posterior: Posterior | None,
+        posterior: Chains | None,
     ) -> None:
         self.table = observations(model, data, observed)
         observed = list(self.table.columns)
@@ -147,7 +147,7 @@ class _Evidence:
         return self.frame(np.sqrt(np.maximum(self.smoothing.forecast_variances, 0)))
 
     def bands(
-        self, posterior: Posterior | None, draws: int, level: float, seed: Seed
+        self, posterior: Chains | None, draws: int, level: float, seed: Seed
     ) -> tuple[pd.DataFrame, pd.DataFrame, tuple[str, ...]]:
         rng = np.random.default_rng(check.seed(seed))
 
@@ -183,7 +183,7 @@ def smooth(
     variables: Variables | None = None,
     observed: Sequence[str] | None = None,
     flexible: Mapping[str, float] | None = None,
-    posterior: Posterior | None = None,
+    posterior: Chains | None = None,
     draws: int = 0,
     level: float = 0.95,
     seed: Seed = 0,
@@ -227,7 +227,7 @@ def forecast(
     variables: Variables | None = None,
     observed: Sequence[str] | None = None,
     flexible: Mapping[str, float] | None = None,
-    posterior: Posterior | None = None,
+    posterior: Chains | None = None,
     draws: int = 1000,
     level: float = 0.95,
     seed: Seed = 0,
@@ -285,13 +285,13 @@ def _memberships(model: Model, groups: Mapping[str, Sequence[str]] | None) -> di
     owners: dict[str, str] = {}
     for group, shocks in groups.items():
         if group in (OTHER_SHOCKS, INITIAL_STATE, STEADY_STATE, "total", "variable", "period"):
-            raise IrfmatchError(f"The table already has a column '{group}'. Rename that group.")
+            raise EstimationError(f"The table already has a column '{group}'. Rename that group.")
         for shock in [shocks] if isinstance(shocks, str) else shocks:
             if shock not in model.shocks:
                 hint = suggestion(shock, model.shocks)
-                raise IrfmatchError(f"The group '{group}' has an unknown shock '{shock}'. {hint}")
+                raise EstimationError(f"The group '{group}' has an unknown shock '{shock}'. {hint}")
             if owners.setdefault(shock, group) != group:
-                raise IrfmatchError(
+                raise EstimationError(
                     f"The shock '{shock}' is in both '{owners[shock]}' and '{group}'. Keep one."
                 )
     labels = np.array([owners.get(shock, OTHER_SHOCKS) for shock in model.shocks])

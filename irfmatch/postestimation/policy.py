@@ -12,15 +12,15 @@ from dsge import Model, StateSpace
 from dsge.analysis.moments import moments
 from dsge.errors import SolutionError
 from dsge.likelihood.kernels import stationary_variance
-from irfcore.errors import IrfmatchError
-from irfcore.results import Result
+from irfcore.results import Drawable
+from irfmatch.errors import EstimationError
 from irfmatch.postestimation.rules import with_rule
 
 UNIQUE, INDETERMINATE, UNSTABLE = "unique", "indeterminate", "no stable solution"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LossSurface(Result):
+class LossSurface(Drawable):
     """`table` has a row for each point of the grid: the coefficients, `loss` and `status`.
 
     The status is "unique", or else "indeterminate" or "no stable solution", where the loss is NaN.
@@ -70,7 +70,7 @@ def loss_surface(
     axes = {name: _axis(name, values) for name, values in grid.items()}
     weights = np.array(list(loss.values()), dtype=float)
     if not axes or not weights.any() or not (np.isfinite(weights) & (weights >= 0)).all():
-        raise IrfmatchError("Give a grid, and weights in `loss` that are positive or zero.")
+        raise EstimationError("Give a grid, and weights in `loss` that are positive or zero.")
     terms = [term for term, weight in loss.items() if weight]
     changed, variables = with_rule(model, rule, replaces, list(axes), terms, flexible)
     solve = changed.state_space_function(list(axes), variables=variables)
@@ -89,7 +89,7 @@ def loss_surface(
     table["loss"], table["status"] = zip(*map(evaluate, points), strict=True)
     if table["loss"].isna().all():
         example = f" For example, {reasons[0]}" if reasons else ""
-        raise IrfmatchError(f"No point of the grid has a finite loss. Widen it.{example}")
+        raise EstimationError(f"No point of the grid has a finite loss. Widen it.{example}")
     best, warnings = _polish(lambda point: evaluate(point)[0], points[table["loss"].idxmin()], axes)
     coefficients = pd.Series(best, pd.Index(list(axes), name="coefficient"), name="best")
     return LossSurface(table, coefficients, evaluate(best)[0], rule, warnings)
@@ -97,10 +97,10 @@ def loss_surface(
 
 def _axis(name: str, values: ArrayLike) -> np.ndarray:
     if name in ("loss", "status"):
-        raise IrfmatchError(f"The table already has a column '{name}'. Rename that coefficient.")
+        raise EstimationError(f"The table already has a column '{name}'. Rename that coefficient.")
     axis = np.unique(pd.to_numeric(np.ravel(values), errors="coerce")).astype(float)
     if not axis.size or not np.isfinite(axis).all():
-        raise IrfmatchError(f"The grid needs finite numbers for '{name}', such as [1, 1.5, 2].")
+        raise EstimationError(f"The grid needs finite numbers for '{name}', such as [1, 1.5, 2].")
     return axis
 
 

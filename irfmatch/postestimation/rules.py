@@ -19,8 +19,9 @@ from dsge.language.source import (
     timed,
 )
 from irfcore import formula
-from irfcore.errors import IrfmatchError, suggestion
+from irfcore.errors import suggestion
 from irfcore.formula import FormulaError
+from irfmatch.errors import EstimationError
 
 _LONGEST_SHIFT = 40
 
@@ -44,7 +45,7 @@ class _Translator:
         try:
             return symengine.S.One * formula.evaluate(formula.parse(text), self._name, functions)
         except FormulaError as error:
-            raise IrfmatchError(f"Cannot use '{text.strip()}'. {error}") from None
+            raise EstimationError(f"Cannot use '{text.strip()}'. {error}") from None
 
     def _name(self, name: str) -> Expression:
         model = self._model
@@ -109,9 +110,9 @@ def with_rule(
     new = [name for name in coefficients if name not in source.parameters] if rule else []
     for name in coefficients:
         if name in model.variables or name in model.shocks:
-            raise IrfmatchError(f"'{name}' in the grid is not a parameter. Choose another name.")
+            raise EstimationError(f"'{name}' in the grid is not a parameter. Choose another name.")
         if flexible and name not in new:
-            raise IrfmatchError(
+            raise EstimationError(
                 f"The flexible economy is solved once, so it cannot follow '{name}'. Write a rule "
                 "whose coefficients have new names."
             )
@@ -120,11 +121,11 @@ def with_rule(
     if rule:
         row = _equation_number(model, replaces)
         if rule.count("=") != 1:
-            raise IrfmatchError(f"The rule needs one '=', as in 'r = a*inflation', not '{rule}'.")
+            raise EstimationError(f"The rule needs one '=', as in 'r = a*inflation', not '{rule}'.")
         left, right = map(translate, rule.split("="))
         for name in new:
             if timed(name) not in (left - right).free_symbols:
-                raise IrfmatchError(f"'{name}' is in the grid, but not in the rule. Remove it.")
+                raise EstimationError(f"'{name}' is in the grid, but not in the rule. Remove it.")
         old = equations[row]  # it goes on determining the steady state
         static = old.residual if old.static is None else old.static
         equations[row] = Equation(left - right, Place("the rule", 1), old.tags, static)
@@ -151,7 +152,7 @@ def _equation_number(model: Model, name: str) -> int:
     names = [equation.tags.get("name") for equation in model.source.equations]
     if names.count(name) != 1:
         known = ", ".join(filter(None, names)) or "none"
-        raise IrfmatchError(
+        raise EstimationError(
             f"The rule must replace exactly one equation tagged [name='{name}'], and {model.name} "
             f"has {names.count(name)}. Tag it, or give its name as `replaces`. Named: {known}."
         )

@@ -9,8 +9,9 @@ import numpy as np
 from dsge import Model, StateSpace
 from dsge.errors import SolutionError
 from irfcore import formula
-from irfcore.errors import IrfmatchError, suggestion
+from irfcore.errors import suggestion
 from irfcore.formula import FormulaError
+from irfmatch.errors import EstimationError
 
 Variables: TypeAlias = Sequence[str] | Mapping[str, str]
 
@@ -19,7 +20,7 @@ def as_formulas(variables: Variables) -> dict[str, str]:
     """Formulas by name. A formula in a list is its own name."""
     names = [variables] if isinstance(variables, str) else list(variables)
     if not names:
-        raise IrfmatchError("`variables` is empty. Name at least one.")
+        raise EstimationError("`variables` is empty. Name at least one.")
     return dict(variables) if isinstance(variables, Mapping) else {name: name for name in names}
 
 
@@ -140,7 +141,7 @@ class ReportedSpace:
             if not isinstance(row, _Row):
                 raise FormulaError("It has no variable.")
         except FormulaError as error:
-            raise IrfmatchError(f"Cannot report '{self.formulas[name]}'. {error}") from None
+            raise EstimationError(f"Cannot report '{self.formulas[name]}'. {error}") from None
         return row.weights
 
 
@@ -148,7 +149,7 @@ def _parse(model: Model, text: str) -> formula.Node:
     tree = formula.Name(text) if text in model.variables else formula.parse(text)
     for name in formula.names(tree):
         if name not in model.variables:
-            raise IrfmatchError(
+            raise EstimationError(
                 f"Cannot report '{text}': '{name}' is not a variable of {model.name}. "
                 f"{suggestion(name, model.variables)}"
             )

@@ -9,16 +9,15 @@ import pandas as pd
 
 from dsge import Model, StateSpace
 from dsge.analysis.moments import variance_decomposition
-from irfcore.errors import IrfmatchError
-from irfcore.results import Result
-from irfmatch.errors import check
-from irfmatch.estimators.posterior import Posterior
+from irfcore.results import Drawable
+from irfmatch.errors import EstimationError, check
+from irfmatch.mcmc.chains import Chains
 from irfmatch.postestimation.bands import central_values, quantiles
 from irfmatch.postestimation.series import ReportedSpace, Variables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarianceShares(Result):
+class VarianceShares(Drawable):
     """Frames with rows (horizon, variable) and a column for each shock. 0 is the impact.
 
     `shares` is at the model's parameters or the posterior mode. `lower`, `median` and `upper`
@@ -57,7 +56,7 @@ def variance_shares(
     *,
     cumulated: bool = False,
     variables: Variables | None = None,
-    posterior: Posterior | None = None,
+    posterior: Chains | None = None,
     draws: int = 500,
     level: float = 0.95,
 ) -> VarianceShares:
@@ -76,7 +75,7 @@ def variance_shares(
         for each in (dict.fromkeys(horizons) if np.iterable(horizons) else [])
     ]
     if not listed:
-        raise IrfmatchError("Give a list of horizons, such as [0, 3, 19].")
+        raise EstimationError("Give a list of horizons, such as [0, 3, 19].")
     free, mode = central_values(posterior)
     shown = (model.source.observed or model.variables) if variables is None else variables
     solve = ReportedSpace(model, shown, free=free)

@@ -8,12 +8,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dsge import Model, ModelError
+from dsge import ModelError
 from dsge.firm_capital import FORMULA_FUNCTIONS
 from irfcore import formula
 from irfcore.errors import suggestion
 from irfcore.formula import FormulaError
 from irfmatch.errors import EstimationError
+from irfmatch.problem.models import Matchable
 
 Definition: TypeAlias = str | Callable[[Mapping[str, float]], float]
 
@@ -31,7 +32,6 @@ _FUNCTIONS: Mapping[str, Callable[..., float]] = {
     "exp": lambda x: math.exp(x),
     "sqrt": lambda x: math.sqrt(x),
     "abs": lambda x: abs(x),
-    **FORMULA_FUNCTIONS,
 }
 
 
@@ -40,7 +40,7 @@ class Derived:
     """Each definition is a formula in the model's parameters, or a function of their mapping."""
 
     definitions: Mapping[str, Definition]
-    model: Model
+    model: Matchable
     free: Sequence[str]
 
     def __post_init__(self) -> None:
@@ -98,9 +98,8 @@ class Derived:
         try:
             if callable(definition):
                 return float(definition(values))
-            return float(
-                formula.evaluate(formula.parse(definition), values.__getitem__, _FUNCTIONS)
-            )
+            functions = {**_FUNCTIONS, **FORMULA_FUNCTIONS}
+            return float(formula.evaluate(formula.parse(definition), values.__getitem__, functions))
         except FormulaError as error:
             raise EstimationError(f"The derived quantity '{name}': {error}") from None
         except (ModelError, ArithmeticError, ValueError):

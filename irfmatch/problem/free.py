@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dsge import Model
 from irfmatch.errors import EstimationError
 from irfmatch.mcmc.priors import Prior
+from irfmatch.problem.models import Matchable, declared_estimates
 
 _LOG_SCALE_RATIO = 20
 
@@ -77,15 +77,15 @@ class Box:
         return np.where(bounded, inside, np.clip(nearby, self.lower, self.upper))
 
 
-def default_free(model: Model) -> tuple[str, ...]:
+def default_free(model: Matchable) -> tuple[str, ...]:
     """The model's estimated_params, less measurement errors, which responses do not show."""
     errors = {f"stderr({variable})" for variable in model.variables}
-    return tuple(line.name for line in model.source.estimated if line.name not in errors)
+    return tuple(name for name in declared_estimates(model) if name not in errors)
 
 
-def build_box(model: Model, free: FreeParameters) -> Box:
+def build_box(model: Matchable, free: FreeParameters) -> Box:
     """Check the free parameters against the model, and fill in what the user left out."""
-    declared = {line.name: line for line in model.source.estimated}
+    declared = declared_estimates(model)
     if free is None:
         free = default_free(model)
     names = [free] if isinstance(free, str) else list(free)

@@ -5,7 +5,7 @@ times a solution of the model. The tests hold this routine to scipy's answers.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -25,7 +25,16 @@ class Minimum:
     criterion: float
     converged: bool
     iterations: int
+    evaluations: int
     blocked: bool  # it ended against points at which the model has no solution
+
+    def after(self, *earlier: "Minimum") -> "Minimum":
+        """This minimum, with the work of the searches that led to it."""
+        return replace(
+            self,
+            iterations=sum(one.iterations for one in (self, *earlier)),
+            evaluations=sum(one.evaluations for one in (self, *earlier)),
+        )
 
 
 def minimise(
@@ -56,7 +65,7 @@ def minimise(
     rounding = 1e-24 * criterion
     damping, scale = 0.1 if cold else 1e-3, np.zeros(len(point))
     caution = _CAUTION / (upper - lower) ** 2 if cold else 0.0
-    small_steps, last_unsolvable = 0, -max_iterations
+    small_steps, evaluations, last_unsolvable = 0, 1, -max_iterations
     for iteration in range(1, max_iterations + 1):
         slope, curvature = jacobian @ gaps, jacobian @ jacobian.T
         # Old curvature fades, or a parameter that was once stiff would crawl for ever.
@@ -68,6 +77,7 @@ def minimise(
             step = trial - point
             promised = -step @ (2 * slope + curvature @ step)
             if promised > 1e-15 * criterion + rounding:
+                evaluations += 1
                 try:
                     trial_gaps = residuals(trial)
                     gained = criterion - float(trial_gaps @ trial_gaps)
@@ -78,14 +88,18 @@ def minimise(
                     last_unsolvable = iteration
             damping *= growth
         else:
-            return Minimum(point, criterion, True, iteration, iteration - last_unsolvable <= 2)
+            return Minimum(
+                point, criterion, True, iteration, evaluations, iteration - last_unsolvable <= 2
+            )
         point, criterion = trial, float(gaps @ gaps)
         damping = max(damping * max(1 / 5, 1 - (2 * gained / promised - 1) ** 3), 1e-12)
         small = max(gained, promised) < max(tolerance * criterion, negligible)
         small_steps = small_steps + 1 if small else 0
         if small_steps == 2:
-            return Minimum(point, criterion, True, iteration, iteration - last_unsolvable <= 2)
-    return Minimum(point, criterion, False, max_iterations, False)
+            return Minimum(
+                point, criterion, True, iteration, evaluations, iteration - last_unsolvable <= 2
+            )
+    return Minimum(point, criterion, False, max_iterations, evaluations, False)
 
 
 def _step(

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsge import Model
 from irfcore import formula
 from irfcore.errors import suggestion
 from irfmatch.errors import EstimationError
 from irfmatch.problem.cells import Cells
+from irfmatch.problem.models import Matchable
 from var import LinearMap, Report, Responses
 
 
@@ -21,7 +21,7 @@ class Link:
     variables that the model gives directly. The target's own map, `report`, does the rest.
     """
 
-    model: Model
+    model: Matchable
     shocks: Mapping[str, str]  # the target's name -> the model's
     observables: Mapping[str, str]
     model_variables: tuple[str, ...]
@@ -49,7 +49,7 @@ class Link:
 
 
 def build_link(
-    model: Model,
+    model: Matchable,
     cells: Cells,
     shocks: Iterable[str] | Mapping[str, str] | None,
     observables: Mapping[str, str] | None,
@@ -104,8 +104,8 @@ def _sources(target: Responses) -> tuple[str, ...]:
     """The variables that the target's report starts from."""
     if target.report is None:
         return ()
-    if target.svar is not None:
-        return tuple(target.svar.variables)
+    if target.origin.series:
+        return target.origin.series
     formulas = target.report.formulas
     uses = {name: formula.names(formula.parse(text)) for name, text in formulas.items()}
     return tuple(
@@ -130,7 +130,7 @@ def _check_observables(observables: Mapping[str, str], wanted: Sequence[str]) ->
             )
 
 
-def _missing_variable(model: Model, name: str, reported: str) -> EstimationError:
+def _missing_variable(model: Matchable, name: str, reported: str) -> EstimationError:
     purpose = "" if name == reported else f", which the reported variable '{reported}' needs"
     return EstimationError(
         f"The model {model.name} has no variable '{name}'{purpose}. "
@@ -141,7 +141,7 @@ def _missing_variable(model: Model, name: str, reported: str) -> EstimationError
 
 
 def _pair_shocks(
-    model: Model, names: Sequence[str], shocks: Iterable[str] | Mapping[str, str] | None
+    model: Matchable, names: Sequence[str], shocks: Iterable[str] | Mapping[str, str] | None
 ) -> dict[str, str]:
     pairs = {name: shocks[name] if isinstance(shocks, Mapping) else name for name in names}
     for name, in_model in pairs.items():

@@ -19,7 +19,7 @@ def search(problem: Problem, starts: int, rng: np.random.Generator) -> list[Mini
     found = [problem.solve(box.start, tolerance=_SCOUTING, cold=True)]
     found += [_solve_from_near(problem, start) for start in box.scatter(starts - 1, rng)]
     found.sort(key=lambda minimum: minimum.criterion)
-    return [problem.solve(found[0].point), *found[1:]]
+    return [problem.solve(found[0].point).after(found[0]), *found[1:]]
 
 
 def _solve_from_near(problem: Problem, start: np.ndarray) -> Minimum:

@@ -13,6 +13,7 @@ from irfmatch.problem.free import Box
 from irfmatch.problem.least_squares import Minimum, minimise
 from irfmatch.problem.link import Link
 from irfmatch.problem.weights import Weighting
+from var.origin import Origin
 
 # Relative gains at which a search ends. A simulated counterpart is too rough for the first.
 _EXACT, _SIMULATED = 1e-11, 1e-5
@@ -55,7 +56,7 @@ class Problem:
 
     def portable(self) -> "Problem":
         """A copy that can be solved, and is cheap to send to workers: it lacks the draws."""
-        target = replace(self.cells.target, draws=None, covariance=None, svar=None)
+        target = replace(self.cells.target, draws=None, covariance=None, svar=None, origin=Origin())
         return replace(self, cells=replace(self.cells, target=target))
 
     def criterion(self, theta: np.ndarray) -> float:

@@ -1,1 +1,1 @@
-"""Results on disk: the folder of a run, its report, and reading it back."""
+"""Everything that is written or loaded: folders, pages and tables. Nothing here computes."""

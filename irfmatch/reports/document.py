@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -92,3 +93,9 @@ def _frame(table: dict[str, Any]) -> pd.DataFrame:
     if table["index_names"] != [None]:
         frame.index = index if index.nlevels > 1 else index.get_level_values(0)
     return frame
+
+
+def rebuilt(kind: Any, parts: Mapping[str, Any]) -> Any:
+    """The dataclass from the parts that bear its fields' names."""
+    given = {field.name: parts[field.name] for field in fields(kind) if field.name in parts}
+    return kind(**given | ({"warnings": tuple(given["warnings"])} if "warnings" in given else {}))

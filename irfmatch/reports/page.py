@@ -1,15 +1,17 @@
 """A self-contained HTML report, from plain text, frames and PNG images."""
 
 import base64
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import jinja2
 import pandas as pd
 
-from irfcore.tables import text_table
+from irfcore.tables import to_html
+from irfmatch.estimators.records import Record
 from irfmatch.version import __version__
 
 
@@ -44,8 +46,40 @@ def render_page(title: str, finding: str, sections: dict[str, Sequence[Block]]) 
     environment.filters["kind"] = lambda block: (
         "str" if isinstance(block, str) else type(block).__name__
     )
-    environment.filters["text_table"] = text_table
+    environment.filters["table"] = to_html
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         title=title, finding=finding, sections=sections, version=__version__
     )
+
+
+def in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its own column names spelled out."""
+    return table.rename(
+        columns=lambda name: name.replace("_mc_", " Monte Carlo ").replace("_", " ")
+    )
+
+
+def warning_count(warnings: Sequence[str]) -> str:
+    """The sentence that ends a finding, if there are warnings."""
+    count = len(warnings)
+    return f" Read the {count} warning{'s' * (count > 1)} below." if count else ""
+
+
+def recipe(settings: Mapping[str, Any], more: Mapping[str, Any] | None = None) -> list[Block]:
+    """How to repeat a result: its seed, its command, the hashes of its inputs and its settings."""
+    record = Record.read(settings)
+    blocks: list[Block] = []
+    if record.seed is not None:
+        blocks.append(f"irfmatch {record.version} with seed {record.seed}.")
+    if record.command:
+        blocks.append(Code(record.command))
+    if record.sha256:
+        blocks.append(pd.Series(record.sha256, name="SHA-256").rename_axis("input").to_frame())
+    rest = {k: v for k, v in settings.items() if k not in ("command", "study", "sha256")}
+    parts = {"The study": record.study, "The settings": rest, **(more or {})}
+    return blocks + [
+        Code(json.dumps(part, indent=2, ensure_ascii=False), summary)
+        for summary, part in parts.items()
+        if part
+    ]

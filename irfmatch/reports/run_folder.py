@@ -38,8 +38,8 @@ class RunFolder:
     ) -> None:
         self.path, self._kind = check_folder(path), kind
         self._formats = (formats,) if isinstance(formats, str) else tuple(formats)
-        for unknown in set(self._formats) - set(FIGURE_FORMATS):
-            raise IrfmatchError(f"Figures can be {', '.join(FIGURE_FORMATS)}, not {unknown!r}.")
+        if unknown := [name for name in self._formats if name not in FIGURE_FORMATS]:
+            raise StudyError(f"Figures can be {', '.join(FIGURE_FORMATS)}, not {unknown[0]!r}.")
         self._earlier = self._earlier_files()
         self._files: dict[str, bytes | str] = {}
 

@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-import dsge
+from dsge import built_in_models
 from irfcore.errors import suggestion
 from irfmatch.errors import StudyError
 from irfmatch.reports.staging import check_folder, write_folder
 from irfmatch.study.study import BUILT_IN, built_in_studies, load_study
-
-_MODELS = Path(dsge.__file__).parent / "models"
 
 
 def copy_study(name: str, folder: Path) -> list[Path]:
@@ -23,14 +21,16 @@ def copy_study(name: str, folder: Path) -> list[Path]:
     files: dict[str, bytes | str] = {"study.toml": ""}
     for model in sorted({one.settings.model.file for one in sources if one.settings.model}):
         text = text.replace(f'file = "{model}"', f'file = "{model}.mod"')
-        files[f"{model}.mod"] = (_MODELS / f"{model}.mod").read_bytes()
+        files[f"{model}.mod"] = built_in_models()[model].read_bytes()
     for path in sorted({path for one in sources for path in one.input_files()}):
         text = text.replace(f'"{path.relative_to(BUILT_IN).as_posix()}"', f'"{path.name}"')
         files[path.name] = path.read_bytes()
     files["study.toml"] = text
     files["DATA.md"] = (BUILT_IN / "data" / "README.md").read_bytes()
     check_folder(folder)
-    for existing in (folder / file for file in files if (folder / file).exists()):
-        raise StudyError(f"{existing} exists already, so nothing was written. Name a new folder.")
+    if existing := [folder / file for file in files if (folder / file).exists()]:
+        raise StudyError(
+            f"{existing[0]} exists already, so nothing was written. Name a new folder."
+        )
     write_folder(folder, files)
     return [folder / file for file in files]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 from pydantic import Field
@@ -56,6 +56,13 @@ class DataSection(_Reading):
     frequency: Literal["monthly", "quarterly", "annual"] | None = None
     aggregate: Method | dict[str, Method] | None = None
     series: dict[str, str] = Field(default_factory=dict)
+
+    @classmethod
+    def of_files(cls, files: Sequence[Path], **keys: Any) -> "DataSection":
+        """The section of a command line, whose reading options apply to each of the files."""
+        reading = {name: keys.pop(name) for name in OPTION_NAMES if name in keys}
+        sources = [SourceSection.model_construct(file=str(file), **reading) for file in files]
+        return cls(sources=tuple(sources), **keys)
 
 
 def build_data(

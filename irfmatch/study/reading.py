@@ -1,6 +1,5 @@
 """From a study file's bytes to validated settings."""
 
-import codecs
 import re
 import tomllib
 import typing
@@ -11,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from irfcore.errors import suggestion
+from irfcore.text import decode
 from irfmatch.errors import StudyError
 from irfmatch.study.schema import FORMAT, ParameterSection, StudyFile
 
@@ -18,17 +18,15 @@ _TYPOGRAPHIC_QUOTES = "\u201c\u201d\u2018\u2019"
 
 
 def read_text(path: Path) -> str:
-    """The file as UTF-8, or as UTF-16 where it is so marked, with plain line ends."""
+    """The file as UTF-8, or as UTF-16, with plain line ends."""
     try:
         raw = path.read_bytes()
     except OSError as error:
         raise StudyError(f"Cannot read the study {path}: {error.strerror}.") from None
-    marked = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return re.sub("\r\n?", "\n", raw.decode("utf-16" if marked else "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise StudyError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
+    text, _, bad_line, _ = decode(raw)
+    if bad_line is not None:
+        raise StudyError(f"{path}, line {bad_line}: this is not UTF-8. Save it as UTF-8.")
+    return text
 
 
 def read_tables(path: Path) -> dict[str, Any]:

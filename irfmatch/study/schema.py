@@ -4,16 +4,17 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from irfmatch.estimators.direct import STARTS
 from irfmatch.estimators.indirect import SIMULATIONS
-from irfmatch.intervals.request import REFITS
+from irfmatch.estimators.point import STARTS
+from irfmatch.intervals.method import REFITS
 from irfmatch.study.data_section import DataSection
-from irfmatch.study.likelihood_section import LikelihoodSection
 from irfmatch.study.section import FileName, Section
-from irfmatch.study.simulation_section import MonteCarloSection
+from montecarlo.processes.fitted_var import DAMPED_ROOT
+from montecarlo.processes.model import BURN_IN
 
 FORMAT = 1
 Level = Annotated[float, Field(gt=0, lt=1)]
+Sizes = PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)]
 
 
 class VarSection(Section):
@@ -75,6 +76,49 @@ class FiguresSection(Section):
     period: str | None = None
     labels: dict[str, str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
+
+
+class MonteCarloSection(Section):
+    process: Literal["auto", "model", "var", "model-plus-var"] = "auto"
+    truth: Literal["model", "estimate"] = "model"
+    true_values: dict[str, float] = Field(default_factory=dict)
+    replications: PositiveInt = 1000
+    periods: Sizes | None = None
+    lags: Sizes | None = None
+    draws: NonNegativeInt = 200
+    intervals: Annotated[tuple[str, ...], Field(min_length=1)] = ("sandwich",)
+    starts: PositiveInt = 1
+    damped_root: Annotated[float, Field(gt=0, lt=1)] = DAMPED_ROOT
+    burn_in: NonNegativeInt = BURN_IN
+
+
+class PriorSection(Section):
+    """The fields of `Prior`."""
+
+    family: str
+    mean: float | None = None
+    std: float | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+class LikelihoodSection(Section):
+    observed: tuple[str, ...] | None = None
+    free: tuple[str, ...] | None = None
+    priors: dict[str, PriorSection] = Field(default_factory=dict)
+    presample: NonNegativeInt = 0
+    draws: NonNegativeInt = 10_000
+    warmup: NonNegativeInt | None = None
+    chains: PositiveInt = 4
+    thin: PositiveInt = 1
+    starts: PositiveInt = 1
+    level: Level = 0.95
+    report: dict[str, str] = Field(default_factory=dict)
+    flexible: dict[str, float] = Field(default_factory=dict)
+    groups: dict[str, tuple[str, ...]] | None = None
+    forecast: PositiveInt = 12
 
 
 class StudyFile(Section):

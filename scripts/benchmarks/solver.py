@@ -13,7 +13,7 @@ from scipy import sparse
 import irfmatch
 from benchmarks import octave
 from benchmarks.measure import agree, seconds, versus
-from irfmatch.estimators.direct import build_problem
+from irfmatch.estimators.match import build_problem
 
 TOLERANCE = 1e-7  # the relative gain at which both searches end
 

@@ -45,7 +45,9 @@ def test_the_monte_carlo_result_opens_and_its_checkpoint_resumes(tmp_path, monke
     result = irfmatch.load_result(STORED / "montecarlo")
     assert_frame_equal(result.table, exported("montecarlo/accuracy.csv"), rtol=1e-12)
     checkpoint = shutil.copytree(STORED / "montecarlo" / "checkpoint", tmp_path / "checkpoint")
-    monkeypatch.setattr("irfmatch.study.simulation.estimate", pytest.fail)  # nothing is left to do
+    monkeypatch.setattr(
+        "irfmatch.study.plans.accuracy.estimate", pytest.fail
+    )  # nothing is left to do
     study = irfmatch.load_study(STORED)
     resumed = irfmatch.run_montecarlo(study, estimator=True, checkpoint=checkpoint, jobs=1)
     assert_frame_equal(resumed.estimates, result.estimates, check_exact=True)

@@ -6,7 +6,7 @@ import pytest
 
 import irfmatch
 from dsge import built_in_models
-from irfmatch.estimators.likelihood import model_priors
+from irfmatch.estimators.beliefs import model_priors
 from tests.dynare import run_dynare
 from tests.support import SHIPPED_DATA, reference
 

@@ -8,7 +8,6 @@ import irfmatch
 from irfmatch import Prior
 from irfmatch.cli.main import cli
 from irfmatch.mcmc import sampler
-from irfmatch.study.likelihood import run_likelihood
 
 STUDY = """
 [data]
@@ -116,11 +115,11 @@ def test_a_study_runs_from_the_command_line(study, tmp_path):
 
 def test_a_study_resumes_and_a_changed_one_starts_afresh(study, tmp_path, monkeypatch):
     loaded, folder = irfmatch.load_study(study), tmp_path / "checkpoint"
-    first = run_likelihood(loaded, checkpoint=folder)
-    other = run_likelihood(loaded.with_changes({"seed": 1}), checkpoint=folder)
+    first = loaded.run(checkpoint=folder)
+    other = loaded.with_changes({"seed": 1}).run(checkpoint=folder)
     assert not np.array_equal(first.draws, other.draws)
-    monkeypatch.setattr(sampler, "find_peaks", None)
-    longer = run_likelihood(loaded.with_changes({"likelihood": {"draws": 60}}), checkpoint=folder)
+    monkeypatch.setattr(sampler, "find_modes", None)
+    longer = loaded.with_changes({"likelihood": {"draws": 60}}).run(checkpoint=folder)
     assert np.array_equal(longer.draws[:, :40], first.draws)
 
 
@@ -133,7 +132,7 @@ def test_a_study_resumes_and_a_changed_one_starts_afresh(study, tmp_path, monkey
     ],
 )
 def test_a_studys_mistakes_are_found_before_any_estimation(study, changes, message, monkeypatch):
-    monkeypatch.setattr(sampler, "find_peaks", None)
+    monkeypatch.setattr(sampler, "find_modes", None)
     with pytest.raises(ValueError, match=message):
         irfmatch.load_study(study).with_changes({"likelihood": changes}).run()
 

@@ -11,9 +11,9 @@ from scipy import stats
 
 from dsge.errors import SolutionError
 from irfmatch.errors import EstimationError, StudyError
+from irfmatch.estimators.posterior import sample_posterior
 from irfmatch.mcmc import sampler
 from irfmatch.mcmc.priors import Prior
-from irfmatch.mcmc.sampler import sample_posterior
 from irfmatch.reports.loading import load_result
 from montecarlo import MonteCarloError
 

@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 
 import irfmatch
 from irfmatch import EstimationError, Free, Responses, match
-from irfmatch.estimators.direct import build_problem
+from irfmatch.problem.posing import Choices, pose
 from tests.irfmatch.cases import (
     NK_TRUTH,
     ar1,
@@ -127,7 +127,7 @@ def test_derivatives_hold_through_a_report_and_a_unit_effect():
         shocks={"monetary": "interest_rate"}, unit_effect={"monetary": ("interest_rate", -0.25)}
     )
     report = {"prices": "cum(inflation)/4", "real_rate": "interest_rate - inflation"}
-    problem = build_problem(nk(), nk_target(scheme=scheme, report=report), list(NK_TRUTH))
+    problem = pose(nk(), nk_target(scheme=scheme, report=report), Choices(free=list(NK_TRUTH)))
     theta, predictor = problem.box.start, problem.predictor
     assert predictor.frame(theta).loc[0, ("monetary", "real_rate")] == pytest.approx(-0.25)
     differences = [(predictor(theta + s) - predictor(theta - s)) / 2e-6 for s in 1e-6 * np.eye(5)]

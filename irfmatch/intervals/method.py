@@ -1,11 +1,14 @@
-"""What an interval method is asked, and what it answers."""
+"""An interval method: what it is asked, and what it answers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from irfcore.seeds import Seed
 from irfmatch.errors import check
+from irfmatch.problem.linearised import Linearised
+from irfmatch.problem.problem import Problem
 
 REFITS = 399
 
@@ -21,8 +24,7 @@ class Request:
     def __post_init__(self) -> None:
         check.level(self.level)
         check.count("refits", self.refits, 1, 100_000)
-        if self.jobs is not None:
-            check.count("jobs", self.jobs, 1, 100_000)
+        check.jobs(self.jobs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +37,10 @@ class Intervals:
     draws: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
     empty: bool = False  # no parameter value is accepted, so the limits are NaN
+
+
+@dataclass(frozen=True)
+class Method:
+    find: Callable[[Problem, Linearised, Request], Intervals]
+    explanation: str  # for a report
+    resamples: bool = True  # it needs the target's draws or covariance

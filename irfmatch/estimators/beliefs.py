@@ -1,0 +1,51 @@
+"""The priors and the starting values of a Bayesian estimation."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from irfmatch.errors import EstimationError
+from irfmatch.mcmc.priors import Prior
+from irfmatch.problem.models import Matchable, declared_estimates
+
+
+class Beliefs(NamedTuple):
+    """A parameter that has no `start` begins at the centre of its prior."""
+
+    priors: dict[str, Prior]
+    start: dict[str, float]
+
+
+def model_priors(
+    model: Matchable, free: Sequence[str] | None = None, priors: Mapping[str, Prior] | None = None
+) -> Beliefs:
+    """The prior of each free parameter, and the starting values that the model gives.
+
+    `priors` replace or add to those of estimated_params, and by default all of these are free.
+    A start is the one in estimated_params, or else the model's value if the prior allows it.
+    """
+    lines, given = declared_estimates(model), dict(priors or {})
+    names = list(lines | given) if free is None else [free] if isinstance(free, str) else list(free)
+    if not names:
+        raise EstimationError(
+            f"There is nothing to estimate. Give {model.name} an estimated_params block, or pass "
+            "priors."
+        )
+    chosen: dict[str, Prior] = {}
+    start: dict[str, float] = {}
+    for name in dict.fromkeys([*names, *given]):
+        value, line = model.value(name), lines.get(name)
+        if name not in names:
+            raise EstimationError(f"'{name}' has a prior but is not free. Free it, or drop that.")
+        if name in given:
+            chosen[name] = given[name]
+        elif line is not None:
+            chosen[name] = Prior.from_estimated(line)
+        else:
+            raise EstimationError(
+                f"'{name}' has no prior. Give one, or a line in estimated_params."
+            )
+        low, high = chosen[name].bounds if isinstance(chosen[name], Prior) else (0, 0)
+        for candidate in (None if line is None else line.start, value):
+            if candidate is not None and low < candidate < high:
+                start.setdefault(name, candidate)
+    return Beliefs(chosen, start)

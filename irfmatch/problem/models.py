@@ -1,0 +1,76 @@
+"""What the estimators ask of a model: a function from parameters to responses, with its Jacobian.
+
+`dsge.Model` offers all this, and more. What only some models offer is asked for here, by ability.
+"""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, Self, runtime_checkable
+
+import numpy as np
+
+from dsge.language.source import EstimatedParameter
+from irfmatch.errors import EstimationError
+
+
+class ResponseFunction(Protocol):
+    """Both calls raise SolutionError where the model has no solution."""
+
+    def __call__(self, theta: np.ndarray) -> np.ndarray:
+        """The responses, as (horizon, shock, variable)."""
+
+    def with_jacobian(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The responses, and their derivatives with the parameter as a further first axis."""
+
+
+@runtime_checkable
+class Matchable(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+
+    @property
+    def shocks(self) -> tuple[str, ...]: ...
+
+    @property
+    def parameters(self) -> Mapping[str, float]: ...
+
+    @property
+    def notices(self) -> tuple[str, ...]: ...
+
+    def value(self, name: str) -> float: ...
+
+    def with_parameters(self, values: Mapping[str, float]) -> Self: ...
+
+    def response_function(
+        self, free: Sequence[str], *, variables: Sequence[str], shocks: Sequence[str], horizon: int
+    ) -> ResponseFunction: ...
+
+
+def require_model(model: object) -> Matchable:
+    if not isinstance(model, Matchable):
+        raise EstimationError(
+            f"The model must be a Model, not a {type(model).__name__}. Use load_model(path)."
+        )
+    return model
+
+
+def require_simulation(model: Matchable, purpose: str) -> Any:
+    """The model, if it has a state space from which to draw samples."""
+    if not hasattr(model, "state_space_function"):
+        raise EstimationError(f"{purpose} needs samples, and {model.name} cannot be simulated.")
+    return model
+
+
+def declared_estimates(model: Matchable) -> dict[str, EstimatedParameter]:
+    """The lines of estimated_params, if the model comes from a file."""
+    source = getattr(model, "source", None)
+    return {line.name: line for line in source.estimated} if source else {}
+
+
+def model_hash(model: Matchable) -> str:
+    """Of the model's text, or of its name if it has none."""
+    source = getattr(model, "source", None)
+    return hashlib.sha256((source.text if source else model.name).encode()).hexdigest()

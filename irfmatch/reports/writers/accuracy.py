@@ -1,0 +1,121 @@
+"""The folder and the report of a Monte Carlo study."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from irfcore.results import WRITERS, outline
+from irfmatch.errors import StudyError
+from irfmatch.estimators.records import Record
+from irfmatch.reports.document import rebuilt
+from irfmatch.reports.page import Block, Cautions, Image, in_words, recipe, render_page
+from irfmatch.reports.run_folder import RunFolder
+from irfmatch.reports.staging import file_stems
+from montecarlo import EstimatorAccuracy, VarAccuracy
+from montecarlo.grid import Cell
+
+_FAILURES_SHOWN = 50
+
+
+@WRITERS.register
+def save_accuracy(
+    result: VarAccuracy | EstimatorAccuracy,
+    folder: str | os.PathLike[str],
+    *,
+    formats: Sequence[str] = ("png",),
+    labels: Mapping[str, str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Path:
+    """Write the tables, the figures, report.html, and result.json with a record of `settings`."""
+    if not isinstance(result, VarAccuracy | EstimatorAccuracy):
+        raise StudyError(
+            f"Expected the result of an accuracy study, not a {type(result).__name__}."
+        )
+    kind = "var accuracy" if isinstance(result, VarAccuracy) else "estimator accuracy"
+    out = RunFolder(folder, kind, formats)
+    out.add_table("accuracy", result.table)
+    out.add_table("overview", result.overview().reset_index())
+    out.add_table("failures", result.failures)
+    if isinstance(result, EstimatorAccuracy):
+        out.add_table("estimates", result.estimates)
+    images = [
+        Image(out.add_figure(stem, figure), figure.get_suptitle())
+        for stem, figure in _figures(result, labels)
+    ]
+    out.add_text("report.html", _report(result, images, settings or {}))
+    return out.write({"settings": settings or {}, **vars(result)})
+
+
+def _figures(
+    result: VarAccuracy | EstimatorAccuracy, labels: Mapping[str, str] | None
+) -> Iterator[tuple[str, Any]]:
+    if isinstance(result, EstimatorAccuracy):
+        yield "accuracy", result.plot()
+        return
+    for shock, stem in file_stems(result.table["shock"].unique()).items():
+        for show in ("responses", "coverage") if result.draws else ("responses",):
+            yield f"{show}_{stem}", result.plot(shock=shock, show=show, labels=labels)
+
+
+def read_var(parts: dict[str, Any], folder: Path) -> VarAccuracy:
+    return rebuilt(VarAccuracy, parts)
+
+
+def read_estimator(parts: dict[str, Any], folder: Path) -> EstimatorAccuracy:
+    return rebuilt(EstimatorAccuracy, parts)
+
+
+def _report(
+    result: VarAccuracy | EstimatorAccuracy, images: Sequence[Image], settings: Mapping[str, Any]
+) -> str:
+    tables: list[Any] = [result.overview()]
+    if isinstance(result, VarAccuracy):
+        subject, finding = "Accuracy of the VAR", _var_finding(result)
+        tables.append("Means are over the horizons. accuracy.csv has each horizon.")
+    else:
+        subject, finding = "Accuracy of the estimator", _estimator_finding(result)
+        tables.append(outline(result).table.drop(columns="failed"))
+    failures = len(result.failures)
+    finding += f" There were {result.replications} replications and {failures or 'no'} failure"
+    finding += "." if failures == 1 else "s."
+
+    sections: dict[str, Sequence[Block]] = {
+        "Warnings": [Cautions(result.warnings)] if result.warnings else [],
+        "Figures": images,
+        "Tables": [table if isinstance(table, str) else in_words(table) for table in tables],
+        "The first failures": [result.failures.head(_FAILURES_SHOWN)] if failures else [],
+        "To repeat this": recipe(settings),
+    }
+    title = Record.read(settings).title
+    return render_page(f"{subject}: {title}" if title else subject, finding, sections)
+
+
+def _var_finding(result: VarAccuracy) -> str:
+    sentences = []
+    for cell, rows in result.table.groupby(list(Cell._fields), sort=False):
+        rows = rows[rows["lower"] < rows["upper"]]
+        if rows.empty:
+            continue
+        worst = rows.loc[(rows["bias"].abs() / rows["rmse"]).idxmax()]
+        text = (
+            f"With {Cell(*cell)}, the bias is largest against the RMSE for {worst['variable']} "
+            f"after the {worst['shock']} shock, at horizon {worst['horizon']}: the median estimate "
+            f"is {worst['median']:.3g} and the truth {worst['true']:.3g}."
+        )
+        if result.draws:
+            text += (
+                f" Over all responses, the {100 * result.level:g}% bands hold the truth "
+                f"{rows['coverage'].mean():.0%} of the time."
+            )
+        sentences.append(text)
+    return " ".join(sentences)
+
+
+def _estimator_finding(result: EstimatorAccuracy) -> str:
+    return " ".join(
+        f"With {Cell(periods, lags)}, the {100 * result.level:g}% {method} intervals hold the "
+        f"truth {row['median_coverage']:.0%} of the time for the median parameter, and "
+        f"{row['worst_coverage']:.0%} for the worst, {row['worst_parameter']}."
+        for (periods, lags, method), row in result.overview().dropna().iterrows()
+    )

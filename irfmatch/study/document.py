@@ -1,0 +1,87 @@
+"""A study file as it was read, and the files that it names."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from dsge import Model, load_model
+from irfmatch.errors import StudyError
+from irfmatch.study.data_section import input_files
+from irfmatch.study.reading import validate
+from irfmatch.study.schema import StudyFile
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Document:
+    """Paths in the study are relative to its `folder`.
+
+    `command` is the command line that runs it, and `flags` names the flag behind each dotted key
+    that a flag has set.
+    """
+
+    path: Path
+    tables: Mapping[str, Any]
+    variant: str | None = None
+    command: str | None = field(default=None, kw_only=True)
+    flags: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+
+    def __post_init__(self) -> None:
+        _ = self.settings
+
+    @cached_property
+    def settings(self) -> StudyFile:
+        return validate(self.tables, self.source)
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    @property
+    def name(self) -> str:
+        return self.folder.name if self.path.stem == "study" else self.path.stem
+
+    @property
+    def source(self) -> str:
+        """What messages call this study."""
+        return self.path.name
+
+    def model(self) -> Model:
+        """The model, with the study's parameter values."""
+        return self._model
+
+    def locate(self, file: str) -> Path:
+        """The path of a file that the study names."""
+        return self.folder / Path(file).expanduser()
+
+    def input_files(self) -> list[Path]:
+        """The files that the study reads, other than itself and the model's."""
+        settings = self.settings
+        named = [settings.target.file, settings.target.covariance, self.weights_file]
+        named.append(settings.published.file if settings.published else None)
+        data = input_files(settings.data, self.folder) if settings.data else []
+        return data + [self.locate(file) for file in named if file]
+
+    def input_hashes(self) -> dict[str, str]:
+        files = self.input_files()
+        return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+    @property
+    def weights_file(self) -> str | None:
+        weights = self.settings.match.weights
+        return weights if weights and Path(weights).suffix else None
+
+    def section(self, name: str) -> Any:
+        """One of the settings' tables, which must be there."""
+        if (section := getattr(self.settings, name)) is None:
+            raise StudyError(f"{self.source} has no [{name}] table. Add one: see docs/study.md.")
+        return section
+
+    @cached_property
+    def _model(self) -> Model:
+        spec = self.section("model")
+        named = Path(spec.file).suffix or self.locate(spec.file).is_file()
+        model = load_model(self.locate(spec.file) if named else spec.file, defines=spec.defines)
+        return model.with_parameters(spec.set)

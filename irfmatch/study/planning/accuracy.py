@@ -1,0 +1,81 @@
+"""The plans of `irfmatch montecarlo`."""
+
+import hashlib
+from typing import Any
+
+from irfmatch.errors import StudyError
+from irfmatch.estimators.match import Inference
+from irfmatch.estimators.point import Estimator
+from irfmatch.study.planning.estimation import choices_of, estimator_of, model_of
+from irfmatch.study.planning.keys import Keys
+from irfmatch.study.planning.targets import estimated_target, response_plan, var_plan
+from irfmatch.study.plans.accuracy import EstimatorAccuracyPlan, Grid, Replication, VarAccuracyPlan
+from irfmatch.study.plans.matching import MatchPlan
+from irfmatch.study.plans.processes import ProcessPlan, Truth
+
+# Keys that change no replication, so that a checkpoint survives an edit to them.
+_NOT_IN_CHECKPOINT: Any = {
+    **dict.fromkeys(["title", "data", "figures", "published", "variants", "likelihood"], True),
+    "montecarlo": {"replications", "periods", "lags"},
+}
+
+
+def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | EstimatorAccuracyPlan:
+    study, settings = keys.study, keys.settings
+    if settings.var is None:
+        raise StudyError(
+            f"A Monte Carlo study estimates a VAR on each sample, but {study.source} has no [var] "
+            "table. Add one, with its [data]: see docs/study.md."
+        )
+    grid = keys.fill(Grid, "montecarlo", seed=keys.take("seed"))
+    estimation = response_plan(keys, draws=keys.take("montecarlo", "draws"))
+    process = _process_plan(keys)
+    if not estimator:
+        truth = None if process.process == "var" else _truth(keys)
+        return VarAccuracyPlan(var_plan(keys), estimation, process, truth, grid)
+    if settings.match.estimator == "bayesian":
+        raise StudyError(
+            f"{study.source}: the Monte Carlo study covers direct and indirect matching, not "
+            "match.estimator = 'bayesian'. Change that key."
+        )
+    replication = keys.fill(
+        Replication,
+        "match",
+        model=model_of(keys),
+        estimation=estimation,
+        choices=choices_of(keys),
+        estimator=estimator_of(keys, starts=keys.take("montecarlo", "starts")),
+        intervals=keys.take("montecarlo", "intervals"),
+    )
+    identity = {
+        # Without the defaults, so that a key added by a later release changes nothing.
+        **settings.model_dump(exclude=_NOT_IN_CHECKPOINT, exclude_defaults=True),
+        "model text": hashlib.sha256(study.model().source.text.encode()).hexdigest(),
+        "input files": sorted(study.input_hashes().values()),
+    }
+    return EstimatorAccuracyPlan(var_plan(keys), replication, process, _truth(keys), grid, identity)
+
+
+def _process_plan(keys: Keys) -> ProcessPlan:
+    process = keys.take("montecarlo", "process")
+    if process == "var" or (process == "auto" and keys.settings.model is None):
+        if keys.settings.montecarlo.true_values:
+            raise StudyError(
+                "True parameter values have no effect when a VAR generates the samples. Leave "
+                "them out, or choose another process."
+            )
+        return ProcessPlan(process="var")
+    linked = {
+        "observables": keys.take("model", "observables"),
+        "shocks": keys.take("match", "shocks"),
+    }
+    return keys.fill(ProcessPlan, "montecarlo", **linked)
+
+
+def _truth(keys: Keys) -> Truth:
+    model, changes = model_of(keys), keys.take("montecarlo", "true_values")
+    if keys.settings.montecarlo.process != "var" and keys.take("montecarlo", "truth") == "model":
+        return Truth(model, changes)
+    how, quickest = Estimator(starts=keys.take("match", "starts")), Inference(interval="sandwich")
+    target, seed = estimated_target(keys), keys.take("seed")
+    return Truth(MatchPlan(model, target, choices_of(keys), how, quickest, seed), changes)

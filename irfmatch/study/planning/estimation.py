@@ -1,0 +1,154 @@
+"""The plan of `irfmatch run`: matching, Bayesian matching or the likelihood."""
+
+import hashlib
+import json
+from dataclasses import replace
+from typing import Any
+
+from dsge import Model
+from irfcore import formula
+from irfmatch.data import read_responses
+from irfmatch.errors import EstimationError, StudyError
+from irfmatch.estimators.beliefs import Beliefs, model_priors
+from irfmatch.estimators.match import Inference
+from irfmatch.estimators.point import Estimator
+from irfmatch.mcmc.priors import Prior
+from irfmatch.mcmc.sampler import Sampling
+from irfmatch.problem.free import Free, default_free
+from irfmatch.problem.models import declared_estimates
+from irfmatch.problem.posing import Choices
+from irfmatch.study.planning import embedded
+from irfmatch.study.planning.keys import Keys
+from irfmatch.study.planning.targets import data_plan, target_plan
+from irfmatch.study.plans.likelihood import LikelihoodPlan
+from irfmatch.study.plans.matching import BayesianMatchPlan, MatchPlan
+from irfmatch.study.plans.targets import DataPlan
+
+_FEWEST_KEPT = 500  # of each chain, so that a short trial run is not thinned to nothing
+
+
+def estimation_plan(keys: Keys) -> MatchPlan | BayesianMatchPlan | LikelihoodPlan:
+    if keys.settings.likelihood is not None:
+        return _likelihood_plan(keys)
+    model, target = model_of(keys), target_plan(keys)
+    if keys.take("match", "estimator") != "bayesian":
+        inference, seed = inference_of(keys), keys.take("seed")
+        return MatchPlan(model, target, choices_of(keys), estimator_of(keys), inference, seed)
+    sampling = Sampling(
+        draws=keys.take("match", "chain_draws"),
+        starts=keys.take("match", "starts"),
+        level=keys.take("match", "level"),
+        seed=keys.take("seed"),
+    )
+    choices = choices_of(keys, free=None, derived=None)
+    return BayesianMatchPlan(model, target, choices, _matching_beliefs(keys), sampling)
+
+
+def model_of(keys: Keys) -> Model:
+    for name in ("file", "defines", "set"):
+        keys.take("model", name)
+    return keys.study.model()
+
+
+def estimator_of(keys: Keys, **given: Any) -> Estimator:
+    if keys.settings.match.estimator != "indirect":
+        given["simulations"] = Estimator.simulations
+    return keys.fill(Estimator, "match", **given)
+
+
+def inference_of(keys: Keys) -> Inference:
+    return keys.fill(Inference, "match")
+
+
+def choices_of(keys: Keys, **given: Any) -> Choices:
+    if "free" not in given:
+        listed = keys.settings.parameters
+        given["free"] = {
+            name: Free(**vars(keys.take("parameters", name))) if name in listed else Free()
+            for name in _free_names(keys)
+        }
+        given["derived"] = keys.take("derived")
+    return keys.fill(
+        Choices, "match", observables=_observables(keys), weights=_weights(keys), **given
+    )
+
+
+def _free_names(keys: Keys) -> list[str]:
+    """Those of [parameters], or else of the model's file. One that the study sets is fixed."""
+    names = keys.take("match", "free")
+    if names is None:
+        names = tuple(keys.settings.parameters) or default_free(keys.study.model())
+    return [name for name in dict.fromkeys(names) if name not in keys.take("model", "set")]
+
+
+def _observables(keys: Keys) -> dict[str, str]:
+    """The study's formulas, without any for a series that its VAR leaves out.
+
+    A variant with fewer variables then needs no change to them.
+    """
+    settings, given = keys.settings, keys.take("model", "observables")
+    if settings.target.file or not (settings.data and settings.var and settings.var.variables):
+        return given
+    used = {name for text in given.values() for name in formula.names(formula.parse(text))}
+    idle = settings.data.series.keys() - {*settings.var.variables, *settings.report, *used}
+    return {name: text for name, text in given.items() if name not in idle}
+
+
+def _weights(keys: Keys) -> Any:
+    study, named = keys.study, keys.take("match", "weights")
+    if study.weights_file:
+        return read_responses(study.locate(study.weights_file)).values
+    if not named and keys.settings.var is None and not keys.settings.target.file:
+        return embedded.weights(study.model().source)
+    return named or "diagonal"
+
+
+def _matching_beliefs(keys: Keys) -> Beliefs:
+    """Priors come from the model's file. The study's bounds cut them, or give flat ones."""
+    model, priors = keys.study.model(), {}
+    lines = declared_estimates(model)
+    for name in _free_names(keys):
+        priors[name] = Prior.from_estimated(lines[name]) if name in lines else Prior("flat")
+        if name in keys.settings.parameters:
+            bounds = {end: keys.take("parameters", name, end) for end in ("lower", "upper")}
+            priors[name] = replace(
+                priors[name], **{k: v for k, v in bounds.items() if v is not None}
+            )
+    return model_priors(model, list(priors), priors)
+
+
+def likelihood_data(keys: Keys) -> DataPlan:
+    observed = tuple(keys.take("likelihood", "observed") or keys.study.model().source.observed)
+    return data_plan(keys, observed, observed)
+
+
+def _likelihood_plan(keys: Keys) -> LikelihoodPlan:
+    model, given = model_of(keys), {}
+    for name, section in keys.take("likelihood", "priors").items():
+        try:
+            given[name] = Prior(**section.model_dump())
+        except EstimationError as error:
+            place = f"{keys.study.source}, [likelihood.priors], '{name}'"
+            raise StudyError(f"{place}: {error}") from None
+    priors, start = model_priors(model, keys.take("likelihood", "free"), given)
+    free = {name: prior for name, prior in priors.items() if name not in keys.take("model", "set")}
+    most = max(keys.take("likelihood", "draws") // _FEWEST_KEPT, 1)
+    thin = min(keys.take("likelihood", "thin"), most)
+    return keys.fill(
+        LikelihoodPlan,
+        "likelihood",
+        model=model,
+        data=likelihood_data(keys),
+        beliefs=Beliefs(free, {name: start[name] for name in free if name in start}),
+        sampling=keys.fill(Sampling, "likelihood", thin=thin, seed=keys.take("seed")),
+        version=_version(keys),
+    )
+
+
+def _version(keys: Keys) -> str:
+    """A name that changes with whatever the chains depend on, but not with their length."""
+    spec = {"observed", "free", "priors", "presample", "warmup", "chains", "starts"}
+    parts: Any = {"seed": True, "data": True, "model": True, "likelihood": spec}
+    settings = keys.settings.model_dump(include=parts, exclude_defaults=True)
+    inputs = [settings, keys.study.input_hashes(), keys.study.model().source.text]
+    return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:12]

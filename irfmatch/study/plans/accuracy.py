@@ -1,0 +1,143 @@
+"""A study's Monte Carlo: its VAR or its whole estimator on each simulated sample."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dsge import Model
+from irfcore.seeds import child_seed
+from irfmatch.estimators.point import Estimator, estimate
+from irfmatch.estimators.records import Context
+from irfmatch.intervals.method import Request
+from irfmatch.intervals.registry import choose_method, find_intervals
+from irfmatch.problem.posing import Choices, pose
+from irfmatch.problem.problem import Problem
+from irfmatch.resources import Resources
+from irfmatch.study.plans.processes import ProcessPlan, Truth
+from irfmatch.study.plans.targets import ResponsePlan, VarPlan
+from montecarlo import EstimatorAccuracy, VarAccuracy, estimator_accuracy, var_accuracy
+from montecarlo.batch import reason_for
+from var import SVAR
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    replications: int
+    periods: int | tuple[int, ...] | None
+    lags: int | tuple[int, ...] | None
+    seed: int
+
+    def options(self, svar: SVAR, resources: Resources) -> dict[str, Any]:
+        sizes = {"periods": self.periods or len(svar.data), "lags": self.lags or svar.lags}
+        return vars(self) | sizes | vars(resources)
+
+
+@dataclass(frozen=True, eq=False)
+class VarAccuracyPlan:
+    KIND = "The Monte Carlo of the VAR"
+
+    var: VarPlan
+    estimation: ResponsePlan
+    process: ProcessPlan
+    truth: Truth | None
+    grid: Grid
+
+    def run(self, resources: Resources, context: Context) -> VarAccuracy:
+        svar, options = self.var.fit(), dict(vars(self.estimation))
+        process = self.process.build(svar, self.truth.model(resources.jobs) if self.truth else None)
+        process.warnings += context.warnings
+        if (method := options.pop("method")) != "var":
+            process.warnings += (
+                f"These figures are for the VAR's own responses, not for the study's {method}.",
+            )
+        return var_accuracy(process, svar, **options, **self.grid.options(svar, resources))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Replication:
+    """The whole estimator on one sample, by the stages of a run, with each kind of interval."""
+
+    model: Model
+    estimation: ResponsePlan
+    choices: Choices
+    estimator: Estimator
+    intervals: tuple[str, ...]
+    level: float
+    refits: int
+
+    def problem(self, svar: SVAR, seed: np.random.SeedSequence) -> Problem:
+        return pose(self.model, self.estimation.estimate(svar, seed, 1), self.choices)
+
+    def __call__(
+        self, svar: SVAR, sample: pd.DataFrame, lags: int, seed: np.random.SeedSequence
+    ) -> pd.DataFrame:
+        problem = self.problem(svar.refit(sample, lags=lags), child_seed(seed, 0))
+        found = estimate(problem, self.estimator, child_seed(seed, 1))
+        problem, best = found.problem, found.best
+        at_bound = np.full(len(problem.names), np.nan)
+        at_bound[: len(best.point)] = problem.box.binding(best.point) != 0
+        shared = {
+            "estimate": problem.quantities(best.point),
+            "std_error": found.errors.values,
+            "at_bound": at_bound,
+            "converged": float(best.converged),
+        }
+        request = Request(level=self.level, refits=self.refits, seed=child_seed(seed, 2), jobs=1)
+        tables = {}
+        for method in self.intervals:
+            try:
+                chosen = choose_method(problem, method, indirect=problem.is_indirect)
+                ends = find_intervals(problem, found.local, chosen, request)
+                # An empty set is a miss, not a failure: crossed limits cover nothing.
+                lower, upper = (np.inf, -np.inf) if ends.empty else (ends.lower, ends.upper)
+                limits = {"lower": lower, "upper": upper, "reason": ""}
+            except ValueError as error:
+                limits = {"lower": np.nan, "upper": np.nan, "reason": reason_for(error)}
+            tables[method] = pd.DataFrame(shared | limits, index=problem.names)
+        return pd.concat(tables)
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatorAccuracyPlan:
+    KIND = "The Monte Carlo of the estimator"
+
+    var: VarPlan
+    replication: Replication
+    process: ProcessPlan
+    truth: Truth
+    grid: Grid
+    identity: Mapping[str, Any]
+
+    def run(self, resources: Resources, context: Context) -> EstimatorAccuracy:
+        svar = self.var.fit()
+        # A fault in the study should be one error now, not a failure in every replication.
+        problem = self.replication.problem(svar, np.random.SeedSequence(0))
+        for method in self.replication.intervals:
+            choose_method(problem, method)
+
+        model, box = self.truth.model(resources.jobs), problem.box
+        theta = np.array([model.value(name) for name in box.names])
+        derived = replace(problem.derived, model=model)(theta)
+        process = self.process.build(svar, model)
+        process.warnings += context.warnings
+        process.warnings += tuple(
+            f"The true {name}, {value:g}, lies outside its bounds, so no interval can cover it."
+            for name, value, low, high in zip(box.names, theta, box.lower, box.upper, strict=True)
+            if not low <= value <= high
+        )
+        if self.process.process == "var":
+            process.warnings += (
+                "No model generates the samples: the estimate on the data stands for truth.",
+            )
+        return estimator_accuracy(
+            process,
+            partial(self.replication, svar),
+            dict(zip(problem.names, [*theta, *derived], strict=True)),
+            level=self.replication.level,
+            settings=self.identity,
+            **self.grid.options(svar, resources),
+        )

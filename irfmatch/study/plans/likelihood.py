@@ -1,0 +1,82 @@
+"""A study that estimates by the likelihood, and what it derives from the posterior."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dsge import Model
+from dsge.likelihood import observations
+from irfmatch.estimators.beliefs import Beliefs
+from irfmatch.estimators.likelihood import likelihood_chains
+from irfmatch.estimators.posterior import Posterior, posterior_of
+from irfmatch.estimators.records import Context
+from irfmatch.mcmc.chains import Chains
+from irfmatch.mcmc.priors import JointPrior
+from irfmatch.mcmc.sampler import Sampling
+from irfmatch.postestimation import forecast, shock_contributions, smooth, variance_shares
+from irfmatch.resources import Resources
+from irfmatch.study.plans.targets import DataPlan
+
+_BAND_DRAWS = 500
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LikelihoodPlan:
+    """Below a checkpoint, each `version` of the study resumes from a folder of its own."""
+
+    KIND = "A likelihood study"
+
+    model: Model
+    data: DataPlan
+    observed: tuple[str, ...] | None
+    presample: int
+    beliefs: Beliefs
+    sampling: Sampling
+    report: Mapping[str, str]
+    flexible: Mapping[str, float]
+    groups: Mapping[str, tuple[str, ...]] | None
+    forecast: int
+    version: str
+
+    def run(self, resources: Resources, context: Context) -> Posterior:
+        table = observations(self.model, self.data.load(), self.observed)
+        priors, start = self.beliefs
+        first = dict(zip(priors, JointPrior(priors).start(start), strict=True))
+        # A mistake in a formula or a group should not wait for the end of the chains.
+        self._contributions(self.model.with_parameters(first), table)
+        if resources.checkpoint is not None:
+            resources = replace(resources, checkpoint=Path(resources.checkpoint, self.version))
+        chains, warnings = likelihood_chains(
+            self.model, table, self.beliefs, self.presample, self.sampling, resources
+        )
+        analyses = self._analyses(table, chains)
+        warnings += [f"In {name}: {text}" for name in analyses for text in analyses[name].warnings]
+        return posterior_of(chains, context, warnings, analyses=analyses)
+
+    def _reported(self, table: pd.DataFrame) -> dict[str, Any]:
+        return {
+            "observed": list(table),
+            "variables": self.report or None,
+            "flexible": self.flexible,
+        }
+
+    def _contributions(self, model: Model, table: pd.DataFrame) -> Any:
+        return shock_contributions(
+            model, table, groups=self.groups, horizon=self.forecast, **self._reported(table)
+        )
+
+    def _analyses(self, table: pd.DataFrame, chains: Chains) -> dict[str, Any]:
+        model, observed = self.model.with_parameters(chains.mode.to_dict()), list(table)
+        bands: dict[str, Any] = {"level": chains.level, "draws": _BAND_DRAWS}
+        bands["posterior"] = chains if chains.draws.size else None
+        simulated: dict[str, Any] = bands | {"seed": self.sampling.seed}
+        return {
+            "smoothed": smooth(model, table, observed=observed, **simulated),
+            "contributions": self._contributions(model, table),
+            "forecast": forecast(model, table, self.forecast, **self._reported(table), **simulated),
+            "variance_shares": variance_shares(model, variables=observed, **bands),
+            "cumulated_shares": variance_shares(model, cumulated=True, variables=observed, **bands),
+        }

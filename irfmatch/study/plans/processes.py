@@ -1,0 +1,60 @@
+"""What generates the samples of a study's Monte Carlo."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dsge import Model
+from irfmatch.errors import StudyError
+from irfmatch.estimators.records import Context
+from irfmatch.resources import Resources
+from irfmatch.study.plans.matching import MatchPlan
+from montecarlo import ModelPlusVarProcess, ModelProcess, Process, VarProcess
+from montecarlo.processes.fitted_var import model_suffices, shared_shocks
+from var import SVAR
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """The model as it is, or as a plan estimates it on the data, with some values changed."""
+
+    source: Model | MatchPlan
+    changes: Mapping[str, float]
+
+    def model(self, jobs: int | None) -> Model:
+        model = self.source
+        if isinstance(model, MatchPlan):
+            model = model.run(Resources(jobs=jobs), Context()).model
+        return model.with_parameters(self.changes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ProcessPlan:
+    """The process "var" needs no model, and none of the other fields."""
+
+    process: str
+    observables: Mapping[str, str] | None = None
+    shocks: Sequence[str] | Mapping[str, str] | None = None
+    burn_in: int = 0
+    damped_root: float = 0.0
+
+    def build(self, svar: SVAR, model: Model | None) -> Process:
+        if self.process == "var" or model is None:
+            return VarProcess(svar)
+        design: dict[str, Any] = {
+            "observables": self.observables or None,
+            "shocks": self.shocks or shared_shocks(svar, model.shocks),
+            "burn_in": self.burn_in,
+        }
+        if self.process != "model-plus-var":
+            alone = ModelProcess(model, svar.variables, **design)
+            if model_suffices(alone, svar):
+                return alone
+            if self.process == "model":
+                needed = len(svar.variables) + len(svar.identification.instrument_names)
+                raise StudyError(
+                    f"The model alone cannot generate the VAR's {needed} series: it has "
+                    f"{alone.sources_of_noise} shocks and measurement errors, and no instruments. "
+                    "Use the process 'model-plus-var'."
+                )
+        return ModelPlusVarProcess(model, svar, damped_root=self.damped_root, **design)

@@ -1,0 +1,100 @@
+"""The first stages: data, the VAR, and the target. Every command goes through these."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import var
+from irfcore.seeds import Seed
+from irfmatch.data import read_responses
+from irfmatch.study.data_section import DataSection, build_data
+
+
+@dataclass(frozen=True, eq=False)
+class DataPlan:
+    """`columns` are all by default. Only the `ragged` ones may have missing values."""
+
+    section: DataSection
+    folder: Path
+    columns: tuple[str, ...] | None = None
+    ragged: tuple[str, ...] = ()
+
+    def load(self) -> pd.DataFrame:
+        return build_data(self.section, self.folder, self.columns, ragged=self.ragged)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VarPlan:
+    data: DataPlan
+    lags: int
+    identification: var.Scheme
+    trend: str
+    exogenous: tuple[str, ...]
+    dummies: tuple[str, ...]
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        return {"trend": self.trend, "exogenous": self.exogenous or None, "dummies": self.dummies}
+
+    def fit(self) -> var.SVAR:
+        return var.fit_svar(
+            self.data.load(), lags=self.lags, identification=self.identification, **self.terms
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ResponsePlan:
+    """How a fitted VAR, of the data or of a simulated sample, gives responses with draws."""
+
+    method: str
+    horizon: int
+    report: Mapping[str, str] | None
+    draws: int
+    bootstrap: str | None
+    block_length: int | None
+    bias_correction: bool
+    band: str | None
+    level: float
+
+    def estimate(self, svar: var.SVAR, seed: Seed, jobs: int | None) -> var.Responses:
+        options = vars(self) | {"seed": seed, "jobs": jobs}
+        if options.pop("method") == "var":
+            return svar.responses(**options)
+        del options["bias_correction"]
+        return var.local_projections(svar, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatedTarget:
+    var: VarPlan
+    estimation: ResponsePlan
+    seed: Seed
+
+    def responses(self, jobs: int | None) -> Any:
+        return self.estimation.estimate(self.var.fit(), self.seed, jobs)
+
+
+@dataclass(frozen=True, eq=False)
+class FileTarget:
+    file: Path
+    covariance: Path | None
+    report: Mapping[str, str] | None
+
+    def responses(self, jobs: int | None) -> var.Responses:
+        return read_responses(self.file, covariance=self.covariance, report=self.report)
+
+
+@dataclass(frozen=True, eq=False)
+class GivenTarget:
+    """Responses that need no work, such as those in a model's file."""
+
+    given: var.Responses
+
+    def responses(self, jobs: int | None) -> var.Responses:
+        return self.given
+
+
+TargetPlan = EstimatedTarget | FileTarget | GivenTarget
