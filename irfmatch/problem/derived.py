@@ -35,6 +35,16 @@ _FUNCTIONS: Mapping[str, Callable[..., float]] = {
 }
 
 
+def names_in(text: object, place: str) -> tuple[str, ...]:
+    """The names that a user's formula uses."""
+    if not isinstance(text, str):
+        raise EstimationError(f"{place} must be a formula, written as text, not {text!r}.")
+    try:
+        return formula.names(formula.parse(text))
+    except FormulaError as error:
+        raise EstimationError(f"{place}: {error}") from None
+
+
 @dataclass(frozen=True, eq=False)
 class Derived:
     """Each definition is a formula in the model's parameters, or a function of their mapping."""
@@ -48,12 +58,11 @@ class Derived:
         for name, definition in self.definitions.items():
             if name in self.free:
                 raise EstimationError(f"'{name}' is both estimated and derived. Rename the latter.")
-            for used in (
-                formula.names(formula.parse(definition)) if isinstance(definition, str) else ()
-            ):
+            place = f"The derived quantity '{name}'"
+            for used in () if callable(definition) else names_in(definition, place):
                 if used not in known:
                     raise EstimationError(
-                        f"The derived quantity '{name}' uses '{used}', which is not a parameter "
+                        f"{place} uses '{used}', which is not a parameter "
                         f"of the model. {suggestion(used, known)}"
                     )
 

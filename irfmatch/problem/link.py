@@ -9,6 +9,7 @@ from irfcore import formula
 from irfcore.errors import suggestion
 from irfmatch.errors import EstimationError
 from irfmatch.problem.cells import Cells
+from irfmatch.problem.derived import names_in
 from irfmatch.problem.models import Matchable
 from var import LinearMap, Report, Responses
 
@@ -116,12 +117,9 @@ def _sources(target: Responses) -> tuple[str, ...]:
 
 
 def _check_observables(observables: Mapping[str, str], wanted: Sequence[str]) -> None:
-    used = {
-        name
-        for owner, text in observables.items()
-        for name in formula.names(formula.parse(text))
-        if name != owner
-    }
+    used: set[str] = set()
+    for name, text in observables.items():
+        used |= set(names_in(text, f"The observable '{name}'")) - {name}
     for name in observables:
         if name not in wanted and name not in used:
             raise EstimationError(
