@@ -16,7 +16,6 @@ import pandas as pd
 from dsge.analysis import moments
 from dsge.analysis.check import ModelCheck, check_model, solution_warnings, steady_series
 from dsge.analysis.results import Moments, Solution, VarianceDecomposition
-from dsge.analysis.state_space import StateSpace
 from dsge.equations.covariance import moment_name
 from dsge.equations.diagnosis import names_in, raise_if_undefined
 from dsge.equations.interpreter import run
@@ -26,6 +25,7 @@ from dsge.errors import ModelError
 from dsge.language.source import ModelFile
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
+from dsge.solver.state_space import StateSpace
 from irfcore.errors import suggestion
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +12,9 @@ from irfcore.seeds import Seed
 from var.errors import VarError, check
 from var.estimation.batches import generator, run_batches
 from var.estimation.dynamics import extend, roots
-from var.estimation.estimator import Estimates
 from var.estimation.regression import split_innovations
 from var.estimation.resampling import Resampler
-
-if TYPE_CHECKING:
-    from var.svar import SVAR
+from var.estimator import Estimates, Estimator
 
 _MANY_FAILURES = 0.05
 
@@ -38,45 +35,30 @@ class Bootstrap:
     Deterministic terms and exogenous series are the same in each. `adjust` is the bias correction.
     """
 
-    svar: "SVAR"
+    estimator: Estimator
+    sample: np.ndarray
     resampler: Resampler
     weights: np.ndarray
     seed: Seed
     jobs: int | None
     adjust: Callable[[np.ndarray], np.ndarray] | None = None
 
-    @classmethod
-    def of(
-        cls,
-        svar: "SVAR",
-        method: str | None,
-        block_length: int | None,
-        seed: Seed,
-        jobs: int | None,
-    ) -> "Bootstrap":
-        residuals = svar.innovations[1]
-        # Residuals are smaller than the errors. Rescaled, they have the estimated covariance.
-        residuals = residuals * np.sqrt(len(residuals) / svar.divisor)
-        instruments = svar.sample[svar.lags :, len(svar.variables) :]
-        resampler = Resampler.make(residuals, instruments, method, block_length)
-        return cls(svar, resampler, svar.weights, seed, jobs)
-
     def run(
         self, statistic: Callable[[Estimates], np.ndarray], shape: tuple[int, ...], draws: int
     ) -> Draws:
         """Apply `statistic`, which gives (B, *shape), to the estimates on `draws` samples."""
         check_room(shape, draws)
-        svar, estimator = self.svar, self.svar.estimator
-        n, lags, rows = len(svar.variables), svar.lags, len(svar.sample)
+        sample, estimator = self.sample, self.estimator
+        n, lags, rows = len(estimator.variables), estimator.lags, len(sample)
         basis = estimator.deterministic.basis(rows, lags)
-        forcing = split_innovations(svar.sample[None, :, :n], self.weights[None], basis)[0][0]
+        forcing = split_innovations(sample[None, :, :n], self.weights[None], basis)[0][0]
         forcing -= self.resampler.mean
         values, succeeded = np.empty((draws, *shape)), np.empty(draws, dtype=bool)
 
         def work(batch: slice) -> None:
             rng = generator(self.seed, int(self.adjust is not None), batch.start)
             innovations, instruments = self.resampler.draw(batch.stop - batch.start, rng)
-            samples = extend(self.weights, innovations, forcing, svar.sample[:lags, :n])
+            samples = extend(self.weights, innovations, forcing, sample[:lags, :n])
             if instruments.size:
                 samples = np.dstack([samples, np.pad(instruments, ((0, 0), (lags, 0), (0, 0)))])
             with np.errstate(all="ignore"):
@@ -94,7 +76,7 @@ class Bootstrap:
         count = f"{failed} of {len(values)} bootstrap draws failed"
         causes = (
             "In a failed draw the regressors are collinear, the responses overflow, or "
-            f"{self.svar.identification.failure}."
+            f"{self.estimator.scheme.failure}."
         )
         if len(values) - failed < 2:
             raise VarError(f"{count}. {causes}")
@@ -122,10 +104,10 @@ class Bootstrap:
         first = self.run(lambda found: found.regression.weights, self.weights.shape, draws)
         bias = first.values.mean(axis=0) - self.weights
         adjust = partial(_remove_bias, bias=bias)
-        sample, estimator = self.svar.sample[None], self.svar.estimator
+        sample, estimator = self.sample[None], self.estimator
         corrected = estimator.estimate(sample, adjust=adjust)
-        self.svar.identification.check_estimate(
-            corrected.regression, corrected.impact[0], self.svar.variables
+        estimator.scheme.check_estimate(
+            corrected.regression, corrected.impact[0], estimator.variables
         )
         notes = [f"While measuring the bias, {note}" for note in first.warnings if "failed" in note]
         share = _stable_share(estimator.estimate(sample).regression.weights, bias)

@@ -6,15 +6,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from irfcore.seeds import Seed
-from var.bootstrap import Bootstrap
 from var.errors import VarError, check
 from var.estimation.dynamics import usable
-from var.estimation.estimator import Estimates
 from var.estimation.regression import Regression
+from var.estimator import Estimates
 from var.limits import MAX_HORIZON, check_draws
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
-from var.svar import SVAR, require_svar, response_settings
+from var.svar import SVAR, bootstrap_of, require_svar, response_settings
 
 
 def local_projections(
@@ -62,7 +61,7 @@ def local_projections(
     if not np.isfinite(values).all():
         raise VarError("The regressors are collinear at a long horizon. Use fewer periods.")
     if check_draws(draws):
-        sampler = Bootstrap.of(svar, bootstrap, block_length, seed, jobs)
+        sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
         found = sampler.run(project, values.shape, draws)
         kept, notes = found.values, notes + found.warnings
         kept += values - reported(estimator.responses(estimate.weights, estimate.impact, horizon))

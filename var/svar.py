@@ -15,10 +15,10 @@ from var.bootstrap import Bootstrap, check_room
 from var.errors import VarError, check
 from var.estimation import dynamics
 from var.estimation.batches import run_batches
-from var.estimation.estimator import Estimator
 from var.estimation.inputs import Exogenous, as_frame, numeric, read_inputs, require_columns
 from var.estimation.regression import check_size, explain_failure, split_innovations
-from var.estimation.resampling import BOOTSTRAPS
+from var.estimation.resampling import BOOTSTRAPS, Resampler
+from var.estimator import Estimator
 from var.identification.instrument import ExternalInstrument, FirstStage
 from var.identification.scheme import Scheme
 from var.identification.triangular import Recursive
@@ -279,7 +279,7 @@ class SVAR(Result):
         if bootstrap is not None:
             check.choice("bootstrap", bootstrap, BOOTSTRAPS)
         if draws:
-            sampler = Bootstrap.of(self, bootstrap, block_length, seed, jobs)
+            sampler = bootstrap_of(self, bootstrap, block_length, seed, jobs)
             shape = (horizon, len(self.shocks), len(names))
             check_room(shape, draws)
             if bias_correction:
@@ -346,6 +346,17 @@ class _VarOrigin(Origin):
 def require_svar(svar: object) -> None:
     if not isinstance(svar, SVAR):
         raise VarError(f"Expected the SVAR that fit_svar gives, not {type(svar).__name__}.")
+
+
+def bootstrap_of(
+    svar: SVAR, method: str | None, block_length: int | None, seed: Seed, jobs: int | None
+) -> Bootstrap:
+    residuals = svar.innovations[1]
+    # Residuals are smaller than the errors. Rescaled, they have the estimated covariance.
+    residuals = residuals * np.sqrt(len(residuals) / svar.divisor)
+    instruments = svar.sample[svar.lags :, len(svar.variables) :]
+    resampler = Resampler.make(residuals, instruments, method, block_length)
+    return Bootstrap(svar.estimator, svar.sample, resampler, svar.weights, seed, jobs)
 
 
 def response_settings(

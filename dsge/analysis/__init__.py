@@ -1,1 +1,1 @@
-"""What a solved model implies: simulations, moments and diagnostics."""
+"""What a solved model implies: moments and diagnostics."""

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import linalg
 
 from dsge.analysis.results import Moments, VarianceDecomposition
-from dsge.analysis.state_space import StateSpace
+from dsge.solver.state_space import StateSpace
 
 UNIT_ROOT = 1 - 1e-6  # Dynare's threshold
 

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import lapack
 
-from dsge.solver.scaling import equilibrate
+from dsge.equations.scaling import equilibrate
 
 _RANK_TOLERANCE = 1e-12
 _SHORTEST_STEP = 1e-6

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
-from dsge.language.blocks.declarations import Declarations
 from dsge.language.blocks.model import ModelBlock
 from dsge.language.blocks.steady_state import SteadyStateBlock, refuse_steady_state_file
 from dsge.language.blocks.trends import detrended
 from dsge.language.calibration import Calibration
+from dsge.language.declarations import Declarations
 from dsge.language.macros import expand
 from dsge.language.notices import summarize
 from dsge.language.script import Script

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import symengine
 
 from dsge.errors import ModelError
-from dsge.language.blocks.declarations import Declarations
+from dsge.language.declarations import Declarations
 from dsge.language.source import Assignment, Expression, ModelFile, timed
 from dsge.language.syntax.expressions import Scope, Sizes, close_name
 from dsge.language.syntax.functions import NUMERIC_FUNCTIONS, evaluate, number, power

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import schur
 
 from dsge.analysis.moments import UNIT_ROOT
-from dsge.analysis.state_space import StateSpace
 from dsge.errors import ModelError, SolutionError
 from dsge.likelihood import kernels
+from dsge.solver.state_space import StateSpace
 
 
 class Smoothing(NamedTuple):

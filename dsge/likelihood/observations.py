@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dsge.analysis.state_space import StateSpace
 from dsge.errors import ModelError
 from dsge.model import Model
+from dsge.solver.state_space import StateSpace
 from irfcore.errors import suggestion
 
 

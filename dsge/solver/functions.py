@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsge.analysis.state_space import StateSpace
 from dsge.equations import diagnosis
 from dsge.equations.program import Program
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, SolutionError
 from dsge.solver.first_order import FirstOrder, derivatives, solve, unsolved
 from dsge.solver.responses import propagate, propagate_changes
+from dsge.solver.state_space import StateSpace
 
 
 @dataclass(frozen=True, eq=False)

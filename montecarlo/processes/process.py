@@ -1,7 +1,6 @@
 """What every data-generating process offers."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,9 +8,6 @@ import pandas as pd
 from irfcore.frames import response_frame
 from montecarlo.errors import check
 from var.limits import MAX_HORIZON
-
-if TYPE_CHECKING:
-    pass
 
 
 class Process(ABC):

@@ -8,14 +8,13 @@ import pandas as pd
 
 from irfcore.results import Result
 from irfcore.seeds import Seed
-from var.bootstrap import Bootstrap
 from var.errors import VarError, check
 from var.estimation.dynamics import usable
-from var.estimation.estimator import Estimates
+from var.estimator import Estimates
 from var.identification.fisher import Fisher
 from var.identification.triangular import Recursive
 from var.limits import check_draws
-from var.svar import SVAR, fit_sample, require_svar
+from var.svar import SVAR, bootstrap_of, fit_sample, require_svar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +78,7 @@ def residual_tests(
     )
     notes = plain.notes
     if check_draws(draws):
-        found = Bootstrap.of(plain, bootstrap, None, seed, jobs).run(
+        found = bootstrap_of(plain, bootstrap, None, seed, jobs).run(
             lambda draw: statistics(draw.regression.residuals(draw.weights)), values.shape, draws
         )
         tails = _bootstrap_tail(values, found.values)
@@ -180,7 +179,7 @@ def overidentification_test(
     )
     if not check_draws(draws):
         return test
-    found = Bootstrap.of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
+    found = bootstrap_of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
     return replace(
         test,
         bootstrap_p_value=float(_bootstrap_tail(statistic, found.values)),

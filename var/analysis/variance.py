@@ -19,7 +19,7 @@ from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import propagate, to_coefficients
 from var.limits import MAX_HORIZON, check_draws
 from var.report import LinearMap, Report, as_report
-from var.svar import SVAR, require_svar
+from var.svar import SVAR, bootstrap_of, require_svar
 
 _BUSINESS_CYCLE_YEARS = (2, 8)
 _MOST_PANELS = 512
@@ -105,8 +105,8 @@ def forecast_error_shares(
         variance = (transform(propagate(weights, impact, n, horizon)) ** 2).cumsum(axis=1)
         return _percent(variance, len(svar.shocks))
 
-    sampler = Bootstrap.of(svar, bootstrap, block_length, seed, jobs)
-    arrays, notes = _with_errors(shares, sampler, draws, level)
+    sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
+    arrays, notes = _with_errors(svar, shares, sampler, draws, level)
     percent, errors, lower, upper = (
         None if x is None else response_frame(x, svar.shocks, transform.outputs) for x in arrays
     )
@@ -150,8 +150,8 @@ def spectral_shares(
         shares(panels, *point), shares(2 * panels, *point), rtol=0, atol=_QUADRATURE_ERROR
     ):
         panels *= 2
-    sampler = Bootstrap.of(svar, bootstrap, block_length, seed, jobs)
-    arrays, notes = _with_errors(partial(shares, panels), sampler, draws, level)
+    sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
+    arrays, notes = _with_errors(svar, partial(shares, panels), sampler, draws, level)
     if panels == _MOST_PANELS:
         notes += (
             "The spectrum has a peak too sharp to integrate, so the shares are imprecise. The VAR "
@@ -176,13 +176,14 @@ def _percent(variance: np.ndarray, shocks: int) -> np.ndarray:
 
 
 def _with_errors(
+    svar: SVAR,
     shares: Callable[[np.ndarray, np.ndarray], np.ndarray],
     sampler: Bootstrap,
     draws: int,
     level: float,
 ) -> tuple[list[np.ndarray | None], tuple[str, ...]]:
     """The estimate, its standard errors and its percentile limits; and the warnings."""
-    svar, level = sampler.svar, check.level(level)
+    level = check.level(level)
     with np.errstate(all="ignore"):
         values = shares(svar.weights[None], svar.impact[None])[0]
     if not np.isfinite(values).all():

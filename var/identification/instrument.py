@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,7 @@ from irfcore.results import Result
 from var.errors import VarError
 from var.estimation.dynamics import usable
 from var.estimation.regression import Regression
-from var.identification.scheme import Scheme, position, rotate, text_tuple
-
-if TYPE_CHECKING:
-    from var.svar import SVAR
+from var.identification.scheme import FittedVar, Scheme, position, rotate, text_tuple
 
 _WEAK = 10.0
 
@@ -94,7 +91,7 @@ class ExternalInstrument(Scheme):
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
         return regression.weights, rotate(cholesky, direction)
 
-    def first_stage(self, svar: "SVAR") -> FirstStage:
+    def first_stage(self, svar: FittedVar) -> FirstStage:
         bases, seen = _instrument_basis(svar.sample[None, svar.lags :, len(svar.variables) :])
         basis, residual = bases[0, seen[0]], svar.residuals[self.variable].to_numpy()[seen[0]]
         count, k = basis.shape
@@ -119,7 +116,7 @@ class ExternalInstrument(Scheme):
             weak if min(f, robust) < _WEAK else (),
         )
 
-    def warnings(self, svar: "SVAR") -> tuple[str, ...]:
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         return self.first_stage(svar).warnings
 
 

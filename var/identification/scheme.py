@@ -5,19 +5,30 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
+import pandas as pd
 
 from irfcore.errors import suggestion
 from var.errors import VarError
 from var.estimation.dynamics import UNIT_ROOT, level_matrix, long_run_effects
 from var.estimation.regression import Regression
 
-if TYPE_CHECKING:
-    from var.svar import SVAR
-
 _LONG_RUN = "@long-run"
+
+
+class FittedVar(Protocol):
+    """What a scheme reads from the `SVAR` that it has identified."""
+
+    @property
+    def sample(self) -> np.ndarray: ...
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+    @property
+    def lags(self) -> int: ...
+    @property
+    def residuals(self) -> pd.DataFrame: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +96,7 @@ class Scheme(ABC):
         """The variables whose long-run responses are restricted."""
         return ()
 
-    def warnings(self, svar: "SVAR") -> tuple[str, ...]:
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         notes = []
         for name in self.permanent(svar.variables):
             series = svar.sample[:, svar.variables.index(name)]

@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from var.errors import VarError, check
 from var.estimation.dynamics import propagate
 from var.estimation.regression import Regression
-from var.identification.scheme import Scheme, position, rotate, sign_of, text_mapping
+from var.identification.scheme import FittedVar, Scheme, position, rotate, sign_of, text_mapping
 from var.limits import MAX_DRAWS, MAX_HORIZON
-
-if TYPE_CHECKING:
-    from var.svar import SVAR
 
 _TRIED_AT_ONCE = 200
 _ENOUGH = 1000
@@ -124,7 +121,7 @@ class SignRestrictions(Scheme):
                 break
         return np.concatenate(found)
 
-    def warnings(self, svar: "SVAR") -> tuple[str, ...]:
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         return (
             "Sign restrictions identify a set of responses. The estimate is one member of it, and "
             "the bands depend on how rotations are drawn: use them to compare, not to match.",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dsge.language.blocks.declarations import Declarations
+from dsge.language.declarations import Declarations
 from dsge.language.source import Assignment, Equation, Expression, split_symbol, steady, timed
 from dsge.language.syntax.expressions import Scope, Sizes, close_name
 from dsge.language.syntax.functions import FUNCTIONS

@@ -7,7 +7,7 @@ from pathlib import Path
 import symengine
 
 from dsge.errors import ModelError
-from dsge.language.blocks.declarations import Declarations
+from dsge.language.declarations import Declarations
 from dsge.language.source import Assignment, Expression, timed
 from dsge.language.syntax.expressions import Scope, close_name
 from dsge.language.syntax.functions import FUNCTIONS, evaluate
