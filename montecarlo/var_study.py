@@ -218,7 +218,9 @@ class _Replication:
         horizon = len(self.true)
         if not self.options["draws"]:
             # Labelling the responses and finding the VAR's roots would double the cost.
-            paths = fitted.estimator.responses(fitted.weights[None], fitted.impact[None], horizon)
+            paths = fitted.estimator.responses(
+                fitted.stacked_coefficients[None], fitted.impact[None], horizon
+            )
             if not np.isfinite(paths).all():
                 raise MonteCarloError(f"The responses overflow within {horizon} periods.")
             return {"estimate": self.report.bind(fitted.variables)(paths[0][:, self.shocks])}

@@ -30,7 +30,7 @@ class Draws:
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """Samples that begin with the data's first rows and follow `weights` (n, p n) from there.
+    """Samples that begin with the data's first rows and then follow `coefficients` (n, p n).
 
     Deterministic terms and exogenous series are the same in each. `adjust` is the bias correction.
     """
@@ -38,7 +38,7 @@ class Bootstrap:
     estimator: Estimator
     sample: np.ndarray
     resampler: Resampler
-    weights: np.ndarray
+    coefficients: np.ndarray
     seed: Seed
     jobs: int | None
     adjust: Callable[[np.ndarray], np.ndarray] | None = None
@@ -51,14 +51,14 @@ class Bootstrap:
         sample, estimator = self.sample, self.estimator
         n, lags, rows = len(estimator.variables), estimator.lags, len(sample)
         basis = estimator.deterministic.basis(rows, lags)
-        forcing = split_innovations(sample[None, :, :n], self.weights[None], basis)[0][0]
+        forcing = split_innovations(sample[None, :, :n], self.coefficients[None], basis)[0][0]
         forcing -= self.resampler.mean
         values, succeeded = np.empty((draws, *shape)), np.empty(draws, dtype=bool)
 
         def work(batch: slice) -> None:
             rng = generator(self.seed, int(self.adjust is not None), batch.start)
             innovations, instruments = self.resampler.draw(batch.stop - batch.start, rng)
-            samples = extend(self.weights, innovations, forcing, sample[:lags, :n])
+            samples = extend(self.coefficients, innovations, forcing, sample[:lags, :n])
             if instruments.size:
                 samples = np.dstack([samples, np.pad(instruments, ((0, 0), (lags, 0), (0, 0)))])
             with np.errstate(all="ignore"):
@@ -101,8 +101,10 @@ class Bootstrap:
         A first round measures the bias of the least-squares coefficients. It is then taken off the
         estimate, which generates the second round, and off each draw of that round.
         """
-        first = self.run(lambda found: found.regression.weights, self.weights.shape, draws)
-        bias = first.values.mean(axis=0) - self.weights
+        first = self.run(
+            lambda found: found.regression.coefficients, self.coefficients.shape, draws
+        )
+        bias = first.values.mean(axis=0) - self.coefficients
         adjust = partial(_remove_bias, bias=bias)
         sample, estimator = self.sample[None], self.estimator
         corrected = estimator.estimate(sample, adjust=adjust)
@@ -110,13 +112,17 @@ class Bootstrap:
             corrected.regression, corrected.impact[0], estimator.variables
         )
         notes = [f"While measuring the bias, {note}" for note in first.warnings if "failed" in note]
-        share = _stable_share(estimator.estimate(sample).regression.weights, bias)
+        share = _stable_share(estimator.estimate(sample).regression.coefficients, bias)
         if share[0] < 1:
             notes.append(
                 f"Only {share[0]:.0%} of the estimated bias was removed from the estimate: "
                 "the correction stops short of a unit root, and leaves an unstable VAR as it is."
             )
-        return replace(self, weights=corrected.weights[0], adjust=adjust), corrected, tuple(notes)
+        return (
+            replace(self, coefficients=corrected.coefficients[0], adjust=adjust),
+            corrected,
+            tuple(notes),
+        )
 
 
 def check_room(shape: tuple[int, ...], draws: int) -> None:
@@ -124,21 +130,21 @@ def check_room(shape: tuple[int, ...], draws: int) -> None:
     check.memory(f"{draws:,} draws", draws * math.prod(shape), remedy)
 
 
-def _remove_bias(weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
-    return weights - _stable_share(weights, bias)[:, None, None] * bias
+def _remove_bias(coefficients: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    return coefficients - _stable_share(coefficients, bias)[:, None, None] * bias
 
 
-def _stable_share(weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
+def _stable_share(coefficients: np.ndarray, bias: np.ndarray) -> np.ndarray:
     """How much of `bias` can come off each VAR and leave it stable, to within 1/128."""
 
     def stable(candidates: np.ndarray) -> np.ndarray:
         return np.abs(roots(np.nan_to_num(candidates))).max(axis=1, initial=0.0) < 1
 
-    share = stable(weights).astype(float)
+    share = stable(coefficients).astype(float)
     open_ = np.flatnonzero(share)
-    open_ = open_[~stable(weights[open_] - bias)]
+    open_ = open_[~stable(coefficients[open_] - bias)]
     share[open_] = 0.0
     for step in 0.5 ** np.arange(1, 8):
         trial = share[open_] + step
-        share[open_] += step * stable(weights[open_] - trial[:, None, None] * bias)
+        share[open_] += step * stable(coefficients[open_] - trial[:, None, None] * bias)
     return share

@@ -14,10 +14,10 @@ from var.identification.scheme import Scheme
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """`weights` (B, n, p n) and the one-s.d. `impact` (B, n, n). NaN where a sample failed."""
+    """`coefficients` (B, n, p n) and the one-s.d. `impact` (B, n, n). NaN for a failed sample."""
 
     regression: Regression
-    weights: np.ndarray
+    coefficients: np.ndarray
     impact: np.ndarray
 
 
@@ -50,19 +50,19 @@ class Estimator:
         adjust: Callable[[np.ndarray], np.ndarray] | None = None,
         always_qr: bool = False,
     ) -> Estimates:
-        """Fit and identify. `adjust` changes the least-squares weights in between."""
+        """Fit and identify. `adjust` changes the least-squares coefficients in between."""
         # Failures are NaN, which the callers count, so numpy need not warn of them.
         with np.errstate(all="ignore"):
             regression = regress(
                 samples, len(self.variables), self.lags, self.deterministic, always_qr=always_qr
             )
             if adjust is not None:
-                regression = replace(regression, weights=adjust(regression.weights))
-            weights, impact = self.scheme.identify(regression, self.variables, rng)
-            self.scheme.orient(weights, impact, self.shocks, self.variables)
-        return Estimates(regression, weights, impact)
+                regression = replace(regression, coefficients=adjust(regression.coefficients))
+            coefficients, impact = self.scheme.identify(regression, self.variables, rng)
+            self.scheme.orient(coefficients, impact, self.shocks, self.variables)
+        return Estimates(regression, coefficients, impact)
 
-    def responses(self, weights: np.ndarray, impact: np.ndarray, horizon: int) -> np.ndarray:
+    def responses(self, coefficients: np.ndarray, impact: np.ndarray, horizon: int) -> np.ndarray:
         """(B, horizon, shock, variable), under the scheme's rule for the shocks' sizes."""
         scaled = self.scheme.scale(impact, self.shocks, self.variables)
-        return propagate(weights, scaled, len(self.shocks), horizon)
+        return propagate(coefficients, scaled, len(self.shocks), horizon)

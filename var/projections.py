@@ -64,7 +64,9 @@ def local_projections(
         sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
         found = sampler.run(project, values.shape, draws)
         kept, notes = found.values, notes + found.warnings
-        kept += values - reported(estimator.responses(estimate.weights, estimate.impact, horizon))
+        kept += values - reported(
+            estimator.responses(estimate.coefficients, estimate.impact, horizon)
+        )
         settings |= sampler.settings(found)
     names = transform.outputs if transform else svar.variables
     return summarise_draws(

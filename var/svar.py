@@ -67,7 +67,7 @@ def fit_sample(
     check_size(len(sample), len(variables), lags, len(deterministic.names))
     estimates = estimator.estimate(sample[None], always_qr=True)
     regression, scheme = estimates.regression, estimator.scheme
-    if not np.isfinite(regression.weights).all():
+    if not np.isfinite(regression.coefficients).all():
         with np.errstate(all="ignore"):
             raise explain_failure(regression.samples[0], variables, lags, deterministic)
     scheme.check_estimate(regression, estimates.impact[0], variables)
@@ -78,8 +78,8 @@ def fit_sample(
             f"before it explain all but {own.min():.0e} of its standard deviation. If that is an "
             "identity up to rounding, leave it out.",
         )
-    weights, impact = estimates.weights[0], estimates.impact[0] + 0.0
-    return SVAR(estimator, sample, index, weights, impact, scheme.divisor(regression), notes)
+    coefficients, impact = estimates.coefficients[0], estimates.impact[0] + 0.0
+    return SVAR(estimator, sample, index, coefficients, impact, scheme.divisor(regression), notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +88,7 @@ class SVAR(Result):
 
     `impact` (n, n) has the effects of one-standard-deviation shocks in its columns, the identified
     `shocks` first. `sample` holds the variables and then any instruments, `weights` is
-    [A_p ... A_1], and `divisor` turns the residuals' sums of squares into variances.
+    `stacked_coefficients`, and `divisor` turns the residuals' sums of squares into variances.
     """
 
     estimator: Estimator
@@ -132,16 +132,21 @@ class SVAR(Result):
         )
 
     @property
+    def stacked_coefficients(self) -> np.ndarray:
+        """[A_p ... A_1], as (n, p n)."""
+        return self.weights
+
+    @property
     def coefficients(self) -> np.ndarray:
         """A_1 to A_p, as (lag, equation, variable)."""
-        return dynamics.to_coefficients(self.weights)
+        return dynamics.split_lags(self.stacked_coefficients)
 
     @cached_property
     def innovations(self) -> tuple[np.ndarray, np.ndarray]:
         """The deterministic part of each equation and its residual, (T, n) each."""
         basis = self.estimator.deterministic.basis(len(self.sample), self.lags)
         series = self.sample[None, :, : len(self.variables)]
-        forcing, residuals = split_innovations(series, self.weights[None], basis)
+        forcing, residuals = split_innovations(series, self.stacked_coefficients[None], basis)
         return forcing[0], residuals[0]
 
     @property
@@ -160,7 +165,7 @@ class SVAR(Result):
     @cached_property
     def largest_root(self) -> float:
         """The largest modulus among the companion matrix's eigenvalues."""
-        return float(np.abs(dynamics.roots(self.weights)).max())
+        return float(np.abs(dynamics.roots(self.stacked_coefficients)).max())
 
     @property
     def first_stage(self) -> FirstStage | None:
@@ -225,7 +230,7 @@ class SVAR(Result):
 
         def work(batch: slice) -> None:
             found = estimator.estimate(samples[batch])
-            responses = estimator.responses(found.weights, found.impact, horizon)
+            responses = estimator.responses(found.coefficients, found.impact, horizon)
             responses[~np.isfinite(responses).all(axis=(1, 2, 3))] = np.nan
             out[batch] = responses
 
@@ -268,11 +273,11 @@ class SVAR(Result):
         transform = report.bind(self.variables) if report else None
         names = transform.outputs if transform else self.variables
 
-        def reported(weights: np.ndarray, impact: np.ndarray) -> np.ndarray:
-            responses = estimator.responses(weights, impact, horizon)
+        def reported(coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
+            responses = estimator.responses(coefficients, impact, horizon)
             return transform(responses) if transform else responses
 
-        estimate = self.weights[None], self.impact[None]
+        estimate = self.stacked_coefficients[None], self.impact[None]
         notes, kept = self.warnings, None
         if bias_correction and not draws:
             raise VarError("The bias is measured by the bootstrap: bias_correction needs draws.")
@@ -284,8 +289,8 @@ class SVAR(Result):
             check_room(shape, draws)
             if bias_correction:
                 sampler, corrected, more = sampler.bias_corrected(draws)
-                estimate, notes = (corrected.weights, corrected.impact), notes + more
-            found = sampler.run(lambda draw: reported(draw.weights, draw.impact), shape, draws)
+                estimate, notes = (corrected.coefficients, corrected.impact), notes + more
+            found = sampler.run(lambda draw: reported(draw.coefficients, draw.impact), shape, draws)
             notes, kept = notes + found.warnings, found.values
             settings |= sampler.settings(found)
         values = reported(*estimate)[0]
@@ -356,7 +361,7 @@ def bootstrap_of(
     residuals = residuals * np.sqrt(len(residuals) / svar.divisor)
     instruments = svar.sample[svar.lags :, len(svar.variables) :]
     resampler = Resampler.make(residuals, instruments, method, block_length)
-    return Bootstrap(svar.estimator, svar.sample, resampler, svar.weights, seed, jobs)
+    return Bootstrap(svar.estimator, svar.sample, resampler, svar.stacked_coefficients, seed, jobs)
 
 
 def response_settings(

@@ -52,8 +52,10 @@ def historical_decomposition(svar: SVAR) -> HistoricalDecomposition:
         parts.append(shocks[:, len(names) :] @ svar.impact[:, len(names) :].T)
         names += (_unused("other", names),)
     none = np.zeros_like(forcing)
-    paths = extend(svar.weights, np.array(parts), none, np.zeros((lags, n)))[:, lags:]
-    baseline = extend(svar.weights, none[None], forcing, svar.sample[:lags, :n])[0, lags:]
+    paths = extend(svar.stacked_coefficients, np.array(parts), none, np.zeros((lags, n)))[:, lags:]
+    baseline = extend(svar.stacked_coefficients, none[None], forcing, svar.sample[:lags, :n])[
+        0, lags:
+    ]
     index = svar.index[lags:].to_flat_index().rename("period")
     return HistoricalDecomposition(
         svar.data.iloc[lags:].set_axis(index),

@@ -66,7 +66,7 @@ def select_lags(
     terms = terms.without_unused(max_lags)
     d = len(terms.names)
     regression = regress(sample[None], n, max_lags, terms, always_qr=True)
-    if not np.isfinite(regression.weights).all():
+    if not np.isfinite(regression.coefficients).all():
         raise explain_failure(sample, variables, max_lags, terms)
     # With the nearest lags first, each shorter VAR's residuals are the factor's remaining rows.
     blocks = np.split(np.triu(regression.factor[0])[d:, d:], max_lags + 1, axis=1)
@@ -118,5 +118,5 @@ class Stability(Result):
 def stability(svar: SVAR) -> Stability:
     """The VAR is stable if all its roots lie inside the unit circle."""
     require_svar(svar)
-    values = roots(svar.weights).astype(complex)
+    values = roots(svar.stacked_coefficients).astype(complex)
     return Stability(values[np.argsort(-np.abs(values), kind="stable")], svar.warnings)

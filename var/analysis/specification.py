@@ -79,7 +79,9 @@ def residual_tests(
     notes = plain.notes
     if check_draws(draws):
         found = bootstrap_of(plain, bootstrap, None, seed, jobs).run(
-            lambda draw: statistics(draw.regression.residuals(draw.weights)), values.shape, draws
+            lambda draw: statistics(draw.regression.residuals(draw.coefficients)),
+            values.shape,
+            draws,
         )
         tails = _bootstrap_tail(values, found.values)
         # Resampled residuals keep their distribution, and wild ones their volatility too.

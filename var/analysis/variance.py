@@ -16,7 +16,7 @@ from var.bands import band_limits, standard_deviation
 from var.bootstrap import Bootstrap
 from var.errors import VarError, check
 from var.estimation.deterministic import periods_per_year
-from var.estimation.dynamics import propagate, to_coefficients
+from var.estimation.dynamics import propagate, split_lags
 from var.limits import MAX_HORIZON, check_draws
 from var.report import LinearMap, Report, as_report
 from var.svar import SVAR, bootstrap_of, require_svar
@@ -101,8 +101,8 @@ def forecast_error_shares(
     check.memory("The responses", 3 * batch * horizon * n * n, "Ask for fewer periods.")
     transform = _transform(svar, report)
 
-    def shares(weights: np.ndarray, impact: np.ndarray) -> np.ndarray:
-        variance = (transform(propagate(weights, impact, n, horizon)) ** 2).cumsum(axis=1)
+    def shares(coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
+        variance = (transform(propagate(coefficients, impact, n, horizon)) ** 2).cumsum(axis=1)
         return _percent(variance, len(svar.shocks))
 
     sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
@@ -136,16 +136,16 @@ def spectral_shares(
     transform = _transform(svar, report)
     low, high, description = _frequency_range(svar, periods, hp_lambda)
 
-    def shares(panels: int, weights: np.ndarray, impact: np.ndarray) -> np.ndarray:
+    def shares(panels: int, coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
         frequencies, masses = _quadrature(low, high, panels)
         if hp_lambda is not None:
             penalty = 16 * hp_lambda * np.sin(frequencies / 2) ** 4
             masses = masses * (penalty / (1 + penalty)) ** 2
-        variance = _spectral_mass(weights, impact, transform, frequencies, masses)
+        variance = _spectral_mass(coefficients, impact, transform, frequencies, masses)
         return _percent(variance, len(svar.shocks))[:, None]
 
     # A root near the unit circle makes a sharp peak, so refine until the estimate settles.
-    panels, point = 4, (svar.weights[None], svar.impact[None])
+    panels, point = 4, (svar.stacked_coefficients[None], svar.impact[None])
     while panels < _MOST_PANELS and not np.allclose(
         shares(panels, *point), shares(2 * panels, *point), rtol=0, atol=_QUADRATURE_ERROR
     ):
@@ -185,12 +185,12 @@ def _with_errors(
     """The estimate, its standard errors and its percentile limits; and the warnings."""
     level = check.level(level)
     with np.errstate(all="ignore"):
-        values = shares(svar.weights[None], svar.impact[None])[0]
+        values = shares(svar.stacked_coefficients[None], svar.impact[None])[0]
     if not np.isfinite(values).all():
         raise VarError("The variances overflow, since the VAR is unstable. Ask for fewer periods.")
     if not check_draws(draws):
         return [values, None, None, None], svar.warnings
-    found = sampler.run(lambda draw: shares(draw.weights, draw.impact), values.shape, draws)
+    found = sampler.run(lambda draw: shares(draw.coefficients, draw.impact), values.shape, draws)
     errors = standard_deviation(found.values)
     limits = band_limits(values, errors, found.values, "percentile", level)
     return [values, errors, *limits], svar.warnings + found.warnings
@@ -230,15 +230,15 @@ def _quadrature(low: float, high: float, panels: int) -> tuple[np.ndarray, np.nd
 
 
 def _spectral_mass(
-    weights: np.ndarray,
+    coefficients: np.ndarray,
     impact: np.ndarray,
     transform: LinearMap,
     frequencies: np.ndarray,
     masses: np.ndarray,
 ) -> np.ndarray:
     """The weighted sum of |report(z) (I - A(z))^-1 impact|^2: (B, shock, reported variable)."""
-    count, n, _ = weights.shape
-    lag_matrices = np.nan_to_num(to_coefficients(weights)).reshape(count, -1, n * n)
+    count, n, _ = coefficients.shape
+    lag_matrices = np.nan_to_num(split_lags(coefficients)).reshape(count, -1, n * n)
     powers = np.exp(-1j * np.outer(frequencies, np.arange(1, lag_matrices.shape[1] + 1)))
     total = np.zeros((count, len(transform.outputs), n))
     for z, gain, mass in zip(

@@ -1,4 +1,7 @@
-"""What follows from a VAR's lag coefficients: paths, responses, roots and long-run effects."""
+"""What follows from a VAR's lag coefficients: paths, responses, roots and long-run effects.
+
+`stacked` coefficients are [A_p ... A_1], as (..., n, p n).
+"""
 
 import math
 
@@ -10,14 +13,14 @@ from var.estimation import kernels
 UNIT_ROOT = 1e-8
 
 
-def to_weights(coefficients: np.ndarray) -> np.ndarray:
+def stack_lags(coefficients: np.ndarray) -> np.ndarray:
     """From (lag, n, n) to the kernels' [A_p ... A_1]."""
     return np.hstack(list(coefficients[::-1]))
 
 
-def to_coefficients(weights: np.ndarray) -> np.ndarray:
+def split_lags(stacked: np.ndarray) -> np.ndarray:
     """From (..., n, p n) to (..., lag, n, n), where A_1 comes first."""
-    blocks = weights.reshape(*weights.shape[:-1], -1, weights.shape[-2])
+    blocks = stacked.reshape(*stacked.shape[:-1], -1, stacked.shape[-2])
     return np.ascontiguousarray(blocks[..., ::-1, :].swapaxes(-2, -3))
 
 
@@ -41,26 +44,26 @@ def simulate_var(
     if start.shape != (lags, n):
         raise VarError(f"initial must have the shape {(lags, n)}, not {start.shape}.")
     batch = innovations.reshape(math.prod(innovations.shape[:-2]), *innovations.shape[-2:])
-    paths = extend(to_weights(coefficients), batch, np.zeros(batch.shape[1:]), start)
+    paths = extend(stack_lags(coefficients), batch, np.zeros(batch.shape[1:]), start)
     return paths[:, lags:].reshape(innovations.shape)
 
 
 def extend(
-    weights: np.ndarray, innovations: np.ndarray, forcing: np.ndarray, start: np.ndarray
+    stacked: np.ndarray, innovations: np.ndarray, forcing: np.ndarray, start: np.ndarray
 ) -> np.ndarray:
     """Samples (B, p + T, n) that begin with `start`, for innovations (B, T, n) + forcing (T, n)."""
     count, periods, n = innovations.shape
     rows = len(start) + periods
     flat = writable(innovations.reshape(count, periods * n))
     out = np.empty((count, rows * n))
-    kernels.simulate(writable(weights), flat, forcing.flatten(), start.flatten(), out)
+    kernels.simulate(writable(stacked), flat, forcing.flatten(), start.flatten(), out)
     return out.reshape(count, rows, n)
 
 
-def propagate(weights: np.ndarray, impact: np.ndarray, shocks: int, horizon: int) -> np.ndarray:
+def propagate(stacked: np.ndarray, impact: np.ndarray, shocks: int, horizon: int) -> np.ndarray:
     """Responses (B, horizon, shock, variable) to the first `shocks` columns of each impact."""
-    out = np.empty((len(weights), horizon, shocks, weights.shape[1]))
-    kernels.propagate(writable(weights), writable(impact), out)
+    out = np.empty((len(stacked), horizon, shocks, stacked.shape[1]))
+    kernels.propagate(writable(stacked), writable(impact), out)
     return out
 
 
@@ -70,18 +73,18 @@ def writable(array: np.ndarray) -> np.ndarray:
     return array if flags.c_contiguous and flags.writeable else np.array(array, order="C")
 
 
-def roots(weights: np.ndarray) -> np.ndarray:
+def roots(stacked: np.ndarray) -> np.ndarray:
     """Eigenvalues (..., p n) of the companion matrices. The VAR is stable if all are below one."""
-    n, width = weights.shape[-2:]
-    companion = np.zeros((*weights.shape[:-2], width, width))
+    n, width = stacked.shape[-2:]
+    companion = np.zeros((*stacked.shape[:-2], width, width))
     companion[..., :-n, n:] = np.eye(width - n)
-    companion[..., -n:, :] = weights
+    companion[..., -n:, :] = stacked
     return np.linalg.eigvals(companion)
 
 
-def level_matrix(weights: np.ndarray) -> np.ndarray:
+def level_matrix(stacked: np.ndarray) -> np.ndarray:
     """I - A(1), with A(1) the sum of the lag coefficients."""
-    return np.eye(weights.shape[-2]) - to_coefficients(weights).sum(axis=-3)
+    return np.eye(stacked.shape[-2]) - split_lags(stacked).sum(axis=-3)
 
 
 def usable(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -92,11 +95,11 @@ def usable(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.where(bad[:, None, None], identity, matrices), bad
 
 
-def long_run_effects(weights: np.ndarray, impact: np.ndarray) -> np.ndarray:
+def long_run_effects(stacked: np.ndarray, impact: np.ndarray) -> np.ndarray:
     """(I - A(1))^-1 impact for each draw: the limit of the cumulated responses. NaN if none."""
     # In units of the residuals, so that pivoting does not depend on the series' own.
     scale = np.linalg.norm(impact, axis=2, keepdims=True)
-    levels, singular = usable(level_matrix(weights) * scale.mT / scale)
+    levels, singular = usable(level_matrix(stacked) * scale.mT / scale)
     effects = scale * np.linalg.solve(levels, impact / scale)
     effects[singular] = np.nan
     return effects

@@ -1,8 +1,8 @@
 """The compiled inner loops. They share one file because numba's cache follows one file.
 
-Lag coefficients are `weights` (n, p n) = [A_p ... A_1], so that y_t = weights @ (the p rows of data
-before t, flattened). Regressors are ordered alike: deterministic terms, y_{t-p}, ..., y_{t-1}, and
-then y_t itself. `factor` is the upper triangular R with R'R = their cross-product matrix.
+`coefficients` (n, p n) are stacked as [A_p ... A_1], so that y_t = coefficients @ (the p rows of
+data before t, flattened). Regressors are ordered alike: deterministic terms, y_{t-p}, ..., y_{t-1},
+and then y_t itself. `factor` is the upper triangular R with R'R = their cross-product matrix.
 """
 
 from typing import Any
@@ -19,12 +19,12 @@ _TILE = 64  # rows transposed at once, which stay in the fastest cache
 
 
 @_kernel
-def simulate(weights: Any, innovations: Any, forcing: Any, start: Any, out: Any) -> None:
+def simulate(coefficients: Any, innovations: Any, forcing: Any, start: Any, out: Any) -> None:
     """Fill each row of `out` with `start` and then y_t = lags + forcing_t + innovations_t.
 
     Each sample's periods are flattened into one row.
     """
-    n, width = weights.shape
+    n, width = coefficients.shape
     count, length = out.shape
     # Samples lie side by side, so that one matrix product advances them all by a period.
     series = np.empty((length, min(count, _LANES)))
@@ -35,7 +35,7 @@ def simulate(weights: Any, innovations: Any, forcing: Any, start: Any, out: Any)
         used = min(_LANES, count - first)
         for at in range(0, length - width, n):
             now = series[at + width : at + width + n]
-            np.dot(weights, series[at : at + width], now)
+            np.dot(coefficients, series[at : at + width], now)
             for i in range(n):
                 cell = uint64(at + i)
                 shift = forcing[cell]
@@ -48,13 +48,13 @@ def simulate(weights: Any, innovations: Any, forcing: Any, start: Any, out: Any)
 
 
 @_kernel
-def propagate(weights: Any, impact: Any, out: Any) -> None:
+def propagate(coefficients: Any, impact: Any, out: Any) -> None:
     """Fill out (B, H, S, n) with the responses to the first S columns of impact (B, n, n)."""
     count, horizon, shocks, n = out.shape
-    width = weights.shape[2]
+    width = coefficients.shape[2]
     path = np.zeros((width + horizon * n, shocks))
     for draw in range(count):
-        own = weights[draw]
+        own = coefficients[draw]
         for i in range(n):
             for s in range(shocks):
                 path[width + i, s] = impact[draw, i, s]
@@ -169,15 +169,15 @@ def _back_substitute(factor: Any, terms: int, rows: Any) -> None:
 
 
 @_kernel
-def solve_weights(factor: Any, weights: Any) -> None:
-    """Fill weights (B, n, p n) with the least-squares coefficients."""
-    count, n, width = weights.shape
+def solve_coefficients(factor: Any, coefficients: Any) -> None:
+    """Fill coefficients (B, n, p n) with the least-squares estimates."""
+    count, n, width = coefficients.shape
     terms = factor.shape[1] - width - n
     for draw in range(count):
         for k in range(width):
             for i in range(n):
-                weights[draw, i, k] = factor[draw, terms + k, terms + width + i]
-        _back_substitute(factor[draw], terms, weights[draw])
+                coefficients[draw, i, k] = factor[draw, terms + k, terms + width + i]
+        _back_substitute(factor[draw], terms, coefficients[draw])
 
 
 @_kernel
@@ -205,9 +205,9 @@ def _orthonormalise(rows: Any, count: int, width: int) -> None:
 
 
 @_kernel
-def _long_run_constraints(factor: Any, weights: Any, rows: Any) -> None:
+def _long_run_constraints(factor: Any, coefficients: Any, rows: Any) -> None:
     """Row n - 1 - v is (w, c): variable v has no long-run effect if w'g + c'a = 0."""
-    n, width = weights.shape
+    n, width = coefficients.shape
     terms = len(factor) - width - n
     for row in range(n):
         v = n - 1 - row
@@ -217,7 +217,7 @@ def _long_run_constraints(factor: Any, weights: Any, rows: Any) -> None:
         for k in range(v, width, n):
             rows[row, k] = 1.0
             for i in range(n):
-                rows[row, width + i] -= weights[i, k]
+                rows[row, width + i] -= coefficients[i, k]
     for k in range(width):
         scale = 1 / factor[terms + k, terms + k]
         for row in range(n):
@@ -284,16 +284,16 @@ def _recursive_equations(first: int, h: Any, work: Any) -> None:
 
 @_kernel
 def shapiro_watson(
-    factor: Any, long_run: int, policy: int, divisor: float, weights: Any, impact: Any
+    factor: Any, long_run: int, policy: int, divisor: float, coefficients: Any, impact: Any
 ) -> None:
-    """Turn least-squares `weights` into the restricted ones, and fill impact (B, n, n).
+    """Turn least-squares `coefficients` into the restricted ones, and fill impact (B, n, n).
 
     In the orthonormal coordinates of `factor`, the residual of an equation a'y_t = b'x_t + e_t has
     a part g in the span of the lags and a part h = R_uu a outside it. Two-stage least squares
     minimises |g|^2 plus the square of h's projection on the earlier equations' h. Zero long-run
     effects are linear constraints on (g, a), so each equation is a problem of size n.
     """
-    count, n, width = weights.shape
+    count, n, width = coefficients.shape
     offset = factor.shape[1] - n
     root, a, h = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
     constraints, g = np.zeros((n, width + n)), np.zeros((long_run, width))
@@ -302,7 +302,7 @@ def shapiro_watson(
         for i in range(n):
             for k in range(i + 1):
                 root[i, k] = factor[draw, offset + k, offset + i]
-        _long_run_constraints(factor[draw], weights[draw], constraints)
+        _long_run_constraints(factor[draw], coefficients[draw], constraints)
         for j in range(long_run):
             _long_run_equation(j, policy, root, constraints, work, a, g, h)
         _recursive_equations(long_run, h, work)
@@ -320,23 +320,23 @@ def shapiro_watson(
             for i in range(n):
                 impact[draw, i, j] = _dot(root, i, work, others - 1, n) / length
         _back_substitute(factor[draw], offset - width, g)
-        _restrict(weights[draw], impact[draw], a, g, sizes)
+        _restrict(coefficients[draw], impact[draw], a, g, sizes)
 
 
 @_kernel
-def _restrict(weights: Any, impact: Any, a: Any, shift: Any, sizes: Any) -> None:
+def _restrict(coefficients: Any, impact: Any, a: Any, shift: Any, sizes: Any) -> None:
     """Apply the equations' `shift` from least squares; scale and sign the columns of `impact`."""
-    n, width = weights.shape
+    n, width = coefficients.shape
     for j in range(len(shift)):
         own_effect = 1.0
         for k in range(j, width, n):
             own_effect += shift[j, k]
             for i in range(n):
-                own_effect -= a[j, i] * weights[i, k]
+                own_effect -= a[j, i] * coefficients[i, k]
         sizes[0, j] *= -1.0 if own_effect < 0 else 1.0
     for i in range(n):
         for j in range(len(shift)):
             for k in range(width):
-                weights[i, k] -= impact[i, j] * shift[j, k]
+                coefficients[i, k] -= impact[i, j] * shift[j, k]
         for j in range(n):
             impact[i, j] *= sizes[0, j]

@@ -21,9 +21,9 @@ _COLLINEAR, _ROUNDING = 1e-10, 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Least squares on `samples` (B, p + T, n). A failed sample has NaN weights.
+    """Least squares on `samples` (B, p + T, n). A failed sample has NaN coefficients.
 
-    `factor` and `weights` are as in `kernels`; only the upper triangle of `factor` is set.
+    `factor` and `coefficients` are as in `kernels`; only the upper triangle of `factor` is set.
     `basis` (T, d) spans the deterministic terms. `instruments` is (B, p + T, k), NaN where missing.
     """
 
@@ -31,7 +31,12 @@ class Regression:
     instruments: np.ndarray
     basis: np.ndarray
     factor: np.ndarray
-    weights: np.ndarray
+    coefficients: np.ndarray
+
+    @property
+    def weights(self) -> np.ndarray:
+        """The name under which users' own schemes may know `coefficients`."""
+        return self.coefficients
 
     @property
     def periods(self) -> int:
@@ -39,25 +44,27 @@ class Regression:
 
     @property
     def degrees_of_freedom(self) -> int:
-        return self.periods - self.basis.shape[1] - self.weights.shape[2]
+        return self.periods - self.basis.shape[1] - self.coefficients.shape[2]
 
     def cholesky(self) -> np.ndarray:
         """Lower triangular roots (B, n, n) of the residuals' covariance, with divisor T - k."""
         n = self.samples.shape[2]
         return np.tril(self.factor[:, -n:, -n:].mT) / np.sqrt(self.degrees_of_freedom)
 
-    def residuals(self, weights: np.ndarray) -> np.ndarray:
-        return split_innovations(self.samples, weights, self.basis)[1]
+    def residuals(self, coefficients: np.ndarray) -> np.ndarray:
+        return split_innovations(self.samples, coefficients, self.basis)[1]
 
 
 def split_innovations(
-    samples: np.ndarray, weights: np.ndarray, basis: np.ndarray
+    samples: np.ndarray, coefficients: np.ndarray, basis: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """What the lags leave of each y_t, as its deterministic part and a residual: (B, T, n) each."""
     periods, n = len(basis), samples.shape[2]
     left = samples[:, -periods:].copy()
     for shift in range(samples.shape[1] - periods):
-        left -= samples[:, shift : shift + periods] @ weights[:, :, shift * n : (shift + 1) * n].mT
+        left -= (
+            samples[:, shift : shift + periods] @ coefficients[:, :, shift * n : (shift + 1) * n].mT
+        )
     forcing = basis @ (basis.T @ left)
     return forcing, left - forcing
 
@@ -105,9 +112,9 @@ def regress(
     for draw in np.flatnonzero(unexplained < _TRUST_CROSS_PRODUCTS):
         triangle, redundant = _orthogonal_factor(series[draw], lags, deterministic)
         factor[draw] = np.nan if redundant.any() else triangle
-    weights = np.empty((count, n, lags * n))
-    kernels.solve_weights(factor, weights)
-    return Regression(series, samples[:, :, n:], basis, factor, weights)
+    coefficients = np.empty((count, n, lags * n))
+    kernels.solve_coefficients(factor, coefficients)
+    return Regression(series, samples[:, :, n:], basis, factor, coefficients)
 
 
 def _orthogonal_factor(

@@ -70,12 +70,12 @@ class Fisher(Scheme):
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:
         n, shocks, policy = len(variables), len(self.long_run), self._policy_column(variables)
-        weights = regression.weights.copy()
-        impact = np.empty((len(weights), n, n))
+        coefficients = regression.coefficients.copy()
+        impact = np.empty((len(coefficients), n, n))
         divisor = float(self.divisor(regression))
-        kernels.shapiro_watson(regression.factor, shocks, policy, divisor, weights, impact)
+        kernels.shapiro_watson(regression.factor, shocks, policy, divisor, coefficients, impact)
         if self.policy is not None:
             impact = identified_first(impact, [*range(shocks), policy])
         directions = self._directions()
         impact[:, :, : len(directions)] *= directions
-        return weights, impact
+        return coefficients, impact

@@ -81,7 +81,7 @@ class ExternalInstrument(Scheme):
     def identify(
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        residuals = regression.residuals(regression.weights)
+        residuals = regression.residuals(regression.coefficients)
         basis, _ = _instrument_basis(regression.instruments[:, -regression.periods :])
         loadings = residuals.mT @ basis
         covariance = loadings @ loadings[:, position("variable", self.variable, variables), :, None]
@@ -89,7 +89,7 @@ class ExternalInstrument(Scheme):
         scale = np.linalg.norm(cholesky, axis=2, keepdims=True)
         direction = np.linalg.solve(usable(cholesky / scale)[0], covariance / scale)
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
-        return regression.weights, rotate(cholesky, direction)
+        return regression.coefficients, rotate(cholesky, direction)
 
     def first_stage(self, svar: FittedVar) -> FirstStage:
         bases, seen = _instrument_basis(svar.sample[None, svar.lags :, len(svar.variables) :])

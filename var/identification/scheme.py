@@ -83,7 +83,7 @@ class Scheme(ABC):
     def identify(
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Weights (B, n, p n) and impact (B, n, n), identified shocks first; NaN on failure.
+        """Coefficients (B, n, p n) and impact (B, n, n), identified shocks first; NaN on failure.
 
         `rng` is given for bootstrap draws, and None for estimates.
         """
@@ -125,7 +125,7 @@ class Scheme(ABC):
         """Raise, with the reason, if the scheme failed on the one sample of `regression`."""
         long_run = any(rule.endswith(_LONG_RUN) for rule in self.signs.values())
         if long_run or self.permanent(variables):
-            values, vectors = np.linalg.eig(level_matrix(regression.weights[0]))
+            values, vectors = np.linalg.eig(level_matrix(regression.coefficients[0]))
             if np.abs(values).min() < UNIT_ROOT:
                 loadings = np.abs(vectors[:, np.abs(values).argmin()])
                 name = variables[(loadings / regression.samples[0].std(axis=0)).argmax()]
@@ -153,7 +153,10 @@ class Scheme(ABC):
         shocks: Sequence[str],
         variables: Sequence[str],
     ) -> None:
-        """Reverse, in place, the columns of `impact` that break a rule's sign."""
+        """Reverse, in place, the columns of `impact` that break a rule's sign.
+
+        `weights` are the stacked coefficients that `identify` returns.
+        """
         rules = {x: ("+" if size > 0 else "-") + v for x, (v, size) in self.unit_effect.items()}
         for shock, rule in {**self.signs, **rules}.items():
             column = shocks.index(shock)

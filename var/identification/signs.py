@@ -84,7 +84,9 @@ class SignRestrictions(Scheme):
     ) -> tuple[np.ndarray, np.ndarray]:
         cholesky, n = regression.cholesky(), len(variables)
         conditions = self._conditions(variables)
-        paths = propagate(regression.weights, cholesky, n, max(self.periods, _COMPARED_PERIODS))
+        paths = propagate(
+            regression.coefficients, cholesky, n, max(self.periods, _COMPARED_PERIODS)
+        )
         directions = np.full((len(paths), n, len(conditions)), np.nan)
         for draw in np.flatnonzero(np.isfinite(paths).all(axis=(1, 2, 3))):
             early = paths[draw, : self.periods]
@@ -97,7 +99,7 @@ class SignRestrictions(Scheme):
                 found = self._admissible(bounds, rng, 1)
             if len(found):
                 directions[draw] = found[0].T
-        return regression.weights, rotate(cholesky, directions)
+        return regression.coefficients, rotate(cholesky, directions)
 
     def _admissible(
         self, bounds: list[np.ndarray], rng: np.random.Generator, wanted: int

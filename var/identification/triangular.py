@@ -49,7 +49,7 @@ class Recursive(_Triangular):
         impact = regression.cholesky()
         if self.shocks:
             impact = identified_first(impact, self._columns(variables))
-        return regression.weights, impact
+        return regression.coefficients, impact
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +67,6 @@ class LongRun(_Triangular):
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:
         cholesky = regression.cholesky()
-        rotation, triangle = np.linalg.qr(long_run_effects(regression.weights, cholesky).mT)
+        rotation, triangle = np.linalg.qr(long_run_effects(regression.coefficients, cholesky).mT)
         impact = cholesky @ rotation * np.sign(triangle.diagonal(axis1=1, axis2=2))[:, None]
-        return regression.weights, identified_first(impact, self._columns(variables))
+        return regression.coefficients, identified_first(impact, self._columns(variables))

@@ -77,7 +77,7 @@ class ZeroRestrictions(Scheme):
         rows, n = self._rows(variables), len(variables)
         effects = cholesky = regression.cholesky()
         if self.permanent(variables):
-            effects = np.hstack([cholesky, long_run_effects(regression.weights, cholesky)])
+            effects = np.hstack([cholesky, long_run_effects(regression.coefficients, cholesky)])
         effects = np.nan_to_num(effects / np.linalg.norm(effects, axis=2, keepdims=True))
         found: dict[str, np.ndarray] = {}
         failed = np.zeros(len(effects), dtype=bool)
@@ -95,4 +95,4 @@ class ZeroRestrictions(Scheme):
             signs = np.sign(impact[:, own_first, column])
             impact[:, :, column] *= np.take_along_axis(signs, (signs != 0).argmax(1)[:, None], 1)
         impact[failed] = np.nan
-        return regression.weights, impact
+        return regression.coefficients, impact
