@@ -1,13 +1,12 @@
 """How a monetary shock spreads prices and output across ACEL's firms (the paper's Figure 6)."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
 from dsge.analysis.results import Table
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.firm_capital import Firm, FirmRules, homogeneous_duration
 from dsge.model import Model
 
@@ -51,8 +50,7 @@ def firm_distribution(
     """
     if capital not in ("firm-specific", "homogeneous"):
         raise ModelError(f"capital must be 'firm-specific' or 'homogeneous', not {capital!r}.")
-    if not (isinstance(period, Integral) and 1 <= period <= _LAST_PERIOD):
-        raise ModelError(f"period must be a whole number from 1 to {_LAST_PERIOD}, not {period!r}.")
+    period = check.count("period", period, 1, _LAST_PERIOD)
     if not np.isfinite(shock_size):
         raise ModelError(f"shock_size must be a finite number, not {shock_size!r}.")
     inflation = model.responses(period, shocks=["monetary"], variables=["d_price"]).iloc[:, 0]

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 from types import MappingProxyType
 from typing import Any
 
@@ -21,7 +20,7 @@ from dsge.equations.diagnosis import names_in, raise_if_undefined
 from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.language.source import ModelFile
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
@@ -152,14 +151,16 @@ class Model:
         It starts at the steady state, `burn_in` periods before the first row.
         """
         space = self.state_space(variables)
-        length = _count("periods", periods, 1) + _count("burn_in", burn_in, 0)
+        length = check.count("periods", periods, 1) + check.count("burn_in", burn_in, 0)
+        if not (seed is None or isinstance(seed, np.random.Generator)):
+            seed = check.seed(seed)
         shocks = np.random.default_rng(seed).standard_normal((length, len(self.shocks)))
         path = space.mean + space.simulate(shocks)[burn_in:]
         return pd.DataFrame(path, pd.RangeIndex(periods, name="period"), list(space.variables))
 
     def moments(self, *, variables: Sequence[str] | None = None, lags: int = 5) -> Moments:
         """Unconditional means, covariances and autocorrelations, without measurement error."""
-        return moments.moments(self.state_space(variables), _count("lags", lags, 0))
+        return moments.moments(self.state_space(variables), check.count("lags", lags, 0))
 
     def variance_decomposition(
         self, horizons: Iterable[float] = (math.inf,), *, variables: Sequence[str] | None = None
@@ -168,7 +169,9 @@ class Model:
         listed = list(horizons) if isinstance(horizons, Iterable) else []
         if not listed:
             raise ModelError("Give a list of horizons, such as [0, 3, 19, math.inf].")
-        listed = [each if each == math.inf else _count("A horizon", each, 0) for each in listed]
+        listed = [
+            each if each == math.inf else check.count("A horizon", each, 0) for each in listed
+        ]
         return moments.variance_decomposition(self.state_space(variables), listed)
 
     def state_space(self, variables: Sequence[str] | None = None) -> StateSpace:
@@ -189,7 +192,7 @@ class Model:
             free,
             _select("variable", variables, self.variables),
             _select("shock", shocks, self.shocks),
-            _count("horizon", horizon, 1),
+            check.count("horizon", horizon, 1),
         )
 
     def state_space_function(
@@ -292,12 +295,6 @@ def _select(kind: str, names: Sequence[str] | None, known: tuple[str, ...]) -> t
         if name not in known:
             raise ModelError(f"The model has no {kind} '{name}'. {suggestion(str(name), known)}")
     return _distinct(kind, names)
-
-
-def _count(what: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ModelError(f"{what} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)
 
 
 def _finite(name: str, value: Any) -> float:

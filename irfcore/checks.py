@@ -11,6 +11,8 @@ import numpy as np
 from irfcore.errors import IrfmatchError, suggestion
 
 MAX_BYTES = 4 * 10**9
+MAX_DRAWS = 1_000_000
+MAX_HORIZON = 5000
 MAX_JOBS = 4096
 
 
@@ -25,6 +27,15 @@ class Checks:
         if not whole or value < least or (most is not None and value > most):
             span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
             raise self.error(f"{name} must be a whole number {span}, not {value!r}.")
+        return int(value)
+
+    def horizon(self, value: Any) -> int:
+        return self.count("horizon", value, 1, MAX_HORIZON)
+
+    def draws(self, value: Any) -> int:
+        """The number of draws behind a band. Zero stands for no band."""
+        if self.count("draws", value, 0, MAX_DRAWS) == 1:
+            raise self.error("One draw has no spread. Ask for more, or for draws=0 and no bands.")
         return int(value)
 
     def level(self, value: Any) -> float:

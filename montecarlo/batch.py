@@ -11,7 +11,7 @@ from joblib import parallel_config
 from threadpoolctl import threadpool_limits
 
 from irfcore.seeds import child_seed
-from montecarlo.errors import MonteCarloError
+from montecarlo.errors import MonteCarloError, WrongTypeError
 
 Task = Callable[[int, np.random.SeedSequence], Mapping[str, Any]]
 
@@ -63,6 +63,8 @@ class Work:
         for index in indices:
             try:
                 result = self.task(index, child_seed(self.seed, index))
+            except WrongTypeError:
+                raise
             except (ValueError, ArithmeticError) as error:
                 failures[index] = reason_for(error)
             else:

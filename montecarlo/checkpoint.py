@@ -19,7 +19,7 @@ import numpy as np
 from irfcore.files import write_atomically
 from irfcore.seeds import describe_seed
 from montecarlo.batch import Batch
-from montecarlo.errors import DifferentSettingsError, MonteCarloError
+from montecarlo.errors import DifferentSettingsError, MonteCarloError, WrongTypeError
 
 FORMAT = 1
 BATCH_FILES = "batch-*.npz"
@@ -28,7 +28,7 @@ BATCH_FILES = "batch-*.npz"
 def digest(array: np.ndarray) -> str:
     """A short hash of an array's shape and values."""
     if array.dtype.hasobject:
-        raise TypeError("an array of Python objects has no stable hash")
+        raise WrongTypeError("an array of Python objects has no stable hash")
     layout = f"{array.dtype.str}{array.shape}".encode()
     return hashlib.sha256(layout + array.tobytes()).hexdigest()[:16]
 
@@ -131,7 +131,7 @@ def _plain(value: object) -> object:
         return digest(value)
     if isinstance(value, Mapping):
         return dict(value)
-    raise TypeError(f"they include a {type(value).__name__}")
+    raise WrongTypeError(f"they include a {type(value).__name__}")
 
 
 def _differences(old: object, new: object, place: str) -> Iterator[str]:

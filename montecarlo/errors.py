@@ -12,4 +12,8 @@ class DifferentSettingsError(MonteCarloError):
     """A checkpoint belongs to another run."""
 
 
+class WrongTypeError(MonteCarloError, TypeError):
+    """A mistake in the caller's code. It stops a run, and is not counted as a failure."""
+
+
 check = Checks(MonteCarloError)

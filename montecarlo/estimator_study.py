@@ -12,7 +12,7 @@ import pandas as pd
 from irfcore.results import Result
 from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
-from montecarlo.errors import MonteCarloError, check
+from montecarlo.errors import MonteCarloError, WrongTypeError, check
 from montecarlo.failures import describe_failures
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
@@ -159,11 +159,11 @@ def _replication(
         pd.DataFrame(sample, columns=process.variables), cell.lags, child_seed(seed, 1)
     )
     if not isinstance(frame, pd.DataFrame) or not set(_REQUIRED) <= set(frame.columns):
-        raise TypeError(f"The estimator must return a frame with the columns {_REQUIRED}.")
+        raise WrongTypeError(f"The estimator must return a frame with the columns {_REQUIRED}.")
     labels = list(frame.index) if frame.index.nlevels == 2 else [("", key) for key in frame.index]
     rows = {label: row for row, label in enumerate(labels)}
     if len(rows) < len(labels) or frame.index.nlevels > 2:
-        raise TypeError("The estimator must return one row for each (method, parameter).")
+        raise WrongTypeError("The estimator must return one row for each (method, parameter).")
     if absent := set(parameters) - {parameter for _, parameter in rows}:
         raise MonteCarloError(f"The estimator returned no row for {', '.join(sorted(absent))}.")
 

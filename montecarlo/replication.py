@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import cpu_count
 from tqdm import tqdm
 
 from irfcore.seeds import Seed
@@ -88,7 +87,7 @@ def replicate(
         progress: Show a bar, named `label`, on standard error.
     """
     results = _Collector(check.count("replications", replications))
-    jobs = cpu_count() if jobs is None else check.count("jobs", jobs)
+    jobs = check.jobs(jobs)
     work = Work(task, check.seed(seed))
     store = None
     if checkpoint is not None:

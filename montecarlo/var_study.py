@@ -17,8 +17,7 @@ from montecarlo.errors import MonteCarloError, check
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
 from montecarlo.processes.fitted_var import shared_shocks
-from var import SVAR, Report
-from var.limits import check_draws
+from var import SVAR, Report, VarError
 from var.report import as_report
 from var.svar import require_svar
 
@@ -108,7 +107,7 @@ def var_accuracy(
 
     `horizon` to `level` are the options of `SVAR.responses`; the rest are those of `replicate`.
     """
-    require_svar(svar)
+    require_svar(svar, MonteCarloError)
     for name in _columns(svar):
         if name not in process.variables:
             raise MonteCarloError(
@@ -122,7 +121,7 @@ def var_accuracy(
     check.count("replications", replications)
     check.memory("The replications", replications * true.size, "Ask for fewer, or fewer horizons.")
     options: dict[str, Any] = {
-        "draws": check_draws(draws),
+        "draws": check.draws(draws),
         "bootstrap": bootstrap,
         "block_length": block_length,
         "bias_correction": bias_correction,
@@ -131,7 +130,10 @@ def var_accuracy(
     }
     # A mistyped option should be one error now, not a failure in every replication.
     brief: dict[str, Any] = {**options, "draws": min(draws, 20), "jobs": 1}
-    trial = svar.responses(horizon, **brief)
+    try:
+        trial = svar.responses(horizon, **brief)
+    except VarError as error:
+        raise MonteCarloError(str(error)) from None
     cells = grid.make_grid(
         len(svar.data) if periods is None else periods, svar.lags if lags is None else lags
     )

@@ -10,7 +10,6 @@ from var.errors import VarError, check
 from var.estimation.dynamics import usable
 from var.estimation.regression import Regression
 from var.estimator import Estimates
-from var.limits import MAX_HORIZON, check_draws
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
 from var.svar import SVAR, bootstrap_of, require_svar, response_settings
@@ -37,7 +36,7 @@ def local_projections(
     `SVAR.responses`. The result has no `svar`, since its estimator is not the VAR's.
     """
     require_svar(svar)
-    horizon, report = check.count("horizon", horizon, 1, MAX_HORIZON), as_report(report)
+    horizon, report = check.horizon(horizon), as_report(report)
     estimator, shocks = svar.estimator, svar.shocks
     settings = response_settings(svar, report, band, level)
     transform = report.bind(svar.variables) if report else None
@@ -60,7 +59,7 @@ def local_projections(
     values, notes, kept = project(estimate)[0], svar.warnings, None
     if not np.isfinite(values).all():
         raise VarError("The regressors are collinear at a long horizon. Use fewer periods.")
-    if check_draws(draws):
+    if check.draws(draws):
         sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
         found = sampler.run(project, values.shape, draws)
         kept, notes = found.values, notes + found.warnings

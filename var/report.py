@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from irfcore import formula
+from irfcore.checks import MAX_HORIZON
 from irfcore.errors import IrfmatchError, suggestion
 from irfcore.kernels import compiled
 from var.errors import VarError
-from var.limits import MAX_HORIZON
 
 _LINEAR = "Use sums and multiples of variables, cum(x), diff(x) and lag(x, k)."
 
@@ -223,7 +223,10 @@ class _Resolver:
 
     def _tree(self, name: str) -> formula.Node:
         text = self.formulas[name].strip()
-        return formula.Name(text) if text in self.variables else formula.parse(text)
+        try:
+            return formula.Name(text) if text in self.variables else formula.parse(text)
+        except formula.FormulaError as error:
+            raise VarError(f"Cannot report {name}. {error}") from None
 
     def _form(self, name: str) -> _Form:
         if name in self.open:

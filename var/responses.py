@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irfcore.checks import MAX_HORIZON
 from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
 from irfcore.results import Result
 from var.bands import band_limits, standard_deviation
 from var.errors import VarError
-from var.limits import MAX_HORIZON
 from var.origin import Origin
 from var.report import Report, as_report
 

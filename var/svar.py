@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irfcore.errors import IrfmatchError
 from irfcore.results import Result
 from irfcore.seeds import Seed
 from var.bands import BANDS
@@ -22,7 +23,6 @@ from var.estimator import Estimator
 from var.identification.instrument import ExternalInstrument, FirstStage
 from var.identification.scheme import Scheme
 from var.identification.triangular import Recursive
-from var.limits import MAX_HORIZON, check_draws
 from var.origin import Origin, period_of
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
@@ -197,7 +197,8 @@ class SVAR(Result):
                 data = numeric(data)
         sample = self._checked(np.array(data, dtype=float, order="C"), "(rows", 2)
         index = pd.RangeIndex(len(sample)) if index is None else index
-        for row, column in np.argwhere(~np.isfinite(sample[:, : len(self.variables)])):
+        if len(gaps := np.argwhere(~np.isfinite(sample[:, : len(self.variables)]))):
+            row, column = gaps[0]
             raise VarError(
                 f"The series '{self.variables[column]}' is {sample[row, column]} at {index[row]}. "
                 "Choose a sample in which every value is finite."
@@ -238,7 +239,7 @@ class SVAR(Result):
         return out
 
     def _shape(self, horizon: int, count: int) -> tuple[int, int, int]:
-        horizon = check.count("horizon", horizon, 1, MAX_HORIZON)
+        horizon = check.horizon(horizon)
         shape = (horizon, len(self.shocks), len(self.variables))
         check.memory("The responses", count * int(np.prod(shape)), "Ask for fewer periods.")
         return shape
@@ -265,7 +266,7 @@ class SVAR(Result):
         sign restrictions), "hall" or "sup-t". The numbers do not depend on `jobs`.
         """
         estimator, report = self.estimator, as_report(report)
-        self._shape(horizon, min(check_draws(draws), estimator.batch_size(len(self.sample))) + 1)
+        self._shape(horizon, min(check.draws(draws), estimator.batch_size(len(self.sample))) + 1)
         settings = response_settings(self, report, band, level) | {"svar": self, "method": "VAR"}
         settings["origin"] = _VarOrigin(
             self.variables, period_of(self.index), svar=self, bias_corrected=bias_correction
@@ -348,9 +349,9 @@ class _VarOrigin(Origin):
         return self.svar
 
 
-def require_svar(svar: object) -> None:
+def require_svar(svar: object, error: type[IrfmatchError] = VarError) -> None:
     if not isinstance(svar, SVAR):
-        raise VarError(f"Expected the SVAR that fit_svar gives, not {type(svar).__name__}.")
+        raise error(f"Expected the SVAR that fit_svar gives, not {type(svar).__name__}.")
 
 
 def bootstrap_of(

@@ -112,7 +112,8 @@ def _refuse_runaway(program: Program, system: StaticSystem, steady: np.ndarray) 
     if not len(suspects):
         return
     influence = np.abs(system.jacobian(steady)[:, suspects] * steady[suspects]).max(axis=0)
-    for index in suspects[(influence > 0) & (influence < 1e-11)]:
+    if len(runaways := suspects[(influence > 0) & (influence < 1e-11)]):
+        index = runaways[0]
         raise SolutionError(
             f"{program.source.name}: '{program.unknowns[index]}' has no finite steady state: the "
             f"search ran off to {steady[index]:.3g}, where no equation depends on it any more. Is "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsge.errors import ModelError
+from dsge.errors import check
 from dsge.likelihood.kalman import KalmanFilter
 from dsge.likelihood.observations import observations, require_enough_shocks
 from dsge.model import Model
@@ -46,11 +46,8 @@ def likelihood_function(
     unique stable solution or the likelihood is singular. The options are `log_likelihood`'s.
     """
     table = observations(model, data, observed)
-    if not isinstance(presample, int | np.integer) or not 0 <= presample < len(table):
-        raise ModelError(
-            f"presample must be a whole number from 0 to {len(table) - 1}, not {presample!r}."
-        )
-    return _Likelihood(model, table, list(free), int(presample))
+    presample = check.count("presample", presample, 0, len(table) - 1)
+    return _Likelihood(model, table, list(free), presample)
 
 
 def log_likelihood(

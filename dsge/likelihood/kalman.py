@@ -131,10 +131,10 @@ class KalmanFilter:
         )
         felt = np.abs(self._loading[:count] @ basis[:, :roots]).max(axis=1, initial=0)
         trending = (felt > 1e-8 * np.abs(self._loading[:count]).max(axis=1)) & (felt > 1e-12)
-        for column in np.flatnonzero(trending & ~self._missing.all(axis=0)):
+        if (bad := trending & ~self._missing.all(axis=0)).any():
             raise SolutionError(
-                f"The observed variable '{self.space.variables[column]}' has a unit root, so the "
-                "filter has no stationary distribution to start from. Observe its growth rate."
+                f"The observed variable '{self.space.variables[bad.argmax()]}' has a unit root, so "
+                "the filter has no stationary distribution to start from. Observe its growth rate."
             )
         stable = basis[:, roots:]
         variance, converged = kernels.stationary_variance(

@@ -71,7 +71,8 @@ def _require_consecutive(index: pd.Index) -> None:
         breaks = (steps <= 0) | (steps > longest)
     else:
         return
-    for row in np.flatnonzero(breaks):
+    if breaks.any():
+        row = breaks.argmax()
         raise ModelError(
             f"The data go from {index[row]} to {index[row + 1]}. Sort the periods, and keep a row "
             "of missing values for each one without data."
@@ -80,7 +81,8 @@ def _require_consecutive(index: pd.Index) -> None:
 
 def _numbers(column: pd.Series) -> np.ndarray:
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    for row in np.flatnonzero(~np.isfinite(values) & column.notna().to_numpy()):
+    if (bad := ~np.isfinite(values) & column.notna().to_numpy()).any():
+        row = bad.argmax()
         raise ModelError(
             f"The observable '{column.name}' is '{column.iloc[row]}' at {column.index[row]}. "
             "Give a finite number, or leave the value missing."

@@ -10,6 +10,7 @@ from montecarlo.errors import MonteCarloError, check
 from montecarlo.processes.model import BURN_IN, Disturbances, ModelProcess, Observables, Shocks
 from montecarlo.processes.process import Process
 from var import SVAR, TRENDS, simulate_var
+from var.svar import require_svar
 
 if TYPE_CHECKING:
     from dsge import Model
@@ -24,6 +25,7 @@ class VarProcess(Process):
     """
 
     def __init__(self, svar: SVAR) -> None:
+        require_svar(svar, MonteCarloError)
         self.svar = svar
         self.variables = (*svar.variables, *svar.identification.instrument_names)
         self.shocks = svar.shocks
@@ -79,6 +81,7 @@ class ModelPlusVarProcess(ModelProcess):
         damped_root: float = DAMPED_ROOT,
         burn_in: int = BURN_IN,
     ) -> None:
+        require_svar(svar, MonteCarloError)
         if not 0 < damped_root < 1:
             raise MonteCarloError(f"damped_root must lie between 0 and 1, not {damped_root!r}.")
         if shocks is None:

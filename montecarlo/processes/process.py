@@ -7,7 +7,6 @@ import pandas as pd
 
 from irfcore.frames import response_frame
 from montecarlo.errors import check
-from var.limits import MAX_HORIZON
 
 
 class Process(ABC):
@@ -31,7 +30,7 @@ class Process(ABC):
 
     def true_responses(self, horizon: int = 20) -> pd.DataFrame:
         """Responses to shocks of one standard deviation, by horizon and (shock, variable)."""
-        responses = self._responses(check.count("horizon", horizon, 1, MAX_HORIZON))
+        responses = self._responses(check.horizon(horizon))
         return response_frame(responses, self.shocks, self.variables[: responses.shape[2]])
 
     def __repr__(self) -> str:

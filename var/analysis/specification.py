@@ -13,7 +13,6 @@ from var.estimation.dynamics import usable
 from var.estimator import Estimates
 from var.identification.fisher import Fisher
 from var.identification.triangular import Recursive
-from var.limits import check_draws
 from var.svar import SVAR, bootstrap_of, fit_sample, require_svar
 
 
@@ -77,7 +76,7 @@ def residual_tests(
         pd.MultiIndex.from_tuples(labels, names=["test", "lags"]),
     )
     notes = plain.notes
-    if check_draws(draws):
+    if check.draws(draws):
         found = bootstrap_of(plain, bootstrap, None, seed, jobs).run(
             lambda draw: statistics(draw.regression.residuals(draw.coefficients)),
             values.shape,
@@ -179,7 +178,7 @@ def overidentification_test(
         None,
         svar.warnings,
     )
-    if not check_draws(draws):
+    if not check.draws(draws):
         return test
     found = bootstrap_of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
     return replace(

@@ -17,7 +17,6 @@ from var.bootstrap import Bootstrap
 from var.errors import VarError, check
 from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import propagate, split_lags
-from var.limits import MAX_HORIZON, check_draws
 from var.report import LinearMap, Report, as_report
 from var.svar import SVAR, bootstrap_of, require_svar
 
@@ -96,8 +95,8 @@ def forecast_error_shares(
     share of it is zero there. The other options are those of `SVAR.responses`.
     """
     require_svar(svar)
-    horizon, n = check.count("horizon", horizon, 1, MAX_HORIZON), len(svar.variables)
-    batch = min(check_draws(draws), svar.estimator.batch_size(len(svar.sample))) + 1
+    horizon, n = check.horizon(horizon), len(svar.variables)
+    batch = min(check.draws(draws), svar.estimator.batch_size(len(svar.sample))) + 1
     check.memory("The responses", 3 * batch * horizon * n * n, "Ask for fewer periods.")
     transform = _transform(svar, report)
 
@@ -188,7 +187,7 @@ def _with_errors(
         values = shares(svar.stacked_coefficients[None], svar.impact[None])[0]
     if not np.isfinite(values).all():
         raise VarError("The variances overflow, since the VAR is unstable. Ask for fewer periods.")
-    if not check_draws(draws):
+    if not check.draws(draws):
         return [values, None, None, None], svar.warnings
     found = sampler.run(lambda draw: shares(draw.coefficients, draw.impact), values.shape, draws)
     errors = standard_deviation(found.values)

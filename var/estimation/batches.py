@@ -13,10 +13,8 @@ from var.errors import check
 
 def generator(seed: Seed, *key: int) -> np.random.Generator:
     """The stream `key` of a seed. Unlike spawning, this leaves the caller's seed as it was."""
-    if isinstance(seed, np.random.SeedSequence):
-        child = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, *key))
-    else:
-        child = np.random.SeedSequence(check.count("seed", seed, 0, 2**128), spawn_key=key)
+    root = check.seed(seed)
+    child = np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, *key))
     return np.random.default_rng(child)
 
 
@@ -29,22 +27,15 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
-@cache
-def _cores() -> int:
-    from joblib import cpu_count
-
-    return cpu_count()
-
-
 def run_batches(work: Callable[[slice], None], count: int, size: int, jobs: int | None) -> None:
     """Call `work` on consecutive slices of range(count), each of `size` but for the last."""
     batches = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-    if jobs is not None:
-        check.count("jobs", jobs, 1, 4096)
+    # Counting the cores takes a slow import, which a single batch can do without.
+    workers = 1 if jobs is None and len(batches) <= 1 else check.jobs(jobs)
     with _blas().limit(limits=1, user_api="blas"):
-        if len(batches) <= 1 or (jobs or _cores()) == 1:
+        if min(len(batches), workers) <= 1:
             for batch in batches:
                 work(batch)
         else:
-            with ThreadPoolExecutor(jobs or _cores()) as pool:
+            with ThreadPoolExecutor(workers) as pool:
                 list(pool.map(work, batches))

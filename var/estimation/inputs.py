@@ -11,7 +11,9 @@ import pandas as pd
 from irfcore.errors import suggestion
 from var.errors import VarError, check
 from var.estimation.deterministic import TRENDS, Deterministic, read_dummies
-from var.limits import MAX_ROWS, MAX_VARIABLES
+
+MAX_VARIABLES = 200
+MAX_ROWS = 1_000_000
 
 _STATSMODELS_TRENDS = dict(zip(("n", "c", "ct", "ctt"), TRENDS, strict=True))
 _WRITTEN_DATES: dict[str, Callable[[list[str]], pd.Index]] = {
@@ -50,10 +52,10 @@ def read_inputs(
     frame = as_frame(data, "y")
     frame, given = _with_exogenous(frame, exogenous)
     require_columns(frame, [*given, *instruments])
-    for name in sorted(set(given) & set(instruments)):
+    if both := set(given) & set(instruments):
         raise VarError(
-            f"'{name}' is exogenous, so no residual is correlated with it and it cannot be an "
-            "instrument too. Give it one role."
+            f"'{min(both)}' is exogenous, so no residual is correlated with it and it cannot be "
+            "an instrument too. Give it one role."
         )
     variables = tuple(name for name in frame if name not in (*given, *instruments))
     if not 1 <= len(variables) <= MAX_VARIABLES:
@@ -178,10 +180,10 @@ def _with_exogenous(frame: pd.DataFrame, exogenous: Exogenous) -> tuple[pd.DataF
                 f"up with the data's ({frame.index[0]} to {frame.index[-1]}). Index them alike."
             )
         given = given.reindex(frame.index)
-    for name in given.columns.intersection(frame.columns):
+    if len(both := given.columns.intersection(frame.columns)):
         raise VarError(
-            f"'{name}' is both in the data and exogenous. Drop it from the data, or write "
-            f"exogenous=['{name}']."
+            f"'{both[0]}' is both in the data and exogenous. Drop it from the data, or write "
+            f"exogenous=['{both[0]}']."
         )
     return pd.concat([frame, given], axis=1), list(given.columns)
 
@@ -194,7 +196,8 @@ def _complete_rows(frame: pd.DataFrame, needed: list[str]) -> tuple[pd.DataFrame
         worst = needed[missing.sum(axis=0).argmax()]
         raise VarError(f"No row has a value for every series. '{worst}' lacks most: leave it out.")
     kept = frame.iloc[complete[0] : complete[-1] + 1]
-    for row, column in np.argwhere(missing[complete[0] : complete[-1] + 1]):
+    if len(gaps := np.argwhere(missing[complete[0] : complete[-1] + 1])):
+        row, column = gaps[0]
         raise VarError(
             f"The series '{needed[column]}' has no value at {kept.index[row]}, inside the sample. "
             "Fill it in, or choose a sample without it."

@@ -10,7 +10,9 @@ from var.errors import VarError, check
 from var.estimation import kernels
 from var.estimation.deterministic import Deterministic
 from var.estimation.dynamics import writable
-from var.limits import MAX_LAGS, MAX_REGRESSORS
+
+MAX_LAGS = 120
+MAX_REGRESSORS = 3000
 
 # Cross products square the condition number. A sample in which less than this share of some
 # column's variance is its own goes through QR instead.

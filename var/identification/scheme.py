@@ -62,9 +62,10 @@ class Scheme(ABC):
                 f"{{'monetary': ('rate', 0.25)}}, not {rules!r}."
             )
         self._set("unit_effect", {shock: (x, float(size)) for shock, (x, size) in rules.items()})
-        for shock in self.signs.keys() & rules.keys():
+        if both := self.signs.keys() & rules.keys():
             raise VarError(
-                f"'{shock}' has a sign rule and a unit effect, which also fixes its sign. Keep one."
+                f"'{min(both)}' has a sign rule and a unit effect, which also fixes its sign. "
+                "Keep one."
             )
 
     def _set(self, name: str, value: Any) -> None:

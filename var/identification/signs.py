@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from irfcore.checks import MAX_DRAWS, MAX_HORIZON
 from var.errors import VarError, check
 from var.estimation.dynamics import propagate
 from var.estimation.regression import Regression
 from var.identification.scheme import FittedVar, Scheme, position, rotate, sign_of, text_mapping
-from var.limits import MAX_DRAWS, MAX_HORIZON
 
 _TRIED_AT_ONCE = 200
 _ENOUGH = 1000

@@ -1,6 +1,5 @@
 """Text that remembers where the user wrote it, so that every error can give a place."""
 
-import codecs
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 from dsge.errors import ModelError
 from dsge.language.source import Place
+from irfcore.text import decode
 
 MAX_CHARACTERS = 20_000_000
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -28,18 +28,7 @@ def read_text(path: Path) -> str:
         raise ModelError(f"Cannot read {path}: {error.strerror}.") from None
     if len(raw) > MAX_CHARACTERS:
         raise ModelError(f"{path} is larger than the limit of {MAX_CHARACTERS:,} bytes.")
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = raw.decode("utf-32", errors="replace")
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16", errors="replace")
-    elif raw.count(0) > len(raw) / 3:
-        little_endian = raw[1::2].count(0) > raw[::2].count(0)
-        text = raw.decode("utf-16-le" if little_endian else "utf-16-be", errors="replace")
-    else:
-        try:
-            text = raw.decode("utf-8")
-        except UnicodeDecodeError:
-            text = raw.decode("cp1252", errors="replace")
+    text = decode(raw).text
     if "\0" in text.rstrip("\0"):
         raise ModelError(f"{path} is not a text file. Give a model in Dynare's language.")
     return text

@@ -1,24 +1,17 @@
 """Delimited text: its encoding, its separator and its cells."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
 
+from irfcore.text import decode
 from irfmatch.data.files.dates import parse_date
 from irfmatch.data.files.grid import MAX_CELLS, Cell, Grid, check_size
 from irfmatch.data.files.numbers import is_missing, is_number
 from irfmatch.data.files.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " "}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _FENCE = re.compile(r"^```.*$", re.MULTILINE)
@@ -26,7 +19,7 @@ _FENCE = re.compile(r"^```.*$", re.MULTILINE)
 
 def text_grid(content: bytes, name: str, options: ReadOptions) -> Grid:
     text, guessed = _decode(content, name, options.encoding)
-    text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    text = _INVISIBLE.sub("", text)
     text = _FENCE.sub("", text)
     if "\0" in text:
         raise DataError(f"{name} is not a text file. Save the data as CSV, xlsx or Stata's dta.")
@@ -46,30 +39,19 @@ def text_grid(content: bytes, name: str, options: ReadOptions) -> Grid:
 
 def _decode(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its encoding is a guess."""
-    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(content[:400])
     try:
-        return content.decode(encoding or "utf-8"), False
+        text, used, bad_line, guessed = decode(content, encoding)
     except LookupError:
         raise DataError(
             f"There is no encoding {encoding!r}. Usual ones are utf-8, cp1252, cp1251 and gbk."
         ) from None
-    except UnicodeError as error:
-        if encoding is None:
-            # Numbers and dates are the same in every legacy code page. Only names can differ.
-            return content.decode("cp1252", errors="replace"), True
-        line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+    # A guess is harmless: numbers and dates are the same in every legacy code page.
+    if bad_line is not None and not guessed:
         raise DataError(
-            f"{name}, line {line}: the text is not valid {encoding}. Save the file as UTF-8, or "
+            f"{name}, line {bad_line}: the text is not valid {used}. Save the file as UTF-8, or "
             f"name its encoding, such as {spelled('encoding', 'cp1252')}."
-        ) from None
-
-
-def _unmarked_utf16(head: bytes) -> str | None:
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+        )
+    return text, guessed
 
 
 def _find_separator(text: str, options: ReadOptions) -> str:
