@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dsge.analysis.results import Table
 from dsge.errors import ModelError, check
 from dsge.firm_capital import Firm, FirmRules, homogeneous_duration
 from dsge.model import Model
+from irfcore.results import Result
 
 _LAST_PERIOD = 20  # period s has 2^(s-1) kinds of firm
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FirmDistribution(Table):
+class FirmDistribution(Result):
     """Firms in one period, grouped by when they last reset their price (1: not since the shock).
 
     `groups` has share_of_firms, share_of_output, relative_price (the mean log gap, in percent) and
@@ -33,10 +33,10 @@ class FirmDistribution(Table):
     def to_frame(self) -> pd.DataFrame:
         return self.groups.copy()
 
-    def __repr__(self) -> str:
+    def _heading(self) -> str:
         return (
             f"Firms with {self.capital} capital in period {self.period}, after a shock of "
-            f"{self.shock_size:g} s.d. Gini coefficient: {self.gini:.3g}\n{super().__repr__()}"
+            f"{self.shock_size:g} s.d. Gini coefficient: {self.gini:.3g}"
         )
 
 

@@ -38,6 +38,9 @@ class Result(ABC):
     def _shown(self) -> pd.DataFrame:
         return self.to_frame()
 
+    def _further_tables(self) -> list[pd.DataFrame]:
+        return []
+
     def _notes(self) -> list[str]:
         return []
 
@@ -54,11 +57,13 @@ class Result(ABC):
             "".join(f"<p>{escape(line)}</p>" for line in lines)
             for lines in (heading.splitlines(), notes)
         )
-        return before + to_html(table, most=_MOST_PRINTED) + after
+        tables = (to_html(one, most=_MOST_PRINTED) for one in (table, *self._further_tables()))
+        return before + "".join(tables) + after
 
     def _text(self, most: tuple[int, int] | None) -> str:
         heading, table, notes = outline(self)
-        return "\n".join([heading, "", to_text(table, most=most), "", *notes]).rstrip()
+        tables = (to_text(one, most=most) for one in (table, *self._further_tables()))
+        return "\n\n".join([heading, *tables, "\n".join(notes)]).rstrip()
 
 
 def outline(result: Result) -> Outline:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.results import Savable
 from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
 from montecarlo.errors import MonteCarloError, WrongTypeError, check
@@ -25,7 +25,7 @@ _REASON = "reason"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EstimatorAccuracy(Result):
+class EstimatorAccuracy(Savable):
     """What `estimator_accuracy` found.
 
     Attributes:

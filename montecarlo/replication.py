@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from irfcore.results import Result
 from irfcore.seeds import Seed
 from montecarlo.batch import Batch, Task, Work, inside_batch, require_same_layout
 from montecarlo.checkpoint import Checkpoint
@@ -19,8 +20,8 @@ from montecarlo.failures import describe_failures
 from montecarlo.workers import Backlog, run_locally
 
 
-@dataclass(frozen=True, eq=False)
-class Replications:
+@dataclass(frozen=True, eq=False, repr=False)
+class Replications(Result):
     """What `replicate` found.
 
     Attributes:
@@ -50,9 +51,12 @@ class Replications:
         }
         return pd.DataFrame(columns, index=pd.Index(self.indices, name="replication"))
 
-    def __repr__(self) -> str:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in self.arrays.items())
-        return "\n".join([f"{len(self.indices)} replications: {shapes}", *self.warnings])
+    def _heading(self) -> str:
+        return f"{len(self.indices)} replications"
+
+    def _shown(self) -> pd.DataFrame:
+        rows = [(name, array.shape) for name, array in self.arrays.items()]
+        return pd.DataFrame(rows, columns=["array", "shape"])
 
 
 def replicate(

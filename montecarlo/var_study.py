@@ -10,7 +10,7 @@ import pandas as pd
 
 from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
-from irfcore.results import Result
+from irfcore.results import Savable
 from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
 from montecarlo.errors import MonteCarloError, check
@@ -26,7 +26,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarAccuracy(Result):
+class VarAccuracy(Savable):
     """What `var_accuracy` found.
 
     Attributes:

@@ -10,7 +10,7 @@ import pandas as pd
 from irfcore.checks import MAX_HORIZON
 from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
-from irfcore.results import Result
+from irfcore.results import Drawable
 from var.bands import band_limits, standard_deviation
 from var.errors import VarError
 from var.origin import Origin
@@ -20,7 +20,7 @@ _KEYS = ["shock", "variable", "horizon"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Responses(Result):
+class Responses(Drawable):
     """Responses by horizon (rows; 0 is the impact) and (shock, variable) (columns).
 
     `draws` is (draw, horizon, column), without the `failed_draws`. `covariance` is one that the
@@ -74,11 +74,7 @@ class Responses(Result):
         if self.std_errors is None:
             raise VarError("These responses have no standard errors, so no band. Ask for draws.")
         level = self.level if level is None else level
-        limits = band_limits(
-            self.values.to_numpy(), self.std_errors.to_numpy(), self.draws, band, level
-        )
-        lower, upper = (pd.DataFrame(x, self.values.index, self.values.columns) for x in limits)
-        return replace(self, lower=lower, upper=upper, band=band, level=level)
+        return replace(self, **_band_fields(self.values, self.std_errors, self.draws, band, level))
 
     def to_frame(self) -> pd.DataFrame:
         """Long form: shock, variable, horizon, value and, if known, std_error, lower, upper."""
@@ -99,39 +95,7 @@ class Responses(Result):
         `report` says how the variables, which are already transformed, follow from a model's.
         Without a std_error column, standard errors come from the diagonal of `covariance`.
         """
-        table = _checked_table(long)
-        report = as_report(report)
-        if report and not table.index.isin(report.names, level="variable").any():
-            raise VarError(
-                f"The table has none of the reported variables {', '.join(report.names)}. Here a "
-                "report only says how the table's variables follow from a model's: it does not "
-                "transform them. Put the transformed responses in the table, or drop the report."
-            )
-        if covariance is not None:
-            covariance = _checked_covariance(covariance, table)
-            if "std_error" not in table:
-                variances = pd.Series(np.diag(covariance), covariance.index)
-                table["std_error"] = np.sqrt(variances.reindex(table.index))
-        shock, shocks = pd.factorize(table.index.get_level_values("shock"))
-        variable, variables = pd.factorize(table.index.get_level_values("variable"))
-        horizon = table.index.get_level_values("horizon").to_numpy()
-        frames = {}
-        for name in table:
-            cells = np.full((horizon.max() + 1, len(shocks), len(variables)), np.nan)
-            cells[horizon, shock, variable] = table[name]
-            frames[name] = response_frame(cells, shocks, variables)
-        responses = cls(
-            frames["value"],
-            frames.get("std_error"),
-            None,
-            None,
-            None,
-            covariance,
-            report,
-        )
-        if "lower" in frames and "upper" in frames:
-            return replace(responses, lower=frames["lower"], upper=frames["upper"], band="given")
-        return responses.with_band("symmetric") if "std_error" in frames else responses
+        return cls(**table_fields(long, covariance, report))
 
     def _heading(self) -> str:
         heading = f"Responses to {', '.join(self.shocks)} over {self.horizon} periods"
@@ -165,6 +129,48 @@ def summarise_draws(
         response_frame(x, shocks, variables) for x in (values, errors, *limits)
     )
     return Responses(value, error, lower, upper, draws, **settings)
+
+
+def table_fields(
+    long: pd.DataFrame, covariance: pd.DataFrame | None, report: Report | Mapping[str, str] | None
+) -> dict[str, Any]:
+    """The fields of the `Responses` in a long table, as `Responses.from_frame` describes it."""
+    table = _checked_table(long)
+    report = as_report(report)
+    if report and not table.index.isin(report.names, level="variable").any():
+        raise VarError(
+            f"The table has none of the reported variables {', '.join(report.names)}. Here a "
+            "report only says how the table's variables follow from a model's: it does not "
+            "transform them. Put the transformed responses in the table, or drop the report."
+        )
+    if covariance is not None:
+        covariance = _checked_covariance(covariance, table)
+        if "std_error" not in table:
+            variances = pd.Series(np.diag(covariance), covariance.index)
+            table["std_error"] = np.sqrt(variances.reindex(table.index))
+    shock, shocks = pd.factorize(table.index.get_level_values("shock"))
+    variable, variables = pd.factorize(table.index.get_level_values("variable"))
+    horizon = table.index.get_level_values("horizon").to_numpy()
+    frames = {}
+    for name in table:
+        cells = np.full((horizon.max() + 1, len(shocks), len(variables)), np.nan)
+        cells[horizon, shock, variable] = table[name]
+        frames[name] = response_frame(cells, shocks, variables)
+    values, errors = frames["value"], frames.get("std_error")
+    fields = {"values": values, "std_errors": errors, "covariance": covariance, "report": report}
+    if "lower" in frames and "upper" in frames:
+        fields |= {"lower": frames["lower"], "upper": frames["upper"], "band": "given"}
+    elif errors is not None:
+        fields |= _band_fields(values, errors, None, Responses.band, Responses.level)
+    return fields
+
+
+def _band_fields(
+    values: pd.DataFrame, errors: pd.DataFrame, draws: np.ndarray | None, band: str, level: float
+) -> dict[str, Any]:
+    limits = band_limits(values.to_numpy(), errors.to_numpy(), draws, band, level)
+    lower, upper = (pd.DataFrame(x, values.index, values.columns) for x in limits)
+    return {"lower": lower, "upper": upper, "band": band, "level": level}
 
 
 def _checked_table(long: pd.DataFrame) -> pd.DataFrame:

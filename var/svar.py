@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from irfcore.errors import IrfmatchError
-from irfcore.results import Result
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from var.bands import BANDS
 from var.bootstrap import Bootstrap, check_room
@@ -83,7 +83,7 @@ def fit_sample(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SVAR(Result):
+class SVAR(Drawable):
     """The result of `fit_svar`.
 
     `impact` (n, n) has the effects of one-standard-deviation shocks in its columns, the identified

@@ -1,6 +1,5 @@
 """A report on a model that goes as far as it can, whether or not the model solves."""
 
-import html
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,10 +14,11 @@ from dsge.equations.steady_state import evaluate, wrong_equations
 from dsge.errors import ModelError
 from dsge.solver.first_order import coefficients, model_roots, solve
 from dsge.solver.qz import solve_by_qz
+from irfcore.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModelCheck:
+class ModelCheck(Result):
     """`problem` says why the model does not solve, and is None if it does.
 
     `residuals` has a row for each equation, with its name, place and steady-state residual.
@@ -44,30 +44,34 @@ class ModelCheck:
     def to_frame(self) -> pd.DataFrame:
         return self.residuals.copy()
 
-    def __repr__(self) -> str:
-        number = "{:.6g}".format
-        parts = [
-            "Steady state\n" + self.steady_state.to_string(float_format=number, header=False),
-            "Residuals\n"
-            + self.residuals.reset_index().to_string(float_format=number, index=False),
-        ]
+    def _heading(self) -> str:
+        return f"The steady state of {self.name}, and the residuals of its equations there"
+
+    def _shown(self) -> pd.DataFrame:
+        return _six_digits(self.steady_state).to_frame()
+
+    def _further_tables(self) -> list[pd.DataFrame]:
+        return [self.residuals.assign(residual=_six_digits(self.residuals["residual"]))]
+
+    def _notes(self) -> list[str]:
+        notes = []
         if len(self.roots):
-            moduli = " ".join(f"{modulus:.4f}" for modulus in np.abs(self.roots))
-            parts.append(
+            notes.append(
                 f"Roots: {self.explosive_roots} explosive, for {self.forward_looking} "
-                f"forward-looking variables. Their moduli:\n{textwrap.fill(moduli, 88)}"
+                "forward-looking variables. Their moduli:"
             )
+            notes += textwrap.wrap(" ".join(f"{root:.4f}" for root in np.abs(self.roots)), 88)
         timing = [
             f"Decided before {shock}: {', '.join(names)}" for shock, names in self.timing.items()
         ]
-        parts.append("\n".join(timing) or "Timing: every decision sees every shock.")
-        parts.append(f"Unused names: {', '.join(self.unused) or 'none'}")
-        parts.extend(f"Warning: {warning}" for warning in self.warnings)
-        parts.append(self.problem or f"{self.name} has a unique stable solution.")
-        return "\n\n".join(parts)
+        notes += timing or ["Timing: every decision sees every shock."]
+        notes.append(f"Unused names: {', '.join(self.unused) or 'none'}")
+        return notes + (self.problem or f"{self.name} has a unique stable solution.").splitlines()
 
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
+
+def _six_digits(values: pd.Series) -> pd.Series:
+    """Finding a mistake takes more digits than other tables have, and must show a NaN."""
+    return values.map("{:>12.6g}".format)
 
 
 def check_model(program: Program, inputs: np.ndarray) -> ModelCheck:

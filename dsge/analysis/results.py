@@ -1,31 +1,15 @@
 """Results that print as tables."""
 
-import html
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-
-class Table:
-    """Prints `to_frame()` and then the warnings."""
-
-    warnings: tuple[str, ...]
-
-    def to_frame(self) -> pd.DataFrame:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        table = self.to_frame().to_string(float_format="{:.4g}".format, max_rows=200)
-        return "\n".join([table, *(f"Warning: {warning}" for warning in self.warnings)])
-
-    def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(float_format="{:.4g}".format, max_rows=200)
-        return table + "".join(f"<p>Warning: {html.escape(text)}</p>" for text in self.warnings)
+from irfcore.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Table):
+class Solution(Result):
     """y - steady_state = transition (y(-1) - steady_state) + impact e,  with e ~ N(0, I).
 
     The columns of `transition` are the variables that appear lagged. A column `x(-1)` holds last
@@ -47,9 +31,12 @@ class Solution(Table):
         }
         return pd.concat(parts, axis=1).loc[self.steady_state.index]
 
+    def _heading(self) -> str:
+        return "Each variable's steady state, and its loadings on lagged variables and on shocks"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Moments(Table):
+class Moments(Result):
     """Unconditional moments. Those of a variable with a unit root are NaN, with a warning."""
 
     mean: pd.Series
@@ -63,9 +50,12 @@ class Moments(Table):
         lags = self.autocorrelation.add_prefix("autocorrelation_")
         return pd.concat([self.mean.rename("mean"), self.std.rename("std"), lags], axis=1)
 
+    def _heading(self) -> str:
+        return "Unconditional moments"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarianceDecomposition(Table):
+class VarianceDecomposition(Result):
     """Each shock's share of the variance: rows (horizon, variable), one column for each shock.
 
     At horizon h the variance is that of the error in a forecast made before period 0, so 0 is the
@@ -77,3 +67,6 @@ class VarianceDecomposition(Table):
 
     def to_frame(self) -> pd.DataFrame:
         return self.shares.copy()
+
+    def _heading(self) -> str:
+        return "Share of the forecast-error variance due to each shock"

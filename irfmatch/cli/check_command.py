@@ -19,6 +19,6 @@ def check_command(name: str, values: dict[str, float], defines: dict[str, Any]) 
 
     with common.announcing_compilation():
         found = load_model(name, defines=defines).with_parameters(values).check()
-    click.echo(repr(found))
+    click.echo(found.summary())
     if found.problem:
         raise click.ClickException(found.problem)

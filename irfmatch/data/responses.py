@@ -1,7 +1,6 @@
 """Impulse responses estimated elsewhere: a long table, and perhaps their covariance."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from irfmatch.data.files.options import ReadOptions
 from irfmatch.data.files.sources import Source, read_grid
 from irfmatch.errors import DataError
 from var import Report, Responses, VarError
+from var.responses import table_fields
 
 _REQUIRED = ("shock", "variable", "horizon", "value")
 _SPELLINGS = {
@@ -58,7 +58,7 @@ def read_responses(
     long, keys = _long_table(grid, options)
     matrix = None if covariance is None else read_covariance(covariance, keys, options)
     try:
-        responses = Responses.from_frame(long, covariance=matrix, report=report)
+        fields = table_fields(long, matrix, report)
     except VarError as error:
         raise DataError(f"{grid.name}: {error}") from None
     notes = []
@@ -69,7 +69,7 @@ def read_responses(
         )
     if blank := int(long["value"].isna().sum()):
         notes.append(f"{blank} row(s) of {grid.name} have no value, and are left out.")
-    return replace(responses, warnings=(*responses.warnings, *notes))
+    return Responses(**fields, warnings=tuple(notes))
 
 
 def _header(grid: Grid) -> tuple[int, dict[str, int]]:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from irfcore.frames import long_form, response_frame
-from irfcore.results import Result
+from irfcore.results import Drawable
 from var.errors import check
 from var.estimation.dynamics import extend
 from var.svar import SVAR, require_svar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HistoricalDecomposition(Result):
+class HistoricalDecomposition(Drawable):
     """`data` = `baseline` + the sum over shocks of `contributions`, by (shock, variable).
 
     The baseline is the path from the first rows under the deterministic terms and exogenous series

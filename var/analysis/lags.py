@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.results import Drawable
 from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import roots
 from var.estimation.inputs import Exogenous, read_inputs
@@ -16,7 +16,7 @@ from var.svar import SVAR, require_svar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LagSelection(Result):
+class LagSelection(Drawable):
     """`criteria` (aic, hq, bic) by number of lags, all on the same `observations`."""
 
     criteria: pd.DataFrame
@@ -89,7 +89,7 @@ def select_lags(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stability(Result):
+class Stability(Drawable):
     """The eigenvalues of the companion matrix, largest modulus first."""
 
     roots: np.ndarray

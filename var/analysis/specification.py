@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from var.errors import VarError, check
 from var.estimation.dynamics import usable
@@ -17,7 +17,7 @@ from var.svar import SVAR, bootstrap_of, fit_sample, require_svar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ResidualTests(Result):
+class ResidualTests(Drawable):
     """`table` has a row for each (test, lags); `autocorrelations` are by lag and variable."""
 
     table: pd.DataFrame
@@ -118,7 +118,7 @@ def _bootstrap_tail(statistic: np.ndarray, draws: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OveridentificationTest(Result):
+class OveridentificationTest(Drawable):
     """A likelihood ratio with `df` restrictions; `draws` are its values under the restrictions."""
 
     statistic: float
@@ -170,20 +170,10 @@ def overidentification_test(
         return 2 * regression.periods * gap
 
     statistic = ratio(svar.estimator.estimate(svar.sample[None]))[0]
-    test = OveridentificationTest(
-        float(statistic),
-        freedom,
-        float(_chi_square_tail(statistic, freedom)),
-        None,
-        None,
-        svar.warnings,
-    )
-    if not check.draws(draws):
-        return test
-    found = bootstrap_of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
-    return replace(
-        test,
-        bootstrap_p_value=float(_bootstrap_tail(statistic, found.values)),
-        draws=found.values,
-        warnings=svar.warnings + found.warnings,
-    )
+    p_value, notes = float(_chi_square_tail(statistic, freedom)), svar.warnings
+    tail, kept = None, None
+    if check.draws(draws):
+        found = bootstrap_of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
+        kept, notes = found.values, notes + found.warnings
+        tail = float(_bootstrap_tail(statistic, kept))
+    return OveridentificationTest(float(statistic), freedom, p_value, tail, kept, notes)

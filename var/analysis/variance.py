@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from irfcore.frames import long_form, response_frame
-from irfcore.results import Result
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from var.bands import band_limits, standard_deviation
 from var.bootstrap import Bootstrap
@@ -26,7 +26,7 @@ _QUADRATURE_ERROR = 1e-3  # percentage points
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Shares(Result):
+class _Shares(Drawable):
     percent: pd.DataFrame
     std_errors: pd.DataFrame | None
     lower: pd.DataFrame | None
