@@ -2,15 +2,27 @@
 
 import inspect
 import json
+import re
+from dataclasses import is_dataclass
+from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import click
 import pytest
 
-import irfmatch
 from irfmatch.cli.main import cli
 
 PINNED = json.loads(Path(__file__).with_name("interface.json").read_text(encoding="utf-8"))
+PACKAGES = {"irfmatch": PINNED} | {name: PINNED[name] for name in ("var", "dsge", "montecarlo")}
+
+
+def pins(kind):
+    return [(package, name) for package, pinned in PACKAGES.items() for name in pinned[kind]]
+
+
+def find(package, name):
+    return attrgetter(name)(import_module(package))
 
 
 def arguments(function):
@@ -22,26 +34,36 @@ def arguments(function):
     ]
 
 
-def test_the_public_names_are_the_pinned_ones():
-    assert irfmatch.__all__ == sorted(PINNED["names"])
-    assert all(getattr(irfmatch, name) for name in PINNED["names"])
+def attributes(kind):
+    """Those of the class, and those that its instances are declared to have or are given."""
+    names = set(dir(kind))
+    for base in kind.__mro__[:-1]:
+        names.update(inspect.get_annotations(base))
+        if "__init__" in vars(base) and not is_dataclass(base):
+            targets = re.findall(r"^ *(self\..*?) = ", inspect.getsource(base.__init__), re.M)
+            names.update(re.findall(r"self\.(\w+)", " ".join(targets)))
+    return names
 
 
-@pytest.mark.parametrize("name", PINNED["signatures"])
-def test_old_calls_still_bind(name):
-    owner, _, method = name.partition(".")
-    function = getattr(getattr(irfmatch, owner), method) if method else getattr(irfmatch, owner)
-    old, new = PINNED["signatures"][name], arguments(function)
+@pytest.mark.parametrize("package", PACKAGES)
+def test_the_pinned_names_are_still_public(package):
+    names = import_module(package).__all__
+    assert set(PACKAGES[package]["names"]) <= set(names)
+    assert all(find(package, name) for name in names)
+
+
+@pytest.mark.parametrize(("package", "name"), pins("signatures"))
+def test_old_calls_still_bind(package, name):
+    old, new = PACKAGES[package]["signatures"][name], arguments(find(package, name))
     positional = [argument for argument in old if not argument.startswith("*")]
     assert new[: len(positional)] == positional
     assert set(old) <= set(new)
     assert all("=" in argument for argument in set(new) - set(old))
 
 
-@pytest.mark.parametrize("name", PINNED["attributes"])
-def test_results_keep_their_attributes(name):
-    kind = getattr(irfmatch, name)
-    assert set(PINNED["attributes"][name]) <= {*dir(kind), *kind.__dataclass_fields__}
+@pytest.mark.parametrize(("package", "name"), pins("attributes"))
+def test_results_keep_their_attributes(package, name):
+    assert set(PACKAGES[package]["attributes"][name]) <= attributes(find(package, name))
 
 
 @pytest.mark.parametrize("name", PINNED["commands"])
