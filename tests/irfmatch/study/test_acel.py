@@ -11,6 +11,7 @@ def distances(fit):
 
 def test_the_authors_responses_give_their_estimates():
     fit = irfmatch.load_study("acel-published").run()
+    # The criterion is an independent implementation's: see tests/reference/README.md.
     assert (fit.matched, round(fit.criterion, 2)) == (652, 1504.71)
     assert (distances(fit) < 1).sum() == 18
 
