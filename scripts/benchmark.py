@@ -1,6 +1,6 @@
 """irfmatch beside its peers, on the same work in the same run.
 
-    python scripts/benchmark.py [GROUP ...]
+    python scripts/benchmark.py [--quick] [GROUP ...]
 
 Each row checks that the answers agree before it reports a ratio. Times are wall time with BLAS on
 one thread, so use an idle machine. Each group runs in a process of its own, whose peak memory is
@@ -19,8 +19,8 @@ from benchmarks.measure import peak_megabytes, processor
 GROUPS = ("bands", "solver", "likelihood", "commands", "montecarlo_studies", "growth")
 
 
-def run_here(group: str) -> None:
-    for row in importlib.import_module(f"benchmarks.{group}").rows():
+def run_here(group: str, quick: bool) -> None:
+    for row in importlib.import_module(f"benchmarks.{group}").rows(quick):
         print(f"  {row}", flush=True)
     print(f"  peak memory of this process: {peak_megabytes():.0f} MB", flush=True)
 
@@ -28,18 +28,20 @@ def run_here(group: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(GROUPS))
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the script out")
     parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     for group in set(options.groups) - set(GROUPS):
         parser.error(f"there is no group {group}; choose from {', '.join(GROUPS)}")
     if options.here:
-        return run_here(options.groups[0])
+        return run_here(options.groups[0], options.quick)
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     pinned = os.environ | dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
     failed = 0
     for group in options.groups or GROUPS:
         print(group, flush=True)
-        failed |= subprocess.call([sys.executable, __file__, "--here", group], env=pinned)
+        flags = ["--here", "--quick"] if options.quick else ["--here"]
+        failed |= subprocess.call([sys.executable, __file__, *flags, group], env=pinned)
     sys.exit(bool(failed))
 
 

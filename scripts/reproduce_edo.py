@@ -22,21 +22,28 @@ PARTS = ("variances", "posteriors", "recession", "policy", "matching")
 @click.option("--grid", type=click.IntRange(3), default=41, help="Points a side of each surface.")
 @click.option("--seed", type=click.IntRange(0), default=0)
 @click.option("--jobs", type=click.IntRange(1), help="Worker processes. [default: all cores]")
+@click.option("--quick", is_flag=True, help="Cut the estimations short, to try the script out.")
 def main(
-    parts: tuple[str, ...], out: Path, draws: int | None, grid: int, seed: int, jobs: int | None
+    parts: tuple[str, ...],
+    out: Path,
+    draws: int | None,
+    grid: int,
+    seed: int,
+    jobs: int | None,
+    quick: bool,
 ) -> None:
     output, parts = Output(out), parts or PARTS
     if "variances" in parts:
         variance_tables.at_published_modes(output)
     if "posteriors" in parts:
-        estimates.posteriors(draws, seed, jobs, output)
+        estimates.posteriors(draws, seed, jobs, output, quick=quick)
     if "recession" in parts:
         recession.account_and_projection(output)
     if "policy" in parts:
         policy.flexible_prices(output)
         policy.simple_rules(grid, output)
     if "matching" in parts:
-        estimates.matching(seed, jobs, output)
+        estimates.matching(seed, jobs, output, quick=quick)
     click.echo(f"Saved in {out}.", err=True)
 
 

@@ -8,29 +8,32 @@ import numpy as np
 import irfmatch
 from benchmarks.measure import agree, seconds, versus
 
-DRAWS = 1000
 
-
-def rows() -> Iterator[str]:
+def rows(quick: bool) -> Iterator[str]:
     from statsmodels.tsa.api import VAR
 
+    draws, repeats = (100, 1) if quick else (1000, 51)
     study = irfmatch.load_study("acel")
     data, peer_bands = study.data(), []
     peer = VAR(data.to_numpy()).fit(4)
 
     def peer_draws() -> None:
-        peer_bands[:] = peer.irf_errband_mc(orth=True, repl=DRAWS, steps=19)
+        peer_bands[:] = peer.irf_errband_mc(orth=True, repl=draws, steps=19)
 
     def timed(svar: irfmatch.SVAR, band: str, jobs: int) -> float:
-        return seconds(partial(svar.responses, 20, draws=DRAWS, band=band, jobs=jobs), repeats=51)
+        work = partial(svar.responses, 20, draws=draws, band=band, jobs=jobs)
+        return seconds(work, repeats=repeats)
 
-    recursive, theirs = irfmatch.fit_svar(data, lags=4), seconds(peer_draws, repeats=3)
+    recursive, theirs = (
+        irfmatch.fit_svar(data, lags=4),
+        seconds(peer_draws, repeats=min(repeats, 3)),
+    )
     # The symmetric band is our default, and the percentile band is the kind that statsmodels gives.
     for band in ("symmetric", "percentile"):
         for jobs, target in ((1, "80x"), (2, "150x")):
-            work = f"{band} bands from {DRAWS} recursive draws, {jobs} thread(s)"
+            work = f"{band} bands from {draws} recursive draws, {jobs} thread(s)"
             yield versus(work, timed(recursive, band, jobs), "statsmodels", theirs, target)
-    ours = recursive.responses(20, draws=DRAWS, band="percentile")
+    ours = recursive.responses(20, draws=draws, band="percentile")
     values, lower, upper = (
         frame.to_numpy().reshape(20, 10, 10).swapaxes(1, 2)
         for frame in (ours.values, ours.lower, ours.upper)

@@ -1,8 +1,8 @@
 """How time and allocated memory grow with draws, rows, replications and the model's size."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
 
 import numpy as np
 
@@ -11,18 +11,19 @@ from benchmarks.measure import allocated_megabytes, duration, seconds
 from benchmarks.montecarlo_studies import simulate
 
 
-def rows() -> Iterator[str]:
-    for draws, length in ((1000, 171), (10_000, 171), (1000, 1710)):
+def rows(quick: bool) -> Iterator[str]:
+    count = 4 if quick else 1000
+    for draws, length in ((count, 171), (10 * count, 171), (count, 1710)):
         work = partial(_noise_var(10, 4, length).responses, 20, draws=draws, jobs=1)
         yield _row(f"10 variables, 4 lags, {length} rows, {draws} draws", work)
-    work = partial(_noise_var(30, 12, 2000).responses, 20, draws=1000)
-    yield _row("30 variables, 12 lags, 2000 rows, 1000 draws, all cores", work, repeats=1)
-    for replications in (1000, 10_000):
+    work = partial(_noise_var(30, 12, 2000).responses, 20, draws=count)
+    yield _row(f"30 variables, 12 lags, 2000 rows, {count} draws, all cores", work, repeats=1)
+    for replications in (count, 10 * count):
         work = partial(simulate, replications, draws=0)
         stored = 8 * replications * 660 / 1e6
         yield _row(f"{replications} VAR replications, storing {stored:.0f} MB", work, repeats=1)
-    versions = count()
-    for equations in (40, 300, 1000):
+    versions = itertools.count()
+    for equations in (8,) if quick else (40, 300, 1000):
         # A new text each time, or the second load would come from a cache.
         def solve(equations: int = equations) -> None:
             irfmatch.parse_model(_countries(equations // 4, next(versions))).solve()

@@ -13,15 +13,16 @@ from dsge.likelihood import KalmanFilter
 _ESTIMATION = "estimation(datafile='given.mat', mode_compute=0, mh_replic=0, plot_priors=0);"
 
 
-def rows() -> Iterator[str]:
+def rows(quick: bool) -> Iterator[str]:
     study = irfmatch.load_study("edo2006")
     model, data = study.model(), study.data()
     free = [line.name for line in model.source.estimated]
     theta = np.array([model.value(name) for name in free])
     function = irfmatch.likelihood_function(model, data, free)
-    points = theta * (1 + 1e-3 * np.random.default_rng(0).standard_normal((200, len(theta))))
+    count, draws = (2, 25) if quick else (200, 25_000)
+    points = theta * (1 + 1e-3 * np.random.default_rng(0).standard_normal((count, len(theta))))
     ours = seconds(lambda: [function(point) for point in points]) / len(points)
-    if octave.available():
+    if octave.available() and not quick:
         # The study's measurement errors are not the file's, so both sides take the file's.
         plain = irfmatch.load_model("edo2006")
         series = {name: column.to_numpy() for name, column in data.items()}
@@ -41,10 +42,12 @@ def rows() -> Iterator[str]:
     yield agree("log likelihoods, relative,", gap, 1e-8)
 
     def sample() -> irfmatch.Posterior:
-        return irfmatch.estimate_posterior(model, data, draws=25_000, chains=4)
+        return irfmatch.estimate_posterior(
+            model, data, free=free[:2] if quick else None, draws=draws, chains=4
+        )
 
     taken = duration(seconds(sample, repeats=1, warm=False))
-    yield f"100,000 draws, after the mode and the warm-up: {taken} in all (target: 600 s, 1 GB)"
+    yield f"{4 * draws:,} draws after the mode and warm-up: {taken} in all (target: 600 s, 1 GB)"
 
 
 def _statsmodels_filter(space: Any, table: np.ndarray) -> Any:

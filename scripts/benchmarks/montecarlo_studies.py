@@ -16,22 +16,24 @@ def simulate(replications: int, *, draws: int, estimator: bool = False, jobs: in
     return irfmatch.run_montecarlo(study, estimator=estimator, jobs=jobs)
 
 
-def rows() -> Iterator[str]:
-    plain = seconds(partial(simulate, 1000, draws=0, jobs=2), repeats=3)
-    yield f"1000 VAR replications: {duration(plain)} (target: 3 s)"
+def rows(quick: bool) -> Iterator[str]:
+    count = 2 if quick else 1000
+    plain = seconds(partial(simulate, count, draws=0, jobs=2), repeats=3)
+    yield f"{count} VAR replications: {duration(plain)} (target: 3 s)"
     simulate(2, draws=200, estimator=True)
     results = []
 
     def estimates(jobs: int) -> None:
-        results.append(simulate(1000, draws=200, estimator=True, jobs=jobs).estimates["estimate"])
+        results.append(simulate(count, draws=200, estimator=True, jobs=jobs).estimates["estimate"])
 
     one, two = (seconds(partial(estimates, jobs), repeats=1, warm=False) for jobs in (1, 2))
-    yield f"1000 replications of 200 draws and a fit, two workers: {duration(two)} (target: 60 s)"
+    yield f"{count} replications of 200 draws and a fit, 2 workers: {duration(two)} (target: 60 s)"
     yield f"one worker: {duration(one)}; two are {one / two:.2f}x as fast (target: 1.7x)"
     yield agree("their estimates", (results[0] - results[1]).abs().max(), 0)
-    yield f"  the machine's own limit, from two separate processes: {_limit(one / 1000):.2f}x"
-    banded = seconds(partial(simulate, 1000, draws=200, jobs=2), repeats=1, warm=False)
-    yield f"1000 VAR replications, each with a band from 200 draws: {duration(banded)}"
+    if not quick:
+        yield f"  the machine's own limit, from two separate processes: {_limit(one / count):.2f}x"
+    banded = seconds(partial(simulate, count, draws=200, jobs=2), repeats=1, warm=False)
+    yield f"{count} VAR replications, each with a band from 200 draws: {duration(banded)}"
 
 
 def _limit(alone: float) -> float:

@@ -11,7 +11,7 @@ from typing import Any
 from scipy.io import loadmat, savemat
 
 _DYNARE = Path(os.environ.get("DYNARE_MATLAB", "/usr/lib/dynare/matlab"))
-MISSING = "skipped: Dynare or Octave was not found (set DYNARE_MATLAB to Dynare's matlab folder)"
+MISSING = "skipped: Dynare needs a full run, Octave, and its matlab folder in DYNARE_MATLAB"
 
 
 def available() -> bool:

@@ -12,34 +12,20 @@ from scipy import sparse
 
 import irfmatch
 from benchmarks import octave
-from benchmarks.measure import agree, seconds, versus
+from benchmarks.measure import agree, duration, seconds, versus
 from irfmatch.estimators.direct import build_problem
 
 TOLERANCE = 1e-7  # the relative gain at which both searches end
 
 
-def rows() -> Iterator[str]:
-    if not octave.available():
-        yield octave.MISSING
-        return
+def rows(quick: bool) -> Iterator[str]:
     study = irfmatch.load_study("acel-published")
     timed, target = study.model(), study.target()
     text = re.sub(r", decides='\w+', before='\w+'", "", timed.source.text)
     model, options = irfmatch.parse_model(text), study.match_options() | {"derived": None}
     problem = build_problem(model, target, **options)
     box, theta = problem.box, np.array([model.value(name) for name in problem.box.names])
-    peer = octave.run(text, "solver.m", _inputs(problem, theta))
-
-    shape = {"variables": problem.link.model_variables, "horizon": problem.cells.periods}
-    function = timed.response_function(box.names, **shape)
-    points = theta * (1 + 1e-2 * np.random.default_rng(0).standard_normal((200, len(theta))))
-    ours = seconds(lambda: [function.with_jacobian(point) for point in points]) / len(points)
-    work = "ACEL's responses and 18 derivatives"
-    yield versus(work, ours, "19 Dynare solutions", peer["derivative_seconds"], "150x")
-    values, jacobian = model.response_function(box.names, **shape).with_jacobian(theta)
-    yield agree("responses", np.abs(values.ravel() - peer["responses"]).max(), 1e-8)
-    gap = np.abs(jacobian.reshape(len(theta), -1) - peer["derivatives"].T).max()
-    yield agree("derivatives, relative to the largest,", gap / np.abs(jacobian).max(), 1e-4)
+    inputs = _inputs(problem, theta)
 
     def search() -> float:
         fresh = build_problem(model, target, **options)
@@ -47,6 +33,24 @@ def rows() -> Iterator[str]:
 
     def fit() -> irfmatch.Fit:
         return irfmatch.match(model, target, starts=1, **options)
+
+    shape = {"variables": problem.link.model_variables, "horizon": problem.cells.periods}
+    function = timed.response_function(box.names, **shape)
+    count = 2 if quick else 200
+    points = theta * (1 + 1e-2 * np.random.default_rng(0).standard_normal((count, len(theta))))
+    ours = seconds(lambda: [function.with_jacobian(point) for point in points]) / len(points)
+    work = "ACEL's responses and 18 derivatives"
+    if quick or not octave.available():
+        yield f"{work}: {duration(ours)}"
+        yield f"a search: {duration(seconds(search))}; `match`: {duration(seconds(fit))}"
+        yield octave.MISSING
+        return
+    peer = octave.run(text, "solver.m", inputs)
+    yield versus(work, ours, "19 Dynare solutions", peer["derivative_seconds"], "150x")
+    values, jacobian = model.response_function(box.names, **shape).with_jacobian(theta)
+    yield agree("responses", np.abs(values.ravel() - peer["responses"]).max(), 1e-8)
+    gap = np.abs(jacobian.reshape(len(theta), -1) - peer["derivatives"].T).max()
+    yield agree("derivatives, relative to the largest,", gap / np.abs(jacobian).max(), 1e-4)
 
     theirs = peer["fit_seconds"]
     yield versus("a fit, set up and searched", seconds(search), "lsqnonlin", theirs, "100x")

@@ -18,7 +18,9 @@ ACEL_OBSERVABLES = {
 }
 
 
-def posteriors(draws: int | None, seed: int, jobs: int | None, output: Output) -> None:
+def posteriors(
+    draws: int | None, seed: int, jobs: int | None, output: Output, *, quick: bool
+) -> None:
     """Each study's whole output goes to a folder of its own."""
     rows = {}
     runs = [("edo2005", None), ("edo2006", None), ("edo2010", None), ("edo2010", "wider_priors")]
@@ -27,6 +29,10 @@ def posteriors(draws: int | None, seed: int, jobs: int | None, output: Output) -
         study = study.with_changes({"seed": seed})
         if draws is not None:
             study = study.with_changes({"likelihood": {"draws": draws}})
+        if quick:
+            free = [line.name for line in study.model().source.estimated[:2]]
+            free += [name for name in study.settings.likelihood.priors if name not in free]
+            study = study.with_changes({"likelihood": {"free": free}})
         posterior, label = study.run(jobs=jobs, progress=sys.stderr.isatty()), variant or name
         posterior.save(output.folder / label)
         table = posterior.to_frame()
@@ -50,9 +56,12 @@ def posteriors(draws: int | None, seed: int, jobs: int | None, output: Output) -
     output.table("posteriors", "Our posteriors against the published ones", summary, note)
 
 
-def matching(seed: int, jobs: int | None, output: Output) -> None:
+def matching(seed: int, jobs: int | None, output: Output, *, quick: bool) -> None:
     """The matching study, and then ACEL and EDO against its VAR."""
     study = irfmatch.load_study("edo").with_changes({"seed": seed})
+    if quick:
+        search = {"starts": 1, "interval": "sandwich"}
+        study = study.with_changes({"target": {"draws": 50}, "match": search})
     fit = study.run(jobs=jobs, progress=sys.stderr.isatty())
     fit.save(output.folder / "edo")
     output.table("matching", "edo2010 by matching", fit.to_frame(), *fit.warnings)
