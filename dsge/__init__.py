@@ -3,13 +3,14 @@
 Part of irfmatch.
 """
 
+from dsge import firm_capital  # noqa: F401  It registers its functions for formulas.
 from dsge.analysis.check import ModelCheck
 from dsge.analysis.results import Moments, Solution, VarianceDecomposition
-from dsge.analysis.state_space import StateSpace
 from dsge.errors import ModelError, SolutionError
 from dsge.loading import built_in_models, load_model, parse_model
 from dsge.model import Model
 from dsge.solver.functions import ResponseFunction, StateSpaceFunction
+from dsge.solver.state_space import StateSpace
 
 __all__ = [
     "Model",

@@ -16,10 +16,12 @@ import numpy as np
 
 from dsge.errors import ModelError, SolutionError
 from dsge.solver.doubling import find_rule
+from irfcore import formula
 
 _STATES, _FORWARD, _NO_GUESS = np.array([0, 1, 2]), np.array([1, 3]), np.zeros((2, 3))
 
 
+@formula.register
 def homogeneous_duration(gamma: float, beta: float) -> float:
     """Quarters between price changes if capital is rented in an economy-wide market."""
     _require("gamma", gamma, gamma > 0, "positive")
@@ -36,6 +38,7 @@ def homogeneous_gamma(duration: float, beta: float) -> float:
     return ((1 - beta) + beta / duration) / (duration - 1)
 
 
+@formula.register
 def firm_specific_duration(
     gamma: float,
     beta: float,
@@ -66,12 +69,6 @@ def firm_specific_gamma(
     """The inverse of `firm_specific_duration`."""
     gamma = homogeneous_gamma(duration, beta)
     return gamma * Firm(beta, alpha, delta, lambda_f, sigma_a, S2, G).settle(lambda _: duration).chi
-
-
-FORMULA_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "homogeneous_duration": homogeneous_duration,
-    "firm_specific_duration": firm_specific_duration,
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,21 +1,20 @@
 """How a monetary shock spreads prices and output across ACEL's firms (the paper's Figure 6)."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
-from dsge.analysis.results import Table
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.firm_capital import Firm, FirmRules, homogeneous_duration
 from dsge.model import Model
+from irfcore.results import Result
 
 _LAST_PERIOD = 20  # period s has 2^(s-1) kinds of firm
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FirmDistribution(Table):
+class FirmDistribution(Result):
     """Firms in one period, grouped by when they last reset their price (1: not since the shock).
 
     `groups` has share_of_firms, share_of_output, relative_price (the mean log gap, in percent) and
@@ -34,10 +33,10 @@ class FirmDistribution(Table):
     def to_frame(self) -> pd.DataFrame:
         return self.groups.copy()
 
-    def __repr__(self) -> str:
+    def _heading(self) -> str:
         return (
             f"Firms with {self.capital} capital in period {self.period}, after a shock of "
-            f"{self.shock_size:g} s.d. Gini coefficient: {self.gini:.3g}\n{super().__repr__()}"
+            f"{self.shock_size:g} s.d. Gini coefficient: {self.gini:.3g}"
         )
 
 
@@ -51,8 +50,7 @@ def firm_distribution(
     """
     if capital not in ("firm-specific", "homogeneous"):
         raise ModelError(f"capital must be 'firm-specific' or 'homogeneous', not {capital!r}.")
-    if not (isinstance(period, Integral) and 1 <= period <= _LAST_PERIOD):
-        raise ModelError(f"period must be a whole number from 1 to {_LAST_PERIOD}, not {period!r}.")
+    period = check.count("period", period, 1, _LAST_PERIOD)
     if not np.isfinite(shock_size):
         raise ModelError(f"shock_size must be a finite number, not {shock_size!r}.")
     inflation = model.responses(period, shocks=["monetary"], variables=["d_price"]).iloc[:, 0]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import lark
 
@@ -44,6 +44,16 @@ OPERATORS: Mapping[str, Callable[..., Any]] = {
     "^": operator.pow,
     "neg": operator.neg,
 }
+
+
+# Functions of numbers that any formula in a model's parameters may use.
+REGISTERED: dict[str, Callable[..., float]] = {}
+Function = TypeVar("Function", bound=Callable[..., float])
+
+
+def register(function: Function) -> Function:
+    REGISTERED[function.__name__] = function
+    return function
 
 
 class FormulaError(IrfmatchError):

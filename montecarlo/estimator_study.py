@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.results import Savable
 from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
-from montecarlo.errors import MonteCarloError, check
+from montecarlo.errors import MonteCarloError, WrongTypeError, check
 from montecarlo.failures import describe_failures
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
@@ -25,7 +25,7 @@ _REASON = "reason"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EstimatorAccuracy(Result):
+class EstimatorAccuracy(Savable):
     """What `estimator_accuracy` found.
 
     Attributes:
@@ -95,6 +95,7 @@ def estimator_accuracy(
     `estimate`, `lower`, `upper` and any further numeric columns. It raises a ValueError if it
     fails altogether. If one method fails, its rows hold NaN, and a column `reason` may say why.
     Coverage is the share of the intervals that were obtained; the others are counted beside it.
+    A column `at_bound`, of zeros and ones, gives a warning if most fits end on a bound.
 
     Args:
         truth: The true value of each parameter to study.
@@ -130,10 +131,18 @@ def estimator_accuracy(
         for key, part in groups
     )
     partial_failures = _missing_intervals(estimates)
-    warnings = [*process.warnings, *grid.failure_warnings(runs)]
+    warnings = grid.failure_warnings(runs)
     for (*cell, method), part in partial_failures.groupby([*Cell._fields, "method"], sort=False):
         place = f" to give every {method} interval with {Cell(*cell)}"
         warnings += describe_failures(list(part[_REASON]), replications, place)
+    if "mean_at_bound" in table:
+        at_bound = table.groupby("parameter", sort=False)["mean_at_bound"].max()
+        if stuck := list(at_bound.index[at_bound > 0.5]):
+            warnings.append(
+                f"Most fits end on a bound of {', '.join(stuck)}. Unless the truth is near it, "
+                "check the bounds, and that the VAR and the model give each shock the same sign."
+            )
+    warnings += process.warnings
     failures = pd.concat([grid.failure_table(runs).assign(method=""), partial_failures])
     return EstimatorAccuracy(
         table,
@@ -159,11 +168,11 @@ def _replication(
         pd.DataFrame(sample, columns=process.variables), cell.lags, child_seed(seed, 1)
     )
     if not isinstance(frame, pd.DataFrame) or not set(_REQUIRED) <= set(frame.columns):
-        raise TypeError(f"The estimator must return a frame with the columns {_REQUIRED}.")
+        raise WrongTypeError(f"The estimator must return a frame with the columns {_REQUIRED}.")
     labels = list(frame.index) if frame.index.nlevels == 2 else [("", key) for key in frame.index]
     rows = {label: row for row, label in enumerate(labels)}
     if len(rows) < len(labels) or frame.index.nlevels > 2:
-        raise TypeError("The estimator must return one row for each (method, parameter).")
+        raise WrongTypeError("The estimator must return one row for each (method, parameter).")
     if absent := set(parameters) - {parameter for _, parameter in rows}:
         raise MonteCarloError(f"The estimator returned no row for {', '.join(sorted(absent))}.")
 

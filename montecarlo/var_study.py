@@ -10,15 +10,14 @@ import pandas as pd
 
 from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
-from irfcore.results import Result
+from irfcore.results import Savable
 from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
 from montecarlo.errors import MonteCarloError, check
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
 from montecarlo.processes.fitted_var import shared_shocks
-from var import SVAR, Report
-from var.limits import check_draws
+from var import SVAR, Report, VarError
 from var.report import as_report
 from var.svar import require_svar
 
@@ -27,7 +26,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarAccuracy(Result):
+class VarAccuracy(Savable):
     """What `var_accuracy` found.
 
     Attributes:
@@ -108,7 +107,7 @@ def var_accuracy(
 
     `horizon` to `level` are the options of `SVAR.responses`; the rest are those of `replicate`.
     """
-    require_svar(svar)
+    require_svar(svar, MonteCarloError)
     for name in _columns(svar):
         if name not in process.variables:
             raise MonteCarloError(
@@ -122,7 +121,7 @@ def var_accuracy(
     check.count("replications", replications)
     check.memory("The replications", replications * true.size, "Ask for fewer, or fewer horizons.")
     options: dict[str, Any] = {
-        "draws": check_draws(draws),
+        "draws": check.draws(draws),
         "bootstrap": bootstrap,
         "block_length": block_length,
         "bias_correction": bias_correction,
@@ -131,7 +130,10 @@ def var_accuracy(
     }
     # A mistyped option should be one error now, not a failure in every replication.
     brief: dict[str, Any] = {**options, "draws": min(draws, 20), "jobs": 1}
-    trial = svar.responses(horizon, **brief)
+    try:
+        trial = svar.responses(horizon, **brief)
+    except VarError as error:
+        raise MonteCarloError(str(error)) from None
     cells = grid.make_grid(
         len(svar.data) if periods is None else periods, svar.lags if lags is None else lags
     )
@@ -218,7 +220,9 @@ class _Replication:
         horizon = len(self.true)
         if not self.options["draws"]:
             # Labelling the responses and finding the VAR's roots would double the cost.
-            paths = fitted.estimator.responses(fitted.weights[None], fitted.impact[None], horizon)
+            paths = fitted.estimator.responses(
+                fitted.stacked_coefficients[None], fitted.impact[None], horizon
+            )
             if not np.isfinite(paths).all():
                 raise MonteCarloError(f"The responses overflow within {horizon} periods.")
             return {"estimate": self.report.bind(fitted.variables)(paths[0][:, self.shocks])}

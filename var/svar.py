@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.errors import IrfmatchError
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from var.bands import BANDS
 from var.bootstrap import Bootstrap, check_room
 from var.errors import VarError, check
 from var.estimation import dynamics
 from var.estimation.batches import run_batches
-from var.estimation.estimator import Estimator
 from var.estimation.inputs import Exogenous, as_frame, numeric, read_inputs, require_columns
 from var.estimation.regression import check_size, explain_failure, split_innovations
-from var.estimation.resampling import BOOTSTRAPS
+from var.estimation.resampling import BOOTSTRAPS, Resampler
+from var.estimator import Estimator
 from var.identification.instrument import ExternalInstrument, FirstStage
 from var.identification.scheme import Scheme
 from var.identification.triangular import Recursive
-from var.limits import MAX_HORIZON, check_draws
 from var.origin import Origin, period_of
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
@@ -67,7 +67,7 @@ def fit_sample(
     check_size(len(sample), len(variables), lags, len(deterministic.names))
     estimates = estimator.estimate(sample[None], always_qr=True)
     regression, scheme = estimates.regression, estimator.scheme
-    if not np.isfinite(regression.weights).all():
+    if not np.isfinite(regression.coefficients).all():
         with np.errstate(all="ignore"):
             raise explain_failure(regression.samples[0], variables, lags, deterministic)
     scheme.check_estimate(regression, estimates.impact[0], variables)
@@ -78,17 +78,17 @@ def fit_sample(
             f"before it explain all but {own.min():.0e} of its standard deviation. If that is an "
             "identity up to rounding, leave it out.",
         )
-    weights, impact = estimates.weights[0], estimates.impact[0] + 0.0
-    return SVAR(estimator, sample, index, weights, impact, scheme.divisor(regression), notes)
+    coefficients, impact = estimates.coefficients[0], estimates.impact[0] + 0.0
+    return SVAR(estimator, sample, index, coefficients, impact, scheme.divisor(regression), notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SVAR(Result):
+class SVAR(Drawable):
     """The result of `fit_svar`.
 
     `impact` (n, n) has the effects of one-standard-deviation shocks in its columns, the identified
     `shocks` first. `sample` holds the variables and then any instruments, `weights` is
-    [A_p ... A_1], and `divisor` turns the residuals' sums of squares into variances.
+    `stacked_coefficients`, and `divisor` turns the residuals' sums of squares into variances.
     """
 
     estimator: Estimator
@@ -132,16 +132,21 @@ class SVAR(Result):
         )
 
     @property
+    def stacked_coefficients(self) -> np.ndarray:
+        """[A_p ... A_1], as (n, p n)."""
+        return self.weights
+
+    @property
     def coefficients(self) -> np.ndarray:
         """A_1 to A_p, as (lag, equation, variable)."""
-        return dynamics.to_coefficients(self.weights)
+        return dynamics.split_lags(self.stacked_coefficients)
 
     @cached_property
     def innovations(self) -> tuple[np.ndarray, np.ndarray]:
         """The deterministic part of each equation and its residual, (T, n) each."""
         basis = self.estimator.deterministic.basis(len(self.sample), self.lags)
         series = self.sample[None, :, : len(self.variables)]
-        forcing, residuals = split_innovations(series, self.weights[None], basis)
+        forcing, residuals = split_innovations(series, self.stacked_coefficients[None], basis)
         return forcing[0], residuals[0]
 
     @property
@@ -160,7 +165,7 @@ class SVAR(Result):
     @cached_property
     def largest_root(self) -> float:
         """The largest modulus among the companion matrix's eigenvalues."""
-        return float(np.abs(dynamics.roots(self.weights)).max())
+        return float(np.abs(dynamics.roots(self.stacked_coefficients)).max())
 
     @property
     def first_stage(self) -> FirstStage | None:
@@ -192,7 +197,8 @@ class SVAR(Result):
                 data = numeric(data)
         sample = self._checked(np.array(data, dtype=float, order="C"), "(rows", 2)
         index = pd.RangeIndex(len(sample)) if index is None else index
-        for row, column in np.argwhere(~np.isfinite(sample[:, : len(self.variables)])):
+        if len(gaps := np.argwhere(~np.isfinite(sample[:, : len(self.variables)]))):
+            row, column = gaps[0]
             raise VarError(
                 f"The series '{self.variables[column]}' is {sample[row, column]} at {index[row]}. "
                 "Choose a sample in which every value is finite."
@@ -225,7 +231,7 @@ class SVAR(Result):
 
         def work(batch: slice) -> None:
             found = estimator.estimate(samples[batch])
-            responses = estimator.responses(found.weights, found.impact, horizon)
+            responses = estimator.responses(found.coefficients, found.impact, horizon)
             responses[~np.isfinite(responses).all(axis=(1, 2, 3))] = np.nan
             out[batch] = responses
 
@@ -233,7 +239,7 @@ class SVAR(Result):
         return out
 
     def _shape(self, horizon: int, count: int) -> tuple[int, int, int]:
-        horizon = check.count("horizon", horizon, 1, MAX_HORIZON)
+        horizon = check.horizon(horizon)
         shape = (horizon, len(self.shocks), len(self.variables))
         check.memory("The responses", count * int(np.prod(shape)), "Ask for fewer periods.")
         return shape
@@ -260,7 +266,7 @@ class SVAR(Result):
         sign restrictions), "hall" or "sup-t". The numbers do not depend on `jobs`.
         """
         estimator, report = self.estimator, as_report(report)
-        self._shape(horizon, min(check_draws(draws), estimator.batch_size(len(self.sample))) + 1)
+        self._shape(horizon, min(check.draws(draws), estimator.batch_size(len(self.sample))) + 1)
         settings = response_settings(self, report, band, level) | {"svar": self, "method": "VAR"}
         settings["origin"] = _VarOrigin(
             self.variables, period_of(self.index), svar=self, bias_corrected=bias_correction
@@ -268,24 +274,24 @@ class SVAR(Result):
         transform = report.bind(self.variables) if report else None
         names = transform.outputs if transform else self.variables
 
-        def reported(weights: np.ndarray, impact: np.ndarray) -> np.ndarray:
-            responses = estimator.responses(weights, impact, horizon)
+        def reported(coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
+            responses = estimator.responses(coefficients, impact, horizon)
             return transform(responses) if transform else responses
 
-        estimate = self.weights[None], self.impact[None]
+        estimate = self.stacked_coefficients[None], self.impact[None]
         notes, kept = self.warnings, None
         if bias_correction and not draws:
             raise VarError("The bias is measured by the bootstrap: bias_correction needs draws.")
         if bootstrap is not None:
             check.choice("bootstrap", bootstrap, BOOTSTRAPS)
         if draws:
-            sampler = Bootstrap.of(self, bootstrap, block_length, seed, jobs)
+            sampler = bootstrap_of(self, bootstrap, block_length, seed, jobs)
             shape = (horizon, len(self.shocks), len(names))
             check_room(shape, draws)
             if bias_correction:
                 sampler, corrected, more = sampler.bias_corrected(draws)
-                estimate, notes = (corrected.weights, corrected.impact), notes + more
-            found = sampler.run(lambda draw: reported(draw.weights, draw.impact), shape, draws)
+                estimate, notes = (corrected.coefficients, corrected.impact), notes + more
+            found = sampler.run(lambda draw: reported(draw.coefficients, draw.impact), shape, draws)
             notes, kept = notes + found.warnings, found.values
             settings |= sampler.settings(found)
         values = reported(*estimate)[0]
@@ -343,9 +349,20 @@ class _VarOrigin(Origin):
         return self.svar
 
 
-def require_svar(svar: object) -> None:
+def require_svar(svar: object, error: type[IrfmatchError] = VarError) -> None:
     if not isinstance(svar, SVAR):
-        raise VarError(f"Expected the SVAR that fit_svar gives, not {type(svar).__name__}.")
+        raise error(f"Expected the SVAR that fit_svar gives, not {type(svar).__name__}.")
+
+
+def bootstrap_of(
+    svar: SVAR, method: str | None, block_length: int | None, seed: Seed, jobs: int | None
+) -> Bootstrap:
+    residuals = svar.innovations[1]
+    # Residuals are smaller than the errors. Rescaled, they have the estimated covariance.
+    residuals = residuals * np.sqrt(len(residuals) / svar.divisor)
+    instruments = svar.sample[svar.lags :, len(svar.variables) :]
+    resampler = Resampler.make(residuals, instruments, method, block_length)
+    return Bootstrap(svar.estimator, svar.sample, resampler, svar.stacked_coefficients, seed, jobs)
 
 
 def response_settings(

@@ -9,7 +9,6 @@ from typing import TypeAlias
 import numpy as np
 
 from dsge import ModelError
-from dsge.firm_capital import FORMULA_FUNCTIONS
 from irfcore import formula
 from irfcore.errors import suggestion
 from irfcore.formula import FormulaError
@@ -107,7 +106,7 @@ class Derived:
         try:
             if callable(definition):
                 return float(definition(values))
-            functions = {**_FUNCTIONS, **FORMULA_FUNCTIONS}
+            functions = {**_FUNCTIONS, **formula.REGISTERED}
             return float(formula.evaluate(formula.parse(definition), values.__getitem__, functions))
         except FormulaError as error:
             raise EstimationError(f"The derived quantity '{name}': {error}") from None

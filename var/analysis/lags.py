@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.results import Drawable
 from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import roots
 from var.estimation.inputs import Exogenous, read_inputs
@@ -16,7 +16,7 @@ from var.svar import SVAR, require_svar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LagSelection(Result):
+class LagSelection(Drawable):
     """`criteria` (aic, hq, bic) by number of lags, all on the same `observations`."""
 
     criteria: pd.DataFrame
@@ -66,7 +66,7 @@ def select_lags(
     terms = terms.without_unused(max_lags)
     d = len(terms.names)
     regression = regress(sample[None], n, max_lags, terms, always_qr=True)
-    if not np.isfinite(regression.weights).all():
+    if not np.isfinite(regression.coefficients).all():
         raise explain_failure(sample, variables, max_lags, terms)
     # With the nearest lags first, each shorter VAR's residuals are the factor's remaining rows.
     blocks = np.split(np.triu(regression.factor[0])[d:, d:], max_lags + 1, axis=1)
@@ -89,7 +89,7 @@ def select_lags(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stability(Result):
+class Stability(Drawable):
     """The eigenvalues of the companion matrix, largest modulus first."""
 
     roots: np.ndarray
@@ -118,5 +118,5 @@ class Stability(Result):
 def stability(svar: SVAR) -> Stability:
     """The VAR is stable if all its roots lie inside the unit circle."""
     require_svar(svar)
-    values = roots(svar.weights).astype(complex)
+    values = roots(svar.stacked_coefficients).astype(complex)
     return Stability(values[np.argsort(-np.abs(values), kind="stable")], svar.warnings)

@@ -6,20 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from irfcore.results import Result
+from irfcore.results import Drawable
 from irfcore.seeds import Seed
-from var.bootstrap import Bootstrap
 from var.errors import VarError, check
 from var.estimation.dynamics import usable
-from var.estimation.estimator import Estimates
+from var.estimator import Estimates
 from var.identification.fisher import Fisher
 from var.identification.triangular import Recursive
-from var.limits import check_draws
-from var.svar import SVAR, fit_sample, require_svar
+from var.svar import SVAR, bootstrap_of, fit_sample, require_svar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ResidualTests(Result):
+class ResidualTests(Drawable):
     """`table` has a row for each (test, lags); `autocorrelations` are by lag and variable."""
 
     table: pd.DataFrame
@@ -78,9 +76,11 @@ def residual_tests(
         pd.MultiIndex.from_tuples(labels, names=["test", "lags"]),
     )
     notes = plain.notes
-    if check_draws(draws):
-        found = Bootstrap.of(plain, bootstrap, None, seed, jobs).run(
-            lambda draw: statistics(draw.regression.residuals(draw.weights)), values.shape, draws
+    if check.draws(draws):
+        found = bootstrap_of(plain, bootstrap, None, seed, jobs).run(
+            lambda draw: statistics(draw.regression.residuals(draw.coefficients)),
+            values.shape,
+            draws,
         )
         tails = _bootstrap_tail(values, found.values)
         # Resampled residuals keep their distribution, and wild ones their volatility too.
@@ -118,7 +118,7 @@ def _bootstrap_tail(statistic: np.ndarray, draws: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OveridentificationTest(Result):
+class OveridentificationTest(Drawable):
     """A likelihood ratio with `df` restrictions; `draws` are its values under the restrictions."""
 
     statistic: float
@@ -170,20 +170,10 @@ def overidentification_test(
         return 2 * regression.periods * gap
 
     statistic = ratio(svar.estimator.estimate(svar.sample[None]))[0]
-    test = OveridentificationTest(
-        float(statistic),
-        freedom,
-        float(_chi_square_tail(statistic, freedom)),
-        None,
-        None,
-        svar.warnings,
-    )
-    if not check_draws(draws):
-        return test
-    found = Bootstrap.of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
-    return replace(
-        test,
-        bootstrap_p_value=float(_bootstrap_tail(statistic, found.values)),
-        draws=found.values,
-        warnings=svar.warnings + found.warnings,
-    )
+    p_value, notes = float(_chi_square_tail(statistic, freedom)), svar.warnings
+    tail, kept = None, None
+    if check.draws(draws):
+        found = bootstrap_of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)
+        kept, notes = found.values, notes + found.warnings
+        tail = float(_bootstrap_tail(statistic, kept))
+    return OveridentificationTest(float(statistic), freedom, p_value, tail, kept, notes)

@@ -5,19 +5,30 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
+import pandas as pd
 
 from irfcore.errors import suggestion
 from var.errors import VarError
 from var.estimation.dynamics import UNIT_ROOT, level_matrix, long_run_effects
 from var.estimation.regression import Regression
 
-if TYPE_CHECKING:
-    from var.svar import SVAR
-
 _LONG_RUN = "@long-run"
+
+
+class FittedVar(Protocol):
+    """What a scheme reads from the `SVAR` that it has identified."""
+
+    @property
+    def sample(self) -> np.ndarray: ...
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+    @property
+    def lags(self) -> int: ...
+    @property
+    def residuals(self) -> pd.DataFrame: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +62,10 @@ class Scheme(ABC):
                 f"{{'monetary': ('rate', 0.25)}}, not {rules!r}."
             )
         self._set("unit_effect", {shock: (x, float(size)) for shock, (x, size) in rules.items()})
-        for shock in self.signs.keys() & rules.keys():
+        if both := self.signs.keys() & rules.keys():
             raise VarError(
-                f"'{shock}' has a sign rule and a unit effect, which also fixes its sign. Keep one."
+                f"'{min(both)}' has a sign rule and a unit effect, which also fixes its sign. "
+                "Keep one."
             )
 
     def _set(self, name: str, value: Any) -> None:
@@ -72,7 +84,7 @@ class Scheme(ABC):
     def identify(
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Weights (B, n, p n) and impact (B, n, n), identified shocks first; NaN on failure.
+        """Coefficients (B, n, p n) and impact (B, n, n), identified shocks first; NaN on failure.
 
         `rng` is given for bootstrap draws, and None for estimates.
         """
@@ -85,7 +97,7 @@ class Scheme(ABC):
         """The variables whose long-run responses are restricted."""
         return ()
 
-    def warnings(self, svar: "SVAR") -> tuple[str, ...]:
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         notes = []
         for name in self.permanent(svar.variables):
             series = svar.sample[:, svar.variables.index(name)]
@@ -114,7 +126,7 @@ class Scheme(ABC):
         """Raise, with the reason, if the scheme failed on the one sample of `regression`."""
         long_run = any(rule.endswith(_LONG_RUN) for rule in self.signs.values())
         if long_run or self.permanent(variables):
-            values, vectors = np.linalg.eig(level_matrix(regression.weights[0]))
+            values, vectors = np.linalg.eig(level_matrix(regression.coefficients[0]))
             if np.abs(values).min() < UNIT_ROOT:
                 loadings = np.abs(vectors[:, np.abs(values).argmin()])
                 name = variables[(loadings / regression.samples[0].std(axis=0)).argmax()]
@@ -142,7 +154,10 @@ class Scheme(ABC):
         shocks: Sequence[str],
         variables: Sequence[str],
     ) -> None:
-        """Reverse, in place, the columns of `impact` that break a rule's sign."""
+        """Reverse, in place, the columns of `impact` that break a rule's sign.
+
+        `weights` are the stacked coefficients that `identify` returns.
+        """
         rules = {x: ("+" if size > 0 else "-") + v for x, (v, size) in self.unit_effect.items()}
         for shock, rule in {**self.signs, **rules}.items():
             column = shocks.index(shock)

@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
+from irfcore.checks import MAX_DRAWS, MAX_HORIZON
 from var.errors import VarError, check
 from var.estimation.dynamics import propagate
 from var.estimation.regression import Regression
-from var.identification.scheme import Scheme, position, rotate, sign_of, text_mapping
-from var.limits import MAX_DRAWS, MAX_HORIZON
-
-if TYPE_CHECKING:
-    from var.svar import SVAR
+from var.identification.scheme import FittedVar, Scheme, position, rotate, sign_of, text_mapping
 
 _TRIED_AT_ONCE = 200
 _ENOUGH = 1000
@@ -87,7 +84,9 @@ class SignRestrictions(Scheme):
     ) -> tuple[np.ndarray, np.ndarray]:
         cholesky, n = regression.cholesky(), len(variables)
         conditions = self._conditions(variables)
-        paths = propagate(regression.weights, cholesky, n, max(self.periods, _COMPARED_PERIODS))
+        paths = propagate(
+            regression.coefficients, cholesky, n, max(self.periods, _COMPARED_PERIODS)
+        )
         directions = np.full((len(paths), n, len(conditions)), np.nan)
         for draw in np.flatnonzero(np.isfinite(paths).all(axis=(1, 2, 3))):
             early = paths[draw, : self.periods]
@@ -100,7 +99,7 @@ class SignRestrictions(Scheme):
                 found = self._admissible(bounds, rng, 1)
             if len(found):
                 directions[draw] = found[0].T
-        return regression.weights, rotate(cholesky, directions)
+        return regression.coefficients, rotate(cholesky, directions)
 
     def _admissible(
         self, bounds: list[np.ndarray], rng: np.random.Generator, wanted: int
@@ -124,7 +123,7 @@ class SignRestrictions(Scheme):
                 break
         return np.concatenate(found)
 
-    def warnings(self, svar: "SVAR") -> tuple[str, ...]:
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         return (
             "Sign restrictions identify a set of responses. The estimate is one member of it, and "
             "the bands depend on how rotations are drawn: use them to compare, not to match.",
