@@ -31,10 +31,10 @@ def context_of(keys: Keys, kind: str, *others: str) -> Context:
 
 def _unused(keys: Keys, kind: str) -> tuple[str, ...]:
     """These are no error, because a variant or a flag may change the kind of study."""
-    return tuple(
-        f"{kind} does not use {_named(keys, key)}. {_REMEDIES.get('.'.join(key), '')}".rstrip()
-        for key in keys.left_over()
-    )
+    left = keys.left_over()
+    remedies = [_REMEDIES[".".join(key)] for key in left if ".".join(key) in _REMEDIES]
+    names = ", ".join(_named(keys, key) for key in left)
+    return (" ".join([f"{kind} does not use {names}.", *remedies]),) if left else ()
 
 
 def _named(keys: Keys, key: Key) -> str:
