@@ -24,14 +24,13 @@ def posteriors(
     """Each study's whole output goes to a folder of its own."""
     rows = {}
     runs = [("edo2005", None), ("edo2006", None), ("edo2010", None), ("edo2010", "wider_priors")]
-    for name, variant in runs:
+    for name, variant in runs[:1] if quick else runs:
         study = irfmatch.load_study(name, variant=variant)
         study = study.with_changes({"seed": seed})
         if draws is not None:
             study = study.with_changes({"likelihood": {"draws": draws}})
         if quick:
             free = [line.name for line in study.model().source.estimated[:2]]
-            free += [name for name in study.settings.likelihood.priors if name not in free]
             study = study.with_changes({"likelihood": {"free": free}})
         posterior, label = study.run(jobs=jobs, progress=sys.stderr.isatty()), variant or name
         posterior.save(output.folder / label)
