@@ -10,7 +10,7 @@ from dsge.equations.program import compile_model
 from dsge.errors import ModelError
 from dsge.language import parse_model_text, read_model_file
 from dsge.model import Model
-from irfcore.errors import suggestion
+from irfcore.errors import did_you_mean
 
 _FOLDER = Path(__file__).parent / "models"
 
@@ -32,10 +32,9 @@ def load_model(
         source = read_model_file(built_in[name_or_path], defines=defines)
         return Model(compile_model(replace(source, name=name_or_path)))
     if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):  # noqa: PTH113
-        hint = suggestion(str(name_or_path), built_in)
         raise ModelError(
             f"'{name_or_path}' is neither a built-in model ({', '.join(built_in)}) nor a file. "
-            + (hint if hint.startswith("Did") else "Give the path of a .mod file.")
+            + (did_you_mean(name_or_path, built_in) or "Give the path of a .mod file.")
         )
     return Model(compile_model(read_model_file(path, defines=defines)))
 

@@ -291,9 +291,7 @@ def _select(kind: str, names: Sequence[str] | None, known: tuple[str, ...]) -> t
     names = _listed(names)
     if not names:
         raise ModelError(f"The list of {kind}s is empty. Name some, or leave it out for all.")
-    for name in names:
-        if name not in known:
-            raise ModelError(f"The model has no {kind} '{name}'. {suggestion(str(name), known)}")
+    check.among(names, known, f"The model has no {kind}")
     return _distinct(kind, names)
 
 

@@ -1,6 +1,6 @@
 """The checks of simple arguments, and the limits that several packages share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral, Real
@@ -18,7 +18,7 @@ MAX_JOBS = 4096
 
 @dataclass(frozen=True)
 class Checks:
-    """Each returns the value as a plain Python one, or raises the `error` of its subject."""
+    """Each raises the `error` of its subject. A value that passes is returned as a plain one."""
 
     error: type[IrfmatchError]
 
@@ -47,6 +47,12 @@ class Checks:
         if not isinstance(value, str) or value not in choices:
             raise self.error(f"Unknown {name} {value!r}. {suggestion(value, choices)}")
         return value
+
+    def among(self, names: Iterable[str], known: Collection[str], lacks: str) -> None:
+        """Refuse a name that is not known, in a sentence that begins with `lacks`."""
+        for name in names:
+            if name not in known:
+                raise self.error(f"{lacks} '{name}'. {suggestion(name, known)}")
 
     def seed(self, value: Any) -> np.random.SeedSequence:
         """The seed in the form from which independent streams are derived."""

@@ -17,10 +17,15 @@ def nearest(name: object, known: Iterable[object]) -> str | None:
     return choices[close[0]] if close else None
 
 
+def did_you_mean(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    return f"Did you mean '{close}'?" if (close := nearest(name, known)) else ""
+
+
 def suggestion(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest known name, or else lists the choices."""
     choices = list(dict.fromkeys(map(str, known)))
-    if close := nearest(name, choices):
-        return f"Did you mean '{close}'?"
+    if offer := did_you_mean(name, choices):
+        return offer
     shown = ", ".join(choices[:_MOST_LISTED]) + (", ..." if choices[_MOST_LISTED:] else "")
     return f"Choose from: {shown}." if choices else "There are none to choose from."

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
 from irfcore.results import Savable
 from irfcore.seeds import Seed, child_seed
@@ -108,12 +107,7 @@ def var_accuracy(
     `horizon` to `level` are the options of `SVAR.responses`; the rest are those of `replicate`.
     """
     require_svar(svar, MonteCarloError)
-    for name in _columns(svar):
-        if name not in process.variables:
-            raise MonteCarloError(
-                f"The process does not generate the VAR's series '{name}'. "
-                f"{suggestion(name, process.variables)}"
-            )
+    check.among(_columns(svar), process.variables, "The process does not generate the VAR's series")
     shocks = shared_shocks(svar, process.shocks)
     report = as_report(report) or Report({name: name for name in svar.variables})
     true = report.bind(svar.variables)(_true_responses(process, svar, shocks, horizon))
@@ -137,8 +131,9 @@ def var_accuracy(
     cells = grid.make_grid(
         len(svar.data) if periods is None else periods, svar.lags if lags is None else lags
     )
+    positions = [svar.shocks.index(name) for name in shocks]
     runs = grid.run_grid(
-        lambda cell: _Replication(process, svar, cell, shocks, report, true, options),
+        lambda cell: _Replication(process, svar, cell, positions, report, true, options),
         cells,
         process,
         replications,
@@ -195,28 +190,22 @@ def _true_responses(
     return true
 
 
+@dataclass(frozen=True, eq=False)
 class _Replication:
     """Draws a sample and estimates its responses."""
 
-    def __init__(
-        self,
-        process: Process,
-        svar: SVAR,
-        cell: Cell,
-        shocks: tuple[str, ...],
-        report: Report,
-        true: np.ndarray,
-        options: dict[str, Any],
-    ) -> None:
-        self.process, self.periods, self.report = process, cell.periods, report
-        self.true, self.options = true, options
-        self.columns = [process.variables.index(name) for name in _columns(svar)]
-        self.shocks = [svar.shocks.index(name) for name in shocks]
-        self.svar, self.lags = svar, cell.lags
+    process: Process
+    svar: SVAR
+    cell: Cell
+    shocks: list[int]  # positions among the VAR's
+    report: Report
+    true: np.ndarray
+    options: dict[str, Any]
 
     def __call__(self, index: int, seed: np.random.SeedSequence) -> dict[str, Any]:
-        sample = self.process.sample(self.periods, np.random.default_rng(child_seed(seed, 0)))
-        fitted = self.svar.refit(sample[:, self.columns], lags=self.lags)
+        sample = self.process.sample(self.cell.periods, np.random.default_rng(child_seed(seed, 0)))
+        columns = [self.process.variables.index(name) for name in _columns(self.svar)]
+        fitted = self.svar.refit(sample[:, columns], lags=self.cell.lags)
         horizon = len(self.true)
         if not self.options["draws"]:
             # Labelling the responses and finding the VAR's roots would double the cost.

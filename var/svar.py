@@ -16,7 +16,7 @@ from var.bootstrap import Bootstrap, check_room
 from var.errors import VarError, check
 from var.estimation import dynamics
 from var.estimation.batches import run_batches
-from var.estimation.inputs import Exogenous, as_frame, numeric, read_inputs, require_columns
+from var.estimation.inputs import Exogenous, as_frame, numeric, read_inputs
 from var.estimation.regression import check_size, explain_failure, split_innovations
 from var.estimation.resampling import BOOTSTRAPS, Resampler
 from var.estimator import Estimator
@@ -191,7 +191,7 @@ class SVAR(Drawable):
         index = None
         if isinstance(data, pd.DataFrame):
             frame, names = as_frame(data, "y"), self._column_names()
-            require_columns(frame, names)
+            check.among(names, frame.columns, "The data have no column")
             data, index = frame[names], frame.index
             if any(kind.kind != "f" for kind in data.dtypes):
                 data = numeric(data)

@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from dsge.errors import ModelError
-from dsge.language.syntax.expressions import close_name
 from dsge.language.syntax.functions import FUNCTIONS
 from dsge.language.syntax.keywords import HARMLESS_CALLS, KEYWORDS
 from dsge.language.syntax.text import NAME, QUOTED, Span, read_text
 from dsge.language.workspace import MatlabScope, Value, Workspace
+from irfcore.errors import did_you_mean
 
 _OPENS = {"if", "for", "parfor", "while", "switch", "try", "function", "unwind_protect"}
 _BRANCHES = {"else", "elseif", "case", "otherwise", "catch", "unwind_protect_cleanup"}
@@ -169,7 +169,7 @@ class Matlab:
 
     def _refusal(self, statement: Span, word: str) -> ModelError:
         known = [*KEYWORDS, *self._workspace.declared.kinds]
-        offer = close_name(word, known) if word not in ("", "load", "run", *known) else ""
+        offer = did_you_mean(word, known) if word not in ("", "load", "run", *known) else ""
         if not re.match(r"[A-Za-z_!\[]", statement.text):
             return statement.error(
                 f"Unexpected '{statement.excerpt}' outside any block. Comments start with // or %."

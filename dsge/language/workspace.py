@@ -15,9 +15,10 @@ import symengine
 from dsge.errors import ModelError
 from dsge.language.declarations import Declarations
 from dsge.language.source import Assignment, Expression, ModelFile, timed
-from dsge.language.syntax.expressions import Scope, Sizes, close_name
+from dsge.language.syntax.expressions import Scope, Sizes
 from dsge.language.syntax.functions import NUMERIC_FUNCTIONS, evaluate, number, power
 from dsge.language.syntax.text import NAME, Span
+from irfcore.errors import did_you_mean
 
 MAX_FOLLOWED_OPERATIONS = 50_000
 
@@ -109,7 +110,7 @@ class MatlabScope(Scope):
         return name in self.workspace.matlab
 
     def suggest(self, name: str) -> str:
-        return close_name(name, [*self.workspace.declared.kinds, *self.workspace.matlab])
+        return did_you_mean(name, [*self.workspace.declared.kinds, *self.workspace.matlab])
 
     def lookup(self, name: Span, index: int | None) -> Expression:
         values = self.workspace.matlab

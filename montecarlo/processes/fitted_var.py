@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from irfcore.errors import suggestion
 from montecarlo.errors import MonteCarloError, check
 from montecarlo.processes.model import BURN_IN, Disturbances, ModelProcess, Observables, Shocks
 from montecarlo.processes.process import Process
@@ -89,11 +88,7 @@ class ModelPlusVarProcess(ModelProcess):
         super().__init__(
             model, svar.variables, observables=observables, shocks=shocks, burn_in=burn_in
         )
-        for name in self.shocks:
-            if name not in svar.shocks:
-                raise MonteCarloError(
-                    f"The VAR identifies no shock '{name}'. {suggestion(name, svar.shocks)}"
-                )
+        check.among(self.shocks, svar.shocks, "The VAR identifies no shock")
         self._innovations = _innovations(svar, without=self.shocks)
         self.variables += svar.identification.instrument_names
         self._instrument_noise, self._instrument_loadings = _split_instruments(svar, self.shocks)

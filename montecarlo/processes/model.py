@@ -84,11 +84,7 @@ class ModelProcess(Process):
         self.state_space = model.state_space(variables=self.model_variables)
 
         in_model = _shock_map(model.shocks if shocks is None else shocks)
-        for name in in_model.values():
-            if name not in model.shocks:
-                raise MonteCarloError(
-                    f"The model has no shock '{name}'. {suggestion(name, model.shocks)}"
-                )
+        check.among(in_model.values(), model.shocks, "The model has no shock")
         self.shocks = tuple(in_model)
         self._named = [self.state_space.shocks.index(name) for name in in_model.values()]
 

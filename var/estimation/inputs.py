@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from irfcore.errors import suggestion
 from var.errors import VarError, check
 from var.estimation.deterministic import TRENDS, Deterministic, read_dummies
 
@@ -51,7 +50,7 @@ def read_inputs(
     trend = check.choice("trend", "constant" if trend is None else trend, TRENDS)
     frame = as_frame(data, "y")
     frame, given = _with_exogenous(frame, exogenous)
-    require_columns(frame, [*given, *instruments])
+    check.among([*given, *instruments], frame.columns, "The data have no column")
     if both := set(given) & set(instruments):
         raise VarError(
             f"'{min(both)}' is exogenous, so no residual is correlated with it and it cannot be "
@@ -135,12 +134,6 @@ def _check_dates(index: pd.Index) -> None:
     if (steps != usual).any():
         at = int((steps != usual).argmax())
         raise _disorder(index[at], index[at + 1])
-
-
-def require_columns(frame: pd.DataFrame, names: Sequence[str]) -> None:
-    for name in names:
-        if name not in frame.columns:
-            raise VarError(f"The data have no column '{name}'. {suggestion(name, frame.columns)}")
 
 
 def numeric(frame: pd.DataFrame) -> pd.DataFrame:

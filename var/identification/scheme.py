@@ -10,8 +10,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 import pandas as pd
 
-from irfcore.errors import suggestion
-from var.errors import VarError
+from var.errors import VarError, check
 from var.estimation.dynamics import UNIT_ROOT, level_matrix, long_run_effects
 from var.estimation.regression import Regression
 
@@ -111,8 +110,7 @@ class Scheme(ABC):
     def check(self, variables: Sequence[str]) -> tuple[str, ...]:
         """The identified shocks, once the scheme and its rules are known to fit the variables."""
         shocks = self.shock_names(variables)
-        for shock in (*self.signs, *self.unit_effect):
-            position("shock", shock, shocks)
+        check.among([*self.signs, *self.unit_effect], shocks, "The VAR has no shock")
         for rule in self.signs.values():
             if rule[1:]:
                 position("variable", rule[1:].removesuffix(_LONG_RUN), variables)
@@ -190,8 +188,7 @@ def _is_effect(rule: Any) -> bool:
 
 
 def position(kind: str, name: str, known: Sequence[str]) -> int:
-    if name not in known:
-        raise VarError(f"The VAR has no {kind} '{name}'. {suggestion(name, known)}")
+    check.among([name], known, f"The VAR has no {kind}")
     return known.index(name)
 
 

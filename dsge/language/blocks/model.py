@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from dsge.language.declarations import Declarations
 from dsge.language.source import Assignment, Equation, Expression, split_symbol, steady, timed
-from dsge.language.syntax.expressions import Scope, Sizes, close_name
+from dsge.language.syntax.expressions import Scope, Sizes
 from dsge.language.syntax.functions import FUNCTIONS
 from dsge.language.syntax.statements import Statement, split_assignment
 from dsge.language.syntax.text import Span
-from irfcore.errors import suggestion
+from irfcore.errors import did_you_mean, suggestion
 
 MAX_SHIFT = 500
 MAX_OPERATIONS = 2_000_000
@@ -65,7 +65,7 @@ class ModelBlock(Scope):
         return name in self.declared.kinds or name in self._locals
 
     def suggest(self, name: str) -> str:
-        return close_name(name, [*self.declared.kinds, *self._locals, *FUNCTIONS])
+        return did_you_mean(name, [*self.declared.kinds, *self._locals, *FUNCTIONS])
 
     def lookup(self, name: Span, index: int | None) -> Expression:
         if name.text in self._locals:

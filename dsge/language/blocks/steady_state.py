@@ -9,10 +9,11 @@ import symengine
 from dsge.errors import ModelError
 from dsge.language.declarations import Declarations
 from dsge.language.source import Assignment, Expression, timed
-from dsge.language.syntax.expressions import Scope, close_name
+from dsge.language.syntax.expressions import Scope
 from dsge.language.syntax.functions import FUNCTIONS, evaluate
 from dsge.language.syntax.statements import Statement, split_assignment
 from dsge.language.syntax.text import Span, read_text
+from irfcore.errors import did_you_mean
 
 
 def refuse_steady_state_file(model: Path, has_block: bool) -> None:
@@ -73,7 +74,7 @@ class SteadyStateBlock(Scope):
         return name in self._declared.kinds or name in self.assigned
 
     def suggest(self, name: str) -> str:
-        return close_name(name, [*self._declared.kinds, *self.assigned, *FUNCTIONS])
+        return did_you_mean(name, [*self._declared.kinds, *self.assigned, *FUNCTIONS])
 
     def lookup(self, name: Span, index: int | None) -> Expression:
         if index is not None:

@@ -10,8 +10,8 @@ from dsge.errors import ModelError
 from dsge.language.macros.evaluator import Evaluator
 from dsge.language.macros.values import render
 from dsge.language.source import Place
-from dsge.language.syntax.expressions import close_name
 from dsge.language.syntax.text import MAX_CHARACTERS, NAME, Piece, Span, normalized, read_text
+from irfcore.errors import did_you_mean
 
 MAX_DEPTH = 50
 
@@ -88,7 +88,7 @@ def _structure(text: str, file: str) -> list[_Directive | Piece]:
         elif line.name in ("else", "elseif", "endif", "endfor"):
             _continue_or_close(line, stack)
         else:
-            offer = close_name(line.name, [*_SIMPLE, *_CLOSERS, *_CLOSERS.values(), "else"])
+            offer = did_you_mean(line.name, [*_SIMPLE, *_CLOSERS, *_CLOSERS.values(), "else"])
             raise line.argument.error(f"There is no directive @#{line.name}. {offer}".strip())
     if stack:
         name = stack[-1].name

@@ -9,9 +9,9 @@ from dsge.errors import ModelError
 from dsge.language.macros import values
 from dsge.language.macros.values import Value
 from dsge.language.source import Place
-from dsge.language.syntax.expressions import close_name
 from dsge.language.syntax.parsing import MAX_NESTING, Node, locate, parse
 from dsge.language.syntax.text import Piece, Span
+from irfcore.errors import did_you_mean
 
 MAX_STEPS = 1_000_000
 
@@ -139,7 +139,7 @@ class Evaluator:
             return self.variables[name]
         if name.lower() in _CONSTANTS:
             return _CONSTANTS[name.lower()]
-        offer = close_name(name, list(self.variables)) or "Set it with @#define, or pass it in."
+        offer = did_you_mean(name, list(self.variables)) or "Set it with @#define, or pass it in."
         raise locate(token, span).error(f"The macro variable '{name}' is not defined. {offer}")
 
     def _truth(self, node: Node, span: Span) -> bool:

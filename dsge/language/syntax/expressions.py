@@ -11,7 +11,7 @@ from dsge.language.source import Expression
 from dsge.language.syntax.functions import COMPARISONS, FUNCTIONS, folded, number, power, to_float
 from dsge.language.syntax.parsing import MAX_NESTING, Node, locate, parse
 from dsge.language.syntax.text import Span
-from irfcore.errors import suggestion
+from irfcore.errors import did_you_mean
 
 GRAMMAR = r"""
 ?start: equality | equality "=" equality -> equation
@@ -58,7 +58,7 @@ class Scope(ABC):
         )
 
     def suggest(self, name: str) -> str:
-        return close_name(name, list(FUNCTIONS))
+        return did_you_mean(name, list(FUNCTIONS))
 
     def expectation(self, name: Span, period: int, argument: Expression) -> Expression:
         raise name.error("EXPECTATION can be used only in the model block.")
@@ -73,12 +73,6 @@ class Scope(ABC):
             left, right = map(builder.build, tree.children)
             return left - right
         return builder.build(tree)
-
-
-def close_name(name: str, known: list[str]) -> str:
-    """An offer of the nearest name, or nothing."""
-    offer = suggestion(name, known)
-    return offer if offer.startswith("Did you") else ""
 
 
 class _Builder:

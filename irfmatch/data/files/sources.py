@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from irfcore.checks import MAX_BYTES
-from irfcore.errors import suggestion
+from irfcore.errors import did_you_mean, suggestion
 from irfmatch.data.files.grid import Cell, Grid, check_size
 from irfmatch.data.files.numbers import is_number
 from irfmatch.data.files.options import ReadOptions, spelled
@@ -72,8 +72,7 @@ def _read_bytes(path: Path) -> bytes:
             content = b"" if too_large else b"".join(blocks)
     except FileNotFoundError:
         nearby = [other.name for other in path.parent.glob("*.*")]
-        hint = suggestion(path.name, nearby)
-        hint = hint if hint.startswith("Did") else "Check the path."
+        hint = did_you_mean(path.name, nearby) or "Check the path."
         raise DataError(f"There is no file {path}. {hint}") from None
     except OSError as error:
         reason = "it is a folder" if os.path.isdir(path) else error.strerror  # noqa: PTH112
