@@ -16,11 +16,13 @@ class Origin:
     """This base stands for responses that cannot be estimated again, such as a table's.
 
     `series` are the variables that the report starts from, and `period` is "year", "quarter" or
-    "month". Either may be unknown. An estimator that can do more has a subclass.
+    "month". Either may be unknown. `draws` says what any draws are, such as "posterior".
+    An estimator that can do more has a subclass.
     """
 
     series: tuple[str, ...] = ()
     period: str | None = None
+    draws: str = "bootstrap"
 
     @property
     def truncates_lags(self) -> bool:

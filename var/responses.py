@@ -55,7 +55,7 @@ class Responses(Drawable):
     @property
     def bootstrapped(self) -> bool:
         """Whether the draws are a bootstrap's, which repeat the estimator's bias."""
-        return self.draws is not None and self.bootstrap is not None
+        return self.draws is not None and self.origin.draws == "bootstrap"
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -103,8 +103,8 @@ class Responses(Drawable):
             heading += f" by {self.method}"
         if self.draws is not None:
             heading += f", with {100 * self.level:g}% {self.band} bands"
-            kind = f"{self.bootstrap} bootstrap " if self.bootstrapped else ""
-            heading += f" from {len(self.draws)} {kind}draws"
+            kind = " ".join(filter(None, [self.bootstrap, self.origin.draws]))
+            heading += f" from {len(self.draws)} {kind} draws"
         return heading
 
     def _shown(self) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from irfmatch.cli.data_options import data_options
+from irfmatch.cli.option_groups import Command, count, flag_of, named_values
 
 if TYPE_CHECKING:
     from irfmatch.study.study import Study
-
-Command = Callable[..., Any]
 
 # Any other key has the flag of its own name.
 _FLAGS = {
@@ -24,25 +23,6 @@ _FLAGS = {
     "intervals": "--interval",
     "true_values": "--true",
 }
-
-
-def _pairs(items: Iterable[str]) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for item in items:
-        name, equals, value = (part.strip() for part in item.partition("="))
-        if not (name and equals and value):
-            raise click.BadParameter(f"'{item}' is not of the form NAME=VALUE.")
-        if pairs.setdefault(name, value) != value:
-            raise click.BadParameter(f"'{name}' is given twice. Keep one.")
-    return pairs
-
-
-def named_numbers(context: click.Context, option: click.Parameter, items: Iterable[str]) -> dict:
-    return {name: click.FLOAT(text, option, context) for name, text in _pairs(items).items()}
-
-
-def _definitions(context: click.Context, option: click.Parameter, items: Iterable[str]) -> dict:
-    return _pairs(items)
 
 
 def _stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -55,28 +35,15 @@ def _stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Com
 
 
 model_options = _stack(
-    click.option(
-        "--set",
-        "values",
-        multiple=True,
-        metavar="NAME=VALUE",
-        callback=named_numbers,
-        help="Fix a parameter of the model at this value. May be repeated.",
-    ),
-    click.option(
-        "--define",
-        "-D",
-        "defines",
-        multiple=True,
-        metavar="NAME=VALUE",
-        callback=_definitions,
-        help="Define a macro variable of the .mod file. May be repeated.",
+    named_values("--set", "values", click.FLOAT, "Fix a parameter of the model at this value."),
+    named_values(
+        "--define", "defines", click.STRING, "Define a macro variable of the model.", "-D"
     ),
 )
 
 study_options = _stack(
     click.option("--variant", metavar="NAME", help="Apply one of the study's variants."),
-    click.option("--seed", type=click.IntRange(0), metavar="N", help="Replace the study's seed."),
+    count("--seed", 0, "Replace the study's seed."),
     click.option(
         "--data", type=click.Path(path_type=Path), metavar="FILE", help="Use this data file."
     ),
@@ -85,9 +52,7 @@ study_options = _stack(
     data_options,
 )
 
-jobs_option = click.option(
-    "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. [default: all]"
-)
+jobs_option = count("--jobs", 1, "Cores to use. [default: all]")
 
 format_option = click.option(
     "--format",
@@ -106,8 +71,8 @@ def open_study(
     seed: int | None,
     data: Path | None,
     sample: str | None,
-    values: Mapping[str, float],
-    defines: Mapping[str, Any],
+    values: Mapping[str, float] | None,
+    defines: Mapping[str, Any] | None,
     reading: Mapping[str, Any],
 ) -> "Study":
     """The study, changed by the flags of `study_options`."""
@@ -118,18 +83,22 @@ def open_study(
     if source and study.settings.data is None:
         raise click.UsageError(f"{study.source} has no [data], so the data options do not apply.")
     study = with_flags(with_flags(study, "data", **source), "", seed=seed)
-    return with_flags(study, "model", set=values or None, defines=defines or None)
+    return with_flags(study, "model", set=values, defines=defines)
 
 
 def with_flags(study: "Study", table: str, **values: Any) -> "Study":
     """The study with the keys of `table` that flags have set. It remembers each key's flag."""
     values = given(**values)
-    flags = {
-        f"{table}.{key}".lstrip("."): _FLAGS.get(key, "--" + key.replace("_", "-"))
-        for key in values
-    }
+    flags = {f"{table}.{key}".lstrip("."): _FLAGS.get(key, flag_of(key)) for key in values}
     changed = study.with_changes({table: values} if table and values else values)
     return replace(changed, flags={**study.flags, **flags})
+
+
+def open_model(name: str, values: Mapping[str, float] | None, defines: Any) -> Any:
+    """The model, changed by the flags of `model_options`."""
+    from dsge import load_model
+
+    return load_model(name, defines=defines).with_parameters(values or {})
 
 
 def default_folder(study: "Study", suffix: str) -> Path:

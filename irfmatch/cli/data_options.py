@@ -1,10 +1,10 @@
 """The options for reading a data file, for every command that takes one."""
 
-from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 import click
+
+from irfmatch.cli.option_groups import gathered
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "sheet": {"metavar": "NAME", "help": "The worksheet, by name or number."},
@@ -25,16 +25,5 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def data_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options. The command gets those that were given as one dict, `reading`, whose keys
-    are keywords of `read_data` and fields of `DataSection`."""
-
-    @wraps(command)
-    def gathered(*arguments: Any, **keywords: Any) -> Any:
-        given = {name: keywords.pop(name) for name in _OPTIONS}
-        reading = {name: value for name, value in given.items() if value not in (None, ())}
-        return command(*arguments, reading=reading, **keywords)
-
-    for name, settings in reversed(_OPTIONS.items()):
-        gathered = click.option(f"--{name.replace('_', '-')}", name, **settings)(gathered)
-    return gathered
+# The keys of `reading` are keywords of `read_data` and fields of `DataSection`.
+data_options = gathered("reading", _OPTIONS)

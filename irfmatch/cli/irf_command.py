@@ -18,18 +18,17 @@ from irfmatch.cli import common
     help="How many periods, the first being the impact (horizon 0). [default: 40]",
 )
 @common.model_options
-def irf_command(name: str, horizon: int, values: dict[str, float], defines: dict[str, Any]) -> None:
+def irf_command(name: str, horizon: int, **changes: Any) -> None:
     """Print a model's impulse responses as long CSV.
 
     MODEL is a .mod file or a built-in name. As in Dynare, responses are deviations from the steady
     state after shocks of one standard deviation.
     """
-    from dsge import load_model
     from irfcore.frames import long_form
     from irfmatch.data import write_csv
 
     with common.announcing_compilation():
-        model = load_model(name, defines=defines).with_parameters(values)
+        model = common.open_model(name, **changes)
         responses = model.responses(horizon)
     for warning in (*model.notices, *model.solve().warnings):
         common.note(f"Note: {warning}")

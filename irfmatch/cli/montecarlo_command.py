@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from irfmatch.cli import common
+from irfmatch.cli.option_groups import count, named_values, out_option
 
 _PROCESSES = ("auto", "model", "var", "model-plus-var")
 
@@ -27,15 +28,8 @@ def _list_option(*names: str, kind: click.ParamType, **settings: Any) -> Any:
 
 @click.command("montecarlo")
 @click.argument("name", metavar="STUDY")
-@click.option(
-    "--replications", type=click.IntRange(1), metavar="N", help="Samples to draw. [default: 1000]"
-)
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    help="The folder for the results and the checkpoint. [default: STUDY-montecarlo]",
-)
+@count("--replications", 1, "Samples to draw. [default: 1000]")
+@out_option("The folder for the results and the checkpoint. [default: STUDY-montecarlo]")
 @click.option(
     "--estimator", is_flag=True, help="Study the parameter estimates, not the VAR's responses."
 )
@@ -53,11 +47,10 @@ def _list_option(*names: str, kind: click.ParamType, **settings: Any) -> Any:
     help="Sample lengths. [default: that of the data]",
 )
 @_list_option("--lags", kind=click.IntRange(1), metavar="N,...", help="Lags of the estimated VAR.")
-@click.option(
+@count(
     "--draws",
-    type=click.IntRange(0),
-    metavar="N",
-    help="Bootstrap draws on each sample; 0 skips the bands and is far quicker. [default: 200]",
+    0,
+    "Bootstrap draws on each sample; 0 skips the bands and is far quicker. [default: 200]",
 )
 @click.option("--process", type=click.Choice(_PROCESSES), help="What generates the samples.")
 @click.option(
@@ -65,13 +58,11 @@ def _list_option(*names: str, kind: click.ParamType, **settings: Any) -> Any:
     type=click.Choice(["model", "estimate"]),
     help="The true parameters: the model file's, or the study's estimate. [default: model]",
 )
-@click.option(
+@named_values(
     "--true",
     "true_values",
-    multiple=True,
-    metavar="NAME=VALUE",
-    callback=common.named_numbers,
-    help="Change a true value; unlike with --set, the estimator is not told. May be repeated.",
+    click.FLOAT,
+    "Change a true value; unlike with --set, the estimator is not told.",
 )
 @click.option(
     "--damped-root",

@@ -7,24 +7,15 @@ from typing import Any
 import click
 
 from irfmatch.cli import common
+from irfmatch.cli.option_groups import count, out_option
 
 _TABLES = ("estimates.csv", "responses.csv", "covariance.csv", "draws.csv")
 
 
 @click.command("run")
 @click.argument("name", metavar="STUDY")
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    help="The folder for the results. [default: STUDY-results]",
-)
-@click.option(
-    "--draws",
-    type=click.IntRange(0),
-    metavar="N",
-    help="Bootstrap draws of the VAR; in a likelihood study, draws of each chain.",
-)
+@out_option("The folder for the results. [default: STUDY-results]")
+@count("--draws", 0, "Bootstrap draws of the VAR; in a likelihood study, draws of each chain.")
 @click.option(
     "--interval", metavar="METHOD", help="How to find intervals; sandwich is the quickest."
 )

@@ -9,7 +9,8 @@ import click
 
 from irfmatch.cli.common import announcing_compilation, format_option, jobs_option, note
 from irfmatch.cli.data_options import data_options
-from irfmatch.cli.var_schemes import SCHEMES, assignments, build_scheme, scheme_options, split_names
+from irfmatch.cli.option_groups import assignments, out_option
+from irfmatch.cli.var_schemes import SCHEMES, build_scheme, scheme_options, split_names
 
 CRITERIA = ("aic", "hq", "bic")
 TABLES = (
@@ -74,9 +75,7 @@ def _read_lags(context: click.Context, option: click.Parameter, text: str) -> in
 @_count("--seed", 0, "The same seed gives the same numbers.")
 @jobs_option
 @_choice("--table", TABLES, "What goes to standard output.", "responses")
-@click.option(
-    "--out", type=click.Path(path_type=Path), metavar="DIR", help="Save every table and figure."
-)
+@out_option("Save every table and figure.")
 @format_option
 @data_options
 def var_command(

@@ -1,10 +1,10 @@
 """The options of `irfmatch var` that describe an identification scheme."""
 
-from collections.abc import Callable, Iterable
-from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from irfmatch.cli.option_groups import assignments, flag_of, gathered
 
 if TYPE_CHECKING:
     from var import Scheme
@@ -28,7 +28,6 @@ _OPTIONS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "sign": ("SHOCK=RULE", "-, +A or +A@long-run: reverse it, or make it raise A.", SCHEMES[:-1]),
     "unit_effect": ("SHOCK=A:SIZE", "Scale the shock to move A by SIZE on impact.", SCHEMES),
 }
-_NUMBERS = ("restrict_periods", "rotations")
 _NEEDS = {
     "fisher": ("permanent",),
     "instrument": ("instrument", "shock"),
@@ -36,40 +35,18 @@ _NEEDS = {
 }
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def scheme_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options. The command gets those that were given as one dict, `rules`."""
-
-    @wraps(command)
-    def gathered(*arguments: Any, **keywords: Any) -> Any:
-        given = {name: keywords.pop(name) for name in _OPTIONS}
-        rules = {name: value for name, value in given.items() if value not in (None, ())}
-        return command(*arguments, rules=rules, **keywords)
-
-    for name, (form, text, _) in reversed(_OPTIONS.items()):
-        kind: dict[str, Any] = {"type": int} if name in _NUMBERS else {"multiple": True}
-        gathered = click.option(_flag(name), name, metavar=form, help=text, **kind)(gathered)
-    return gathered
+scheme_options = gathered(
+    "rules",
+    {
+        name: {"metavar": form, "help": text}
+        | ({"type": int} if form == "N" else {"multiple": True})
+        for name, (form, text, _) in _OPTIONS.items()
+    },
+)
 
 
 def split_names(text: str | None) -> list[str]:
     return [name.strip() for name in (text or "").split(",") if name.strip()]
-
-
-def assignments(flag: str, form: str, texts: Iterable[str]) -> dict[str, str]:
-    """Repeated NAME=VALUE options, by name."""
-    pairs: dict[str, str] = {}
-    for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not name or not equals:
-            raise click.UsageError(f"Write {flag} {form}, not '{text}'.")
-        if name in pairs:
-            raise click.UsageError(f"{flag} is given twice for '{name}'. Keep one.")
-        pairs[name] = value
-    return pairs
 
 
 def build_scheme(name: str, rules: dict[str, Any], seed: int) -> "Scheme":
@@ -78,15 +55,15 @@ def build_scheme(name: str, rules: dict[str, Any], seed: int) -> "Scheme":
     for option in rules:
         if name not in _OPTIONS[option][2]:
             schemes = " or ".join(_OPTIONS[option][2])
-            raise click.UsageError(f"{_flag(option)} goes with --identify {schemes}, not {name}.")
+            raise click.UsageError(f"{flag_of(option)} goes with --identify {schemes}, not {name}.")
     for option in _NEEDS.get(name, ()):
         if option not in rules:
             raise click.UsageError(
-                f"--identify {name} needs {_flag(option)} {_OPTIONS[option][0]}."
+                f"--identify {name} needs {flag_of(option)} {_OPTIONS[option][0]}."
             )
 
     def pairs(option: str) -> dict[str, str]:
-        return assignments(_flag(option), _OPTIONS[option][0], rules.get(option, ()))
+        return assignments(flag_of(option), _OPTIONS[option][0], rules.get(option, ()))
 
     fields: dict[str, Any] = {
         "signs": pairs("sign"),

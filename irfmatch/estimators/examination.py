@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from irfcore.errors import suggestion
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
-from irfmatch.errors import EstimationError, check
+from irfmatch.errors import check
 from irfmatch.estimators.fit import Fit, problem_of
 from irfmatch.intervals.method import REFITS, Request
 from irfmatch.intervals.refitting import refit, refit_warnings
@@ -106,9 +105,7 @@ def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 
     """The criterion across each parameter's interval, with the others estimated again."""
     problem, theta = _at_estimate(fit)
     names = [parameters] if isinstance(parameters, str) else list(parameters or fit.free)
-    for name in names:
-        if name not in fit.free:
-            raise EstimationError(f"'{name}' was not estimated. {suggestion(name, fit.free)}")
+    check.among(names, fit.free, "The fit has no estimated parameter")
     check.count("points", points, 2, 10_000)
     parts = []
     for name in names:

@@ -36,7 +36,8 @@ def _intervals(problem: Problem, local: Linearised, request: Request) -> Interva
     count = len(local.theta)
     task = partial(_edge, problem.portable(), local, least, critical)
     edges = replicate(task, 2 * count, jobs=request.jobs, progress=request.progress, label="edges")
-    for reason in edges.failures.values():
+    if edges.failures:
+        reason = next(iter(edges.failures.values()))
         raise EstimationError(f"The edge of the robust confidence set was not found: {reason}")
     reached = np.vstack([problem.quantities(local.theta), edges.arrays["edge"]])
     notes = []

@@ -218,9 +218,8 @@ class _Runner:
             batches = [work(range(chains))]
         else:
             batches = list(run_in_processes(work, Backlog(range(chains)), self.workers))
-        for batch in batches:
-            for reason in batch.failures.values():
-                raise EstimationError(f"The likelihood raised an error inside a chain: {reason}")
+        if reasons := [reason for batch in batches for reason in batch.failures.values()]:
+            raise EstimationError(f"The likelihood raised an error inside a chain: {reasons[0]}")
         order = np.argsort(np.concatenate([batch.indices for batch in batches]))
         return {
             name: np.concatenate([batch.arrays[name] for batch in batches])[order]

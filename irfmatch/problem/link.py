@@ -73,8 +73,8 @@ def build_link(
         else:
             lacking = next(used for used in needs.get(name, [name]) if used not in available)
             raise _missing_variable(model, lacking, name)
-    for name in sorted(needed - available):
-        raise _missing_variable(model, name, name)
+    if absent := sorted(needed - available):
+        raise _missing_variable(model, absent[0], absent[0])
     direct = list(dict.fromkeys(direct))
 
     observe, used = None, tuple(dict.fromkeys([*sources, *direct]))

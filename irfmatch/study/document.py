@@ -65,7 +65,7 @@ class Document:
         return data + [self.locate(file) for file in named if file]
 
     def input_hashes(self) -> dict[str, str]:
-        files = self.input_files()
+        files = filter(Path.is_file, self.input_files())  # The reader explains a missing one.
         return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
 
     @property

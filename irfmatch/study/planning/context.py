@@ -1,14 +1,18 @@
 """What a study adds to its result: a record of itself, labels, and the keys that it left over."""
 
+from itertools import groupby
+
 from irfmatch.estimators.records import Context
 from irfmatch.study.planning.keys import Key, Keys
 from irfmatch.study.planning.published import published_estimates
+from irfmatch.study.plans.likelihood import LikelihoodPlan
 
 # They describe the file, or belong to another command.
 _ALWAYS_USED = ("format", "variants")
 _REMEDIES = {
-    "target.horizon": "To match only the first periods of given responses, set match.horizons.",
-    "model.observables": "Put the data in the model's units under [data.series].",
+    (LikelihoodPlan.KIND, "model"): "Put the data in the model's units under [data.series].",
+    (LikelihoodPlan.KIND, "parameters"): "Use likelihood.free and likelihood.priors.",
+    (LikelihoodPlan.KIND, "report"): "Use likelihood.report.",
 }
 
 
@@ -31,10 +35,11 @@ def context_of(keys: Keys, kind: str, *others: str) -> Context:
 
 def _unused(keys: Keys, kind: str) -> tuple[str, ...]:
     """These are no error, because a variant or a flag may change the kind of study."""
-    left = keys.left_over()
-    remedies = [_REMEDIES[".".join(key)] for key in left if ".".join(key) in _REMEDIES]
-    names = ", ".join(_named(keys, key) for key in left)
-    return (" ".join([f"{kind} does not use {names}.", *remedies]),) if left else ()
+    return tuple(
+        f"{kind} does not use {', '.join(_named(keys, key) for key in left)}. "
+        f"{_REMEDIES.get((kind, table), '')}".rstrip()
+        for table, left in groupby(keys.left_over(), key=lambda key: key[0])
+    )
 
 
 def _named(keys: Keys, key: Key) -> str:

@@ -1,18 +1,18 @@
 """The plans of a study's data, VAR and target."""
 
 from collections import Counter
-from dataclasses import fields as fields_of
+from dataclasses import fields as fields_of, replace
 from typing import Any
 
 import var
 from irfcore.errors import suggestion
+from irfmatch.data import read_responses
 from irfmatch.errors import StudyError
 from irfmatch.study.planning import embedded
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.plans.targets import (
     DataPlan,
     EstimatedTarget,
-    FileTarget,
     GivenTarget,
     ResponsePlan,
     TargetPlan,
@@ -79,14 +79,25 @@ def target_plan(keys: Keys) -> TargetPlan:
         keys.take("target", "file"),
         keys.take("target", "covariance"),
     )
-    if file:
-        located = study.locate(covariance) if covariance else None
-        return FileTarget(study.locate(file), located, keys.take("report") or None)
-    if covariance:
+    if covariance and not file:
         raise StudyError(
             f"{study.source}: target.covariance goes with the responses in target.file, which "
             "is not set. Set it, or remove the covariance."
         )
-    if keys.settings.var is None:
-        return GivenTarget(embedded.target(study.model().source, study.source))
-    return estimated_target(keys)
+    if file:
+        located, report = (
+            study.locate(covariance) if covariance else None,
+            keys.take("report") or None,
+        )
+        given = read_responses(study.locate(file), covariance=located, report=report)
+    elif keys.settings.var is None:
+        given = embedded.target(study.model().source, study.source)
+    else:
+        return estimated_target(keys)
+    if "horizon" in keys.settings.target.model_fields_set:
+        note = (
+            f"target.horizon is for a VAR, and the given responses have {given.horizon} periods. To "
+            f"match only the first, set horizons = {keys.take('target', 'horizon')} under [match]."
+        )
+        given = replace(given, warnings=(*given.warnings, note))
+    return GivenTarget(given)

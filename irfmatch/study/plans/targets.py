@@ -9,8 +9,8 @@ import pandas as pd
 
 import var
 from irfcore.seeds import Seed
-from irfmatch.data import read_responses
 from irfmatch.study.data_section import DataSection, build_data
+from var import Responses
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class ResponsePlan:
     band: str | None
     level: float
 
-    def estimate(self, svar: var.SVAR, seed: Seed, jobs: int | None) -> var.Responses:
+    def estimate(self, svar: var.SVAR, seed: Seed, jobs: int | None) -> Responses:
         options: dict[str, Any] = vars(self) | {"seed": seed, "jobs": jobs}
         if options.pop("method") == "var":
             return svar.responses(**options)
@@ -73,28 +73,18 @@ class EstimatedTarget:
     estimation: ResponsePlan
     seed: Seed
 
-    def responses(self, jobs: int | None) -> Any:
+    def responses(self, jobs: int | None) -> Responses:
         return self.estimation.estimate(self.var.fit(), self.seed, jobs)
 
 
 @dataclass(frozen=True, eq=False)
-class FileTarget:
-    file: Path
-    covariance: Path | None
-    report: Mapping[str, str] | None
-
-    def responses(self, jobs: int | None) -> var.Responses:
-        return read_responses(self.file, covariance=self.covariance, report=self.report)
-
-
-@dataclass(frozen=True, eq=False)
 class GivenTarget:
-    """Responses that need no work, such as those in a model's file."""
+    """Responses that were read, from a table or from a model's file."""
 
-    given: var.Responses
+    given: Responses
 
-    def responses(self, jobs: int | None) -> var.Responses:
+    def responses(self, jobs: int | None) -> Responses:
         return self.given
 
 
-TargetPlan = EstimatedTarget | FileTarget | GivenTarget
+TargetPlan = EstimatedTarget | GivenTarget
