@@ -16,12 +16,12 @@ from dsge.analysis import moments
 from dsge.analysis.check import ModelCheck, check_model, solution_warnings, steady_series
 from dsge.analysis.results import Moments, Solution, VarianceDecomposition
 from dsge.equations.covariance import moment_name
-from dsge.equations.diagnosis import names_in, raise_if_undefined
+from dsge.equations.diagnosis import raise_if_undefined
 from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, check
-from dsge.language.source import ModelFile
+from dsge.language.source import ModelFile, names_in
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace

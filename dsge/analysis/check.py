@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from dsge.analysis.moments import UNIT_ROOT
-from dsge.equations.diagnosis import names_in, needed_names
+from dsge.equations.diagnosis import needed_names
 from dsge.equations.program import Program
 from dsge.equations.steady_state import evaluate, wrong_equations
 from dsge.errors import ModelError
+from dsge.language.source import names_in
 from dsge.solver.first_order import coefficients, model_roots, solve
 from dsge.solver.qz import solve_by_qz
 from irfcore.results import Result

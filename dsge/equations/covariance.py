@@ -7,9 +7,8 @@ import numpy as np
 
 from dsge.equations import interpreter as op
 from dsge.equations.tape import Tape
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.language.source import ModelFile
-from irfcore.errors import suggestion
 
 _ROUNDING = 1e-12  # a conditional variance this close to zero is perfect correlation
 
@@ -33,9 +32,7 @@ def moment_name(name: str, source: ModelFile) -> str | None:
     if match is None:
         return None
     names, known = match[2].split(","), source.shocks + source.variables
-    for part in names:
-        if part not in known:
-            raise ModelError(f"In '{name}', '{part}' is not a shock. {suggestion(part, known)}")
+    check.among(names, known, f"In '{name}', the model has no shock")
     if len(set(names)) != len(names) or len(names) != (1 if match[1] == "stderr" else 2):
         raise ModelError(f"'{name}' should read stderr(e), or corr(e1,e2) for two shocks.")
     if len({part in source.shocks for part in names}) > 1:

@@ -6,11 +6,7 @@ import numpy as np
 
 from dsge.equations.program import Program
 from dsge.errors import ModelError, SolutionError
-from dsge.language.source import Expression, ModelFile, split_symbol
-
-
-def names_in(expressions: Iterable[Expression]) -> set[str]:
-    return {split_symbol(symbol)[0] for each in expressions for symbol in each.free_symbols}
+from dsge.language.source import ModelFile, names_in, names_in_equations
 
 
 def describe_equation(source: ModelFile, row: int) -> str:
@@ -33,8 +29,7 @@ def list_residuals(source: ModelFile, residuals: np.ndarray, wrong: np.ndarray) 
 
 def needed_names(source: ModelFile, given: Iterable[str] = ()) -> set[str]:
     """The names on which the solution depends, when those in `given` ignore their formulas."""
-    needed = names_in(equation.residual for equation in source.equations)
-    needed |= names_in(line.static for line in source.equations if line.static is not None)
+    needed = names_in_equations(source.equations)
     needed |= names_in(moment.value for moment in source.shock_moments)
     needed |= {*source.variables, *source.shocks}
     given = set(given)

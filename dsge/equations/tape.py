@@ -13,6 +13,7 @@ import symengine
 from dsge.equations import interpreter as op
 from dsge.errors import ModelError
 from dsge.language.source import Expression, Place, split_symbol
+from dsge.language.syntax.functions import to_float
 
 _PRIMITIVES = {
     "log": op.LOG,
@@ -112,7 +113,7 @@ class Tape:
             return self.one if kind == "BooleanTrue" else self.zero
         parts = expression.args
         if not parts:
-            return self.number(_real(expression))
+            return self.number(to_float(expression))
         if kind == "Pow":
             return self._power(*parts)
         slots = [self._record(part) for part in (_join_logs(parts) if kind == "Add" else parts)]
@@ -132,7 +133,7 @@ class Tape:
         if type(base).__name__ == "Exp1":
             return self.step(op.EXP, self._record(exponent))
         slot = self._record(base)
-        power = _real(exponent) if exponent.is_Number else math.nan
+        power = to_float(exponent) if exponent.is_Number else math.nan
         if abs(power) not in (1.0, 2.0):
             return self.step(op.POWER, slot, self._record(exponent))
         if abs(power) == 2.0:
@@ -168,18 +169,10 @@ def _join_logs(terms: tuple[Expression, ...]) -> list[Expression]:
         factors = term.args if term.is_Mul else (symengine.Integer(1), term)
         if len(factors) != 2 or not factors[0].is_Number or type(factors[1]).__name__ != "log":
             joined.append(term)
-        elif partners := waiting.get(-_real(factors[0])):
+        elif partners := waiting.get(-to_float(factors[0])):
             partner = partners.pop()
             below = (partner.args[1] if partner.is_Mul else partner).args[0]
             joined.append(factors[0] * symengine.log(factors[1].args[0] / below))
         else:
-            waiting.setdefault(_real(factors[0]), []).append(term)
+            waiting.setdefault(to_float(factors[0]), []).append(term)
     return joined + [term for unpaired in waiting.values() for term in unpaired]
-
-
-def _real(constant: Expression) -> float:
-    """A constant's value, or NaN where folding constants has made it complex or undefined."""
-    try:
-        return float(constant)
-    except (TypeError, RuntimeError):
-        return math.nan

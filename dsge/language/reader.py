@@ -13,7 +13,7 @@ from dsge.language.declarations import Declarations
 from dsge.language.macros import expand
 from dsge.language.notices import summarize
 from dsge.language.script import Script
-from dsge.language.source import Assignment, Equation, ModelFile, split_symbol
+from dsge.language.source import Assignment, ModelFile, names_in_equations
 from dsge.language.study import Study
 from dsge.language.syntax.functions import number
 from dsge.language.syntax.keywords import DECLARATIONS, REFUSED
@@ -70,7 +70,7 @@ def _read(source: Span, notices: list[str], name: str, path: Path | None) -> Mod
             script.run(statement)
 
     calibration = Calibration(workspace, script, steady_parameters)
-    calibration.require((_names_in(equations) - steady.assigned) | steady.inputs)
+    calibration.require((names_in_equations(equations) - steady.assigned) | steady.inputs)
     estimated = study.estimated(calibration.starting_values())
     simulates = script.command is not None and script.command.keyword == "stoch_simul"
     calibration.fill_from(estimated, shocks_too=not simulates)
@@ -119,8 +119,3 @@ def _declare(source: Span, declared: Declarations) -> list[Statement]:
         else:
             others.append(statement)
     return others
-
-
-def _names_in(equations: tuple[Equation, ...]) -> set[str]:
-    sides = [side for row in equations for side in (row.residual, row.static) if side is not None]
-    return {split_symbol(symbol)[0] for side in sides for symbol in side.free_symbols}

@@ -1,6 +1,6 @@
 """What a .mod file says, with macros expanded and names resolved. Nothing here is solved."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -23,6 +23,10 @@ def split_symbol(symbol: Expression) -> tuple[str, int | None]:
     """Undo `timed` and `steady`: the name and its shift, which is None for a steady state."""
     name, _, shift = str(symbol.name).partition("(")
     return name, None if shift == "ss)" else int(shift[:-1] or 0)
+
+
+def names_in(expressions: Iterable[Expression]) -> set[str]:
+    return {split_symbol(symbol)[0] for each in expressions for symbol in each.free_symbols}
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,11 @@ class Equation:
     tags: Mapping[str, str] = field(default_factory=dict)
     static: Expression | None = None
     text: str = ""  # as written, on one line
+
+
+def names_in_equations(equations: Iterable[Equation]) -> set[str]:
+    sides = (side for row in equations for side in (row.residual, row.static))
+    return names_in(side for side in sides if side is not None)
 
 
 @dataclass(frozen=True)
