@@ -7,8 +7,7 @@ from dsge import firm_capital  # noqa: F401  It registers its functions for form
 from dsge.analysis.check import ModelCheck
 from dsge.analysis.results import Moments, Solution, VarianceDecomposition
 from dsge.errors import ModelError, SolutionError
-from dsge.loading import built_in_models, load_model, parse_model
-from dsge.model import Model
+from dsge.model import Model, built_in_models, load_model, parse_model
 from dsge.solver.functions import ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
 
