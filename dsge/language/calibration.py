@@ -31,8 +31,7 @@ class Calibration:
             replace(moment, value=formulas.rewrite(moment.value))
             for moment in script.shocks.moments
         ]
-        self.amounts = {value.name.text: value.amount for value in known + constants}
-        self.amounts |= {value.name.text: value.amount for value in initial}
+        self.amounts = {value.name.text: value.amount for value in known + constants + initial}
 
     def require(self, needed: set[str]) -> None:
         """Stop if the model needs a parameter whose value we cannot tell."""
@@ -58,9 +57,8 @@ class Calibration:
                 if moment.kind == "covariance":
                     scale = math.prod(starts.get(f"stderr({name})", 0) for name in names)
                     amount = amount / scale if scale else 0.0
-                starts["corr({},{})".format(*names)] = starts["corr({1},{0})".format(*names)] = (
-                    amount
-                )
+                one, other = names
+                starts[f"corr({one},{other})"] = starts[f"corr({other},{one})"] = amount
         return starts
 
     def fill_from(self, estimated: tuple[EstimatedParameter, ...], *, shocks_too: bool) -> None:
@@ -92,10 +90,7 @@ class Calibration:
 def _starting_value(entry: EstimatedParameter) -> float | None:
     if entry.start is not None:
         return entry.start
-    if (
-        entry.prior_mean is None
-        and entry.prior_third is not None
-        and entry.prior_fourth is not None
-    ):
-        return (entry.prior_third + entry.prior_fourth) / 2
+    low, high = entry.prior_third, entry.prior_fourth
+    if entry.prior_mean is None and low is not None and high is not None:
+        return (low + high) / 2
     return entry.prior_mean

@@ -19,11 +19,8 @@ _ENTRY = re.compile(
     rf"""(?P<name>{NAME})\s*(?:\$(?P<tex>[^$]*)\$\s*)?"""
     r"""(?:\((?P<labels>(?:'[^']*'|"[^"]*"|[^()'"])*+)\))?[\s,]*"""
 )
-_ROLES = {
-    **dict.fromkeys(("e", "endogenous"), "var"),
-    **dict.fromkeys(("x", "exogenous"), "varexo"),
-    **dict.fromkeys(("p", "parameter"), "parameters"),
-}
+_ROLES = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
+_ROLES |= {"e": "var", "x": "varexo", "p": "parameters"}
 _INLINE = re.compile(
     rf"\b(?P<role>endogenous|exogenous|parameter)\s*=\s*'(?P<tagged>{NAME})'"
     rf"|\b(?P<marked>{NAME})\|(?P<mark>[exp])\b|'[^']*'"

@@ -71,9 +71,8 @@ class Matlab:
         *targets, source = statement.split(_EQUALS)
         if len(targets) == 1:
             return self._assign(targets[0], source, can_matter)
-        if (
-            targets := targets or statement.match(r"(.*)(?:\+\+|--)") or []
-        ):  # Octave's a = b = 1, a++
+        # Octave's a = b = 1, a++
+        if targets := targets or statement.match(r"(.*)(?:\+\+|--)") or []:
             for target in targets:
                 self._forget(target, can_matter)
             return False

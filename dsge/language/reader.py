@@ -62,10 +62,9 @@ def _read(source: Span, notices: list[str], name: str, path: Path | None) -> Mod
     script = Script(workspace, path.parent if path else Path(), steady_parameters)
     study = Study(workspace)
     for statement in statements:
-        is_conditional = bool(script.matlab.open_blocks)
         if statement.keyword in _STRUCTURE:
             continue
-        if not study.read(statement, is_conditional=is_conditional):
+        if not study.read(statement, is_conditional=bool(script.matlab.open_blocks)):
             script.run(statement)
 
     calibration = Calibration(workspace, script, steady_parameters)

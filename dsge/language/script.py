@@ -174,7 +174,8 @@ class Script:
                 self._uncertain_command = self._uncertain_command or command.span
             else:
                 self.command = command
-        workspace.note_steady_state(self._steady_parameters)
+        # The command has replaced the variables' values, and those of these parameters.
+        workspace.set_by_steady_state = {*self._steady_parameters, *workspace.declared.names("var")}
 
 
 def summarize(workspace: Workspace, script: Script, *, linear: bool) -> tuple[str, ...]:

@@ -70,10 +70,6 @@ class Workspace:
         value = self.history[symbol] = Value(name, formula, self.amount(formula), symbol=symbol)
         return value
 
-    def note_steady_state(self, parameters: set[str]) -> None:
-        """A command has replaced the variables' values, and those of these parameters."""
-        self.set_by_steady_state = parameters.union(self.declared.names("var"))
-
     def amount(self, formula: Expression) -> float:
         symbols = [symbol for symbol in formula.free_symbols if symbol in self.history]
         return evaluate(formula, {symbol: self.history[symbol].amount for symbol in symbols})
@@ -222,9 +218,7 @@ class Formulas:
                 "parameters, and keeps its value. Declare it as a parameter to make it follow them."
             )
         meanings = {symbol: self._meaning[symbol] for symbol in symbols}
-        if len(symbols) == len(formula.free_symbols) and all(
-            m.is_Number for m in meanings.values()
-        ):
+        if symbols == formula.free_symbols and all(m.is_Number for m in meanings.values()):
             return symengine.RealDouble(self._workspace.amount(formula))
         # symengine takes (-2.0)^2.0 to be complex, but not (-2.0)^2.
         for term in formula.atoms(symengine.Pow):

@@ -9,13 +9,8 @@ from dsge.language.syntax.text import NAME, Span
 from dsge.language.workspace import UnknownValueError, Workspace
 from irfcore.errors import suggestion
 
-PRIORS = tuple(
-    f"{shape}_pdf"
-    for shape in (
-        *("beta", "gamma", "normal", "uniform", "weibull"),
-        *("inv_gamma", "inv_gamma1", "inv_gamma2"),
-    )
-)
+_SHAPES = ("beta", "gamma", "normal", "uniform", "weibull", "inv_gamma", "inv_gamma1", "inv_gamma2")
+PRIORS = tuple(f"{shape}_pdf" for shape in _SHAPES)
 _FORM = "NAME [, START [, LOWER, UPPER]] [, SHAPE, MEAN, STD [, THIRD [, FOURTH [, SCALE]]]];"
 
 

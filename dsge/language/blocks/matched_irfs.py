@@ -2,16 +2,14 @@
 
 import math
 import re
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from dsge.errors import ModelError
 from dsge.language.source import MatchedResponse, MatchedWeight
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
 from dsge.language.workspace import DynareScope, Workspace
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_PERIOD = 10_000
 
@@ -133,7 +131,7 @@ def _horizons(periods: Span) -> list[range]:
     return groups
 
 
-def format_matched_irfs(targets: "pd.DataFrame") -> str:
+def format_matched_irfs(targets: pd.DataFrame) -> str:
     """Write targets as a matched_irfs block, which reads back to the same numbers.
 
     `targets` has the columns shock, variable, horizon (0 is the impact), value and optionally
@@ -155,7 +153,7 @@ def format_matched_irfs(targets: "pd.DataFrame") -> str:
     return "\n".join([*lines, "end;", ""])
 
 
-def _check_targets(targets: "pd.DataFrame", amounts: list[str]) -> None:
+def _check_targets(targets: pd.DataFrame, amounts: list[str]) -> None:
     if targets.empty:
         raise ModelError("There are no targets to write.")
     seen = set()

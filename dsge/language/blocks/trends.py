@@ -23,37 +23,31 @@ def detrended(equations: tuple[Equation, ...], model: ModelBlock) -> tuple[Equat
         for option, span in declared.trend_options.get(name, {}).items():
             if option not in _OPTIONS[declared.kinds[name]]:
                 raise span.error(f"{declared.kinds[name]} has no option '{option}'.")
-            trend = _Trend(name, option, span, model)
-            equations = tuple(
-                replace(row, residual=trend.remove(row.residual), static=trend.remove(row.static))
-                for row in equations
-            )
+            equations = _remove_trend(equations, model, name, option, span)
     return equations
 
 
-class _Trend:
-    def __init__(self, name: str, option: str, span: Span, model: ModelBlock) -> None:
-        self._name, self._option, self._span, self._model = name, option, span, model
-        self._formula = model.expression(span)
+def _remove_trend(
+    equations: tuple[Equation, ...], model: ModelBlock, name: str, option: str, span: Span
+) -> tuple[Equation, ...]:
+    formula = model.expression(span)
+    combine = symengine.Add if option.startswith("log") else symengine.Mul
 
-    def remove(self, expression: Expression | None) -> Expression | None:
-        if expression is None:
-            return None
-        moving = self._model.moving_symbols(expression).items()
-        return expression.xreplace(
-            {
-                symbol: self._at(symbol, shift)
-                for symbol, (name, shift) in moving
-                if name == self._name
-            }
-        )
-
-    def _at(self, symbol: Expression, shift: int) -> Expression:
-        combine = symengine.Add if self._option.startswith("log") else symengine.Mul
-        if self._option.endswith("deflator"):
-            return combine(symbol, self._model.shifted(self._formula, shift, self._span))
+    def at(symbol: Expression, shift: int) -> Expression:
+        if option.endswith("deflator"):
+            return combine(symbol, model.shifted(formula, shift, span))
         periods = range(min(shift, 0) + 1, max(shift, 0) + 1)
-        growth = combine(*(self._model.shifted(self._formula, k, self._span) for k in periods))
+        growth = combine(*(model.shifted(formula, k, span) for k in periods))
         if shift >= 0:
             return growth
         return -growth if combine is symengine.Add else 1 / growth
+
+    def remove(side: Expression | None) -> Expression | None:
+        if side is None:
+            return None
+        moving = model.moving_symbols(side).items()
+        return side.xreplace({old: at(old, shift) for old, (base, shift) in moving if base == name})
+
+    return tuple(
+        replace(row, residual=remove(row.residual), static=remove(row.static)) for row in equations
+    )

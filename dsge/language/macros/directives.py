@@ -141,8 +141,7 @@ class _Expander:
                 self.evaluator.spend(len(directive.body), argument)
                 self.run(directive.body, depth)
         elif name in _CLOSERS:
-            chosen = next(filter(self._holds, [directive, *directive.alternatives]), None)
-            if chosen:
+            if chosen := next(filter(self._holds, [directive, *directive.alternatives]), None):
                 self.evaluator.spend(len(chosen.body), argument)
                 self.run(chosen.body, depth)
         elif name == "include":

@@ -108,7 +108,7 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
 def _set_operation(symbol: str, left: list[Value], right: list[Value]) -> list[Value]:
     if symbol == "*":
         _limited(weight(left) * len(right) + weight(right) * len(left))
-        return [cast("tuple", [*_parts(a), *_parts(b)]) for a in left for b in right]
+        return [_parts(a) + _parts(b) for a in left for b in right]
     if symbol == "-":
         removed = set(map(_key, right))
         return [element for element in left if _key(element) not in removed]
@@ -129,11 +129,7 @@ def index(value: Value, positions: list[Value]) -> Value:
         raise TypeError(f"a {type_name(value)} has no elements")
     flat = [p for position in positions for p in cast("array", position)]
     for position in flat:
-        if (
-            type(position) is not float
-            or not position.is_integer()
-            or not 0 < position <= len(value)
-        ):
+        if type(position) is not float or position % 1 != 0 or not 0 < position <= len(value):
             raise ValueError(f"there is no element {render(position)} among {len(value)}")
     chosen = [value[int(position) - 1] for position in flat]
     if isinstance(value, str):

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,9 +53,7 @@ class Origins:
 
     def __init__(self, pieces: list[Piece]) -> None:
         self._pieces = pieces
-        self._starts = [0]
-        for piece in pieces[:-1]:
-            self._starts.append(self._starts[-1] + len(piece.text))
+        self._starts = list(accumulate((len(piece.text) for piece in pieces[:-1]), initial=0))
 
     def place(self, offset: int) -> Place:
         index = bisect_right(self._starts, offset) - 1
