@@ -90,10 +90,9 @@ class Model:
 
     def with_parameters(self, values: Mapping[str, float]) -> "Model":
         """A copy with these values. Parameters defined from them follow, unless set themselves."""
-        names = self._settable(list(values.keys()))
-        settings = {
-            name: _finite(name, values[key]) for name, key in zip(names, values.keys(), strict=True)
-        }
+        keys = list(values.keys())
+        names = self._settable(keys)
+        settings = {name: _finite(name, values[key]) for name, key in zip(names, keys, strict=True)}
         return Model(self._allowing(names), {**self._settings, **settings})
 
     def with_source(self, source: ModelFile) -> "Model":

@@ -16,17 +16,17 @@ UNIT_ROOT = 1 - 1e-6  # Dynare's threshold
 def moments(space: StateSpace, lags: int) -> Moments:
     stable, wanders = _stationary_part(space)
     states = _lyapunov(stable.transition, stable.impact)
-    covariance = _covariance(stable, states)
+    loading, direct = stable.state_loading, stable.shock_loading
+    covariance = loading @ states @ loading.T + direct @ direct.T
     covariance[wanders, :] = covariance[:, wanders] = np.nan
     variance = np.maximum(np.diag(covariance), 0.0)
     constant = _negligible(variance, space)
     variance[constant] = covariance[constant, :] = covariance[:, constant] = 0.0
     divisor = np.where(constant, np.nan, variance)
-    ahead = stable.transition @ states @ stable.state_loading.T
-    ahead += stable.impact @ stable.shock_loading.T
+    ahead = stable.transition @ states @ loading.T + stable.impact @ direct.T
     autocorrelation = np.empty((len(variance), lags))
     for lag in range(lags):
-        autocorrelation[:, lag] = np.einsum("vs,sv->v", stable.state_loading, ahead) / divisor
+        autocorrelation[:, lag] = np.einsum("vs,sv->v", loading, ahead) / divisor
         ahead = stable.transition @ ahead
     names = pd.Index(space.variables, name="variable")
     return Moments(
@@ -67,24 +67,16 @@ def variance_decomposition(space: StateSpace, horizons: Sequence[float]) -> Vari
     labels = pd.Index([h if h == np.inf else int(h) for h in horizons], dtype=object)
     index = pd.MultiIndex.from_product([labels, space.variables], names=["horizon", "variable"])
     columns = pd.Index(space.shocks, name="shock")
-    return VarianceDecomposition(
-        pd.DataFrame(shares.reshape(len(index), len(columns)), index, columns),
-        warnings
-        + _warning(
-            space, constant.max(axis=0), "At some horizons there is no variance to share for"
-        ),
-    )
+    unshared = constant.max(axis=0)
+    warnings += _warning(space, unshared, "At some horizons there is no variance to share for")
+    table = pd.DataFrame(shares.reshape(len(index), len(columns)), index, columns)
+    return VarianceDecomposition(table, warnings)
 
 
 def _negligible(variance: np.ndarray, space: StateSpace) -> np.ndarray:
     """Variances that are rounding error, judged by the size of the shocks."""
     scale = max(np.abs(part).max(initial=0.0) for part in (space.impact, space.shock_loading))
     return variance <= (1e-14 * scale) ** 2
-
-
-def _covariance(space: StateSpace, states: np.ndarray) -> np.ndarray:
-    loading = space.state_loading
-    return loading @ states @ loading.T + space.shock_loading @ space.shock_loading.T
 
 
 def _lyapunov(transition: np.ndarray, impact: np.ndarray) -> np.ndarray:

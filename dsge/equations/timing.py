@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsge.equations.layout import Layout
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.language.source import Equation, ModelFile, timed
-from irfcore.errors import suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +53,10 @@ def _tags(equation: Equation, source: ModelFile) -> tuple[str, list[str]]:
             f"{equation.place}: a timing restriction needs both tags, as in "
             "[decides='c', before='monetary']: the variable decided, and the shocks it cannot see."
         )
-    if variable not in source.variables:
-        raise ModelError(
-            f"{equation.place}: decides='{variable}' must name one variable of the model. "
-            + suggestion(variable, source.variables)
-        )
+    tag = f"{equation.place}: the tag"
+    check.among([variable], source.variables, f"{tag} 'decides' must name one model variable, not")
+    check.among(shocks, source.shocks, f"{tag} 'before' must name shocks, not")
     for shock in shocks:
-        if shock not in source.shocks:
-            raise ModelError(
-                f"{equation.place}: the tag 'before' names '{shock}', which is not a shock. "
-                + suggestion(shock, source.shocks)
-            )
         if timed(shock) in equation.residual.free_symbols:
             raise ModelError(
                 f"{equation.place}: this equation is decided before '{shock}', yet contains that "

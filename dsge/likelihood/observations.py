@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.model import Model
 from dsge.solver.state_space import StateSpace
-from irfcore.errors import suggestion
 
 
 def observations(
@@ -28,12 +27,8 @@ def observations(
     names = [observed] if isinstance(observed, str) else list(observed)
     if not names or data.empty:
         raise ModelError("There is nothing to observe: the data need a column and a period.")
+    check.among(names, model.variables, f"Only variables can be observed, and {model.name} has no")
     for name in names:
-        if name not in model.variables:
-            raise ModelError(
-                f"'{name}' cannot be observed: it is not a variable of {model.name}. "
-                f"{suggestion(str(name), model.variables)}"
-            )
         if name not in data.columns:
             present = ", ".join(map(str, data.columns[:15]))
             raise ModelError(

@@ -110,7 +110,8 @@ def _restricted(program: Program, closed: np.ndarray, right: np.ndarray, group: 
     This is Christiano's (2002) solution: timing changes the impact, and leaves P as it is.
     """
     size = len(closed)
-    system = np.concatenate((closed[:, :size], right), axis=1, out=_empty_beside(size, right))
+    system = np.empty((size, size + right.shape[1]))  # in row order, as the kernels are compiled
+    np.concatenate((closed[:, :size], right), axis=1, out=system)
     if not doubling.solve_restricted(system, program.timing.decided[group]):
         shock = program.source.shocks[int(np.argmax(program.timing.group == group))]
         raise unsolved(
@@ -121,11 +122,6 @@ def _restricted(program: Program, closed: np.ndarray, right: np.ndarray, group: 
             "its variable.",
         )
     return system[:, size:]
-
-
-def _empty_beside(size: int, right: np.ndarray) -> np.ndarray:
-    """Room for [M right] in row order, which the kernels are compiled for."""
-    return np.empty((size, size + right.shape[1]))
 
 
 def _require_positive(program: Program, values: np.ndarray) -> None:
