@@ -16,7 +16,7 @@ import pandas as pd
 
 from dsge.analysis import moments
 from dsge.analysis.check import ModelCheck, check_model, solution_warnings, steady_series
-from dsge.analysis.results import Moments, Solution, VarianceDecomposition
+from dsge.analysis.moments import Moments, VarianceDecomposition
 from dsge.equations.covariance import moment_name
 from dsge.equations.diagnosis import raise_if_undefined
 from dsge.equations.interpreter import run
@@ -29,8 +29,36 @@ from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
 from irfcore.errors import did_you_mean, suggestion
+from irfcore.results import Result
 
 _FOLDER = Path(__file__).parent / "models"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Result):
+    """y - steady_state = transition (y(-1) - steady_state) + impact e,  with e ~ N(0, I).
+
+    The columns of `transition` are the variables that appear lagged. A column `x(-1)` holds last
+    period's x(-1), and `e(0)` last period's shock. `roots` are the model's, by modulus.
+    """
+
+    steady_state: pd.Series
+    transition: pd.DataFrame
+    impact: pd.DataFrame
+    roots: np.ndarray
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each variable: its steady state, and its loadings on states and shocks."""
+        parts = {
+            "steady_state": self.steady_state.to_frame(""),
+            "lagged": self.transition,
+            "shock": self.impact,
+        }
+        return pd.concat(parts, axis=1).loc[self.steady_state.index]
+
+    def _heading(self) -> str:
+        return "Each variable's steady state, and its loadings on lagged variables and on shocks"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,16 +1,53 @@
 """Theoretical moments and variance decompositions of a state-space system."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from dsge.analysis.results import Moments, VarianceDecomposition
 from dsge.solver.state_space import StateSpace
+from irfcore.results import Result
 
 UNIT_ROOT = 1 - 1e-6  # Dynare's threshold
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Moments(Result):
+    """Unconditional moments. Those of a variable with a unit root are NaN, with a warning."""
+
+    mean: pd.Series
+    std: pd.Series
+    covariance: pd.DataFrame
+    correlation: pd.DataFrame
+    autocorrelation: pd.DataFrame  # variable by lag
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        lags = self.autocorrelation.add_prefix("autocorrelation_")
+        return pd.concat([self.mean.rename("mean"), self.std.rename("std"), lags], axis=1)
+
+    def _heading(self) -> str:
+        return "Unconditional moments"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceDecomposition(Result):
+    """Each shock's share of the variance: rows (horizon, variable), one column for each shock.
+
+    At horizon h the variance is that of the error in a forecast made before period 0, so 0 is the
+    impact. Horizon `inf` is the unconditional variance.
+    """
+
+    shares: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.shares.copy()
+
+    def _heading(self) -> str:
+        return "Share of the forecast-error variance due to each shock"
 
 
 def moments(space: StateSpace, lags: int) -> Moments:
