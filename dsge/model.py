@@ -1,11 +1,13 @@
-"""A model at given parameter values, and all that can be asked of it."""
+"""A model at given parameter values: how to load one, and all that can be asked of it."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -14,18 +16,49 @@ import pandas as pd
 
 from dsge.analysis import moments
 from dsge.analysis.check import ModelCheck, check_model, solution_warnings, steady_series
-from dsge.analysis.results import Moments, Solution, VarianceDecomposition
+from dsge.analysis.moments import Moments, VarianceDecomposition
 from dsge.equations.covariance import moment_name
-from dsge.equations.diagnosis import names_in, raise_if_undefined
+from dsge.equations.diagnosis import raise_if_undefined
 from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, check
-from dsge.language.source import ModelFile
+from dsge.language import parse_model_text, read_model_file
+from dsge.language.source import ModelFile, names_in
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
-from irfcore.errors import suggestion
+from irfcore.errors import did_you_mean, suggestion
+from irfcore.results import Result
+
+_FOLDER = Path(__file__).parent / "models"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Result):
+    """y - steady_state = transition (y(-1) - steady_state) + impact e,  with e ~ N(0, I).
+
+    The columns of `transition` are the variables that appear lagged. A column `x(-1)` holds last
+    period's x(-1), and `e(0)` last period's shock. `roots` are the model's, by modulus.
+    """
+
+    steady_state: pd.Series
+    transition: pd.DataFrame
+    impact: pd.DataFrame
+    roots: np.ndarray
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each variable: its steady state, and its loadings on states and shocks."""
+        parts = {
+            "steady_state": self.steady_state.to_frame(""),
+            "lagged": self.transition,
+            "shock": self.impact,
+        }
+        return pd.concat(parts, axis=1).loc[self.steady_state.index]
+
+    def _heading(self) -> str:
+        return "Each variable's steady state, and its loadings on lagged variables and on shocks"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,10 +118,9 @@ class Model:
 
     def with_parameters(self, values: Mapping[str, float]) -> "Model":
         """A copy with these values. Parameters defined from them follow, unless set themselves."""
-        names = self._settable(list(values.keys()))
-        settings = {
-            name: _finite(name, values[key]) for name, key in zip(names, values.keys(), strict=True)
-        }
+        keys = list(values.keys())
+        names = self._settable(keys)
+        settings = {name: _finite(name, values[key]) for name, key in zip(names, keys, strict=True)}
         return Model(self._allowing(names), {**self._settings, **settings})
 
     def with_source(self, source: ModelFile) -> "Model":
@@ -272,6 +304,35 @@ class Model:
                     f"computes it at {line.place}. Choose the parameters it is computed from."
                 )
         return names
+
+
+def built_in_models() -> dict[str, Path]:
+    """The file behind each built-in name."""
+    return {path.stem: path for path in sorted(_FOLDER.glob("*.mod"))}
+
+
+def load_model(
+    name_or_path: str | os.PathLike[str], *, defines: Mapping[str, Any] | None = None
+) -> Model:
+    """A built-in model such as "acel", or the model in a Dynare .mod file.
+
+    `defines` sets macro variables, as Dynare's -D does.
+    """
+    built_in, path = built_in_models(), Path(name_or_path)
+    if isinstance(name_or_path, str) and name_or_path in built_in:
+        source = read_model_file(built_in[name_or_path], defines=defines)
+        return Model(compile_model(replace(source, name=name_or_path)))
+    if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):  # noqa: PTH113
+        raise ModelError(
+            f"'{name_or_path}' is neither a built-in model ({', '.join(built_in)}) nor a file. "
+            + (did_you_mean(name_or_path, built_in) or "Give the path of a .mod file.")
+        )
+    return Model(compile_model(read_model_file(path, defines=defines)))
+
+
+def parse_model(text: str, *, defines: Mapping[str, Any] | None = None) -> Model:
+    """The model in a string of Dynare's language."""
+    return Model(compile_model(parse_model_text(text, defines=defines)))
 
 
 def _listed(names: Sequence[str]) -> list[str]:

@@ -1,32 +1,69 @@
 """Theoretical moments and variance decompositions of a state-space system."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from dsge.analysis.results import Moments, VarianceDecomposition
 from dsge.solver.state_space import StateSpace
+from irfcore.results import Result
 
 UNIT_ROOT = 1 - 1e-6  # Dynare's threshold
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Moments(Result):
+    """Unconditional moments. Those of a variable with a unit root are NaN, with a warning."""
+
+    mean: pd.Series
+    std: pd.Series
+    covariance: pd.DataFrame
+    correlation: pd.DataFrame
+    autocorrelation: pd.DataFrame  # variable by lag
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        lags = self.autocorrelation.add_prefix("autocorrelation_")
+        return pd.concat([self.mean.rename("mean"), self.std.rename("std"), lags], axis=1)
+
+    def _heading(self) -> str:
+        return "Unconditional moments"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceDecomposition(Result):
+    """Each shock's share of the variance: rows (horizon, variable), one column for each shock.
+
+    At horizon h the variance is that of the error in a forecast made before period 0, so 0 is the
+    impact. Horizon `inf` is the unconditional variance.
+    """
+
+    shares: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.shares.copy()
+
+    def _heading(self) -> str:
+        return "Share of the forecast-error variance due to each shock"
 
 
 def moments(space: StateSpace, lags: int) -> Moments:
     stable, wanders = _stationary_part(space)
     states = _lyapunov(stable.transition, stable.impact)
-    covariance = _covariance(stable, states)
+    loading, direct = stable.state_loading, stable.shock_loading
+    covariance = loading @ states @ loading.T + direct @ direct.T
     covariance[wanders, :] = covariance[:, wanders] = np.nan
     variance = np.maximum(np.diag(covariance), 0.0)
     constant = _negligible(variance, space)
     variance[constant] = covariance[constant, :] = covariance[:, constant] = 0.0
     divisor = np.where(constant, np.nan, variance)
-    ahead = stable.transition @ states @ stable.state_loading.T
-    ahead += stable.impact @ stable.shock_loading.T
+    ahead = stable.transition @ states @ loading.T + stable.impact @ direct.T
     autocorrelation = np.empty((len(variance), lags))
     for lag in range(lags):
-        autocorrelation[:, lag] = np.einsum("vs,sv->v", stable.state_loading, ahead) / divisor
+        autocorrelation[:, lag] = np.einsum("vs,sv->v", loading, ahead) / divisor
         ahead = stable.transition @ ahead
     names = pd.Index(space.variables, name="variable")
     return Moments(
@@ -67,24 +104,16 @@ def variance_decomposition(space: StateSpace, horizons: Sequence[float]) -> Vari
     labels = pd.Index([h if h == np.inf else int(h) for h in horizons], dtype=object)
     index = pd.MultiIndex.from_product([labels, space.variables], names=["horizon", "variable"])
     columns = pd.Index(space.shocks, name="shock")
-    return VarianceDecomposition(
-        pd.DataFrame(shares.reshape(len(index), len(columns)), index, columns),
-        warnings
-        + _warning(
-            space, constant.max(axis=0), "At some horizons there is no variance to share for"
-        ),
-    )
+    unshared = constant.max(axis=0)
+    warnings += _warning(space, unshared, "At some horizons there is no variance to share for")
+    table = pd.DataFrame(shares.reshape(len(index), len(columns)), index, columns)
+    return VarianceDecomposition(table, warnings)
 
 
 def _negligible(variance: np.ndarray, space: StateSpace) -> np.ndarray:
     """Variances that are rounding error, judged by the size of the shocks."""
     scale = max(np.abs(part).max(initial=0.0) for part in (space.impact, space.shock_loading))
     return variance <= (1e-14 * scale) ** 2
-
-
-def _covariance(space: StateSpace, states: np.ndarray) -> np.ndarray:
-    loading = space.state_loading
-    return loading @ states @ loading.T + space.shock_loading @ space.shock_loading.T
 
 
 def _lyapunov(transition: np.ndarray, impact: np.ndarray) -> np.ndarray:
