@@ -1,4 +1,4 @@
-"""Programs written against a release keep working: interface.json may only grow."""
+"""Programs written against a release keep working: the pins may only grow."""
 
 import inspect
 import json
@@ -13,12 +13,24 @@ import pytest
 
 from irfmatch.cli.main import cli
 
-PINNED = json.loads(Path(__file__).with_name("interface.json").read_text(encoding="utf-8"))
-PACKAGES = {"irfmatch": PINNED} | {name: PINNED[name] for name in ("var", "dsge", "montecarlo")}
+PACKAGES = ("irfmatch", "var", "dsge", "montecarlo")
+# Later additions have the same shape, in a file for each feature.
+FILES = [Path(__file__).with_name("interface.json"), *sorted(Path(__file__).parent.glob("added/*"))]
+PINNED = [json.loads(file.read_text(encoding="utf-8")) for file in FILES]
+
+
+def pinned(package, kind):
+    parts = [one if package == "irfmatch" else one.get(package, {}) for one in PINNED]
+    return [part[kind] for part in parts if kind in part]
 
 
 def pins(kind):
-    return [(package, name) for package, pinned in PACKAGES.items() for name in pinned[kind]]
+    return [
+        pytest.param(package, name, value, id=f"{package}.{name}")
+        for package in PACKAGES
+        for part in pinned(package, kind)
+        for name, value in part.items()
+    ]
 
 
 def find(package, name):
@@ -46,27 +58,27 @@ def attributes(kind):
 
 
 @pytest.mark.parametrize("package", PACKAGES)
-def test_the_pinned_names_are_still_public(package):
+def test_the_public_names_are_the_pinned_ones(package):
     names = import_module(package).__all__
-    assert set(PACKAGES[package]["names"]) <= set(names)
+    assert set(names) == set().union(*pinned(package, "names"))
     assert all(find(package, name) for name in names)
 
 
-@pytest.mark.parametrize(("package", "name"), pins("signatures"))
-def test_old_calls_still_bind(package, name):
-    old, new = PACKAGES[package]["signatures"][name], arguments(find(package, name))
+@pytest.mark.parametrize(("package", "name", "old"), pins("signatures"))
+def test_old_calls_still_bind(package, name, old):
+    new = arguments(find(package, name))
     positional = [argument for argument in old if not argument.startswith("*")]
     assert new[: len(positional)] == positional
     assert set(old) <= set(new)
     assert all("=" in argument for argument in set(new) - set(old))
 
 
-@pytest.mark.parametrize(("package", "name"), pins("attributes"))
-def test_results_keep_their_attributes(package, name):
-    assert set(PACKAGES[package]["attributes"][name]) <= attributes(find(package, name))
+@pytest.mark.parametrize(("package", "name", "old"), pins("attributes"))
+def test_results_keep_their_attributes(package, name, old):
+    assert set(old) <= attributes(find(package, name))
 
 
-@pytest.mark.parametrize("name", PINNED["commands"])
-def test_commands_keep_their_flags(name):
+@pytest.mark.parametrize(("package", "name", "old"), pins("commands"))
+def test_commands_keep_their_flags(package, name, old):
     command = cli.get_command(click.Context(cli), name)
-    assert set(PINNED["commands"][name]) <= {flag for one in command.params for flag in one.opts}
+    assert set(old) <= {flag for one in command.params for flag in one.opts}

@@ -95,9 +95,10 @@ def target_plan(keys: Keys) -> TargetPlan:
     else:
         return estimated_target(keys)
     if "horizon" in keys.settings.target.model_fields_set:
+        horizon = keys.take("target", "horizon")
         note = (
-            f"target.horizon is for a VAR, and the given responses have {given.horizon} periods. To "
-            f"match only the first, set horizons = {keys.take('target', 'horizon')} under [match]."
+            f"target.horizon is for a VAR, and the given responses have {given.horizon} periods. "
+            f"To match only the first, set horizons = {horizon} under [match]."
         )
         given = replace(given, warnings=(*given.warnings, note))
     return GivenTarget(given)
