@@ -7,7 +7,8 @@ from dsge import firm_capital  # noqa: F401  It registers its functions for form
 from dsge.analysis.check import ModelCheck
 from dsge.analysis.moments import Moments, VarianceDecomposition
 from dsge.errors import ModelError, SolutionError
-from dsge.model import Model, Solution, built_in_models, load_model, parse_model
+from dsge.loading import built_in_models, load_model, parse_model
+from dsge.model import Model, Solution
 from dsge.solver.functions import ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
 

@@ -1,13 +1,11 @@
-"""A model at given parameter values: how to load one, and all that can be asked of it."""
+"""A model at given parameter values, and all that can be asked of it."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -23,15 +21,12 @@ from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, check
-from dsge.language import parse_model_text, read_model_file
 from dsge.language.source import ModelFile, names_in
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
-from irfcore.errors import did_you_mean, suggestion
+from irfcore.errors import suggestion
 from irfcore.results import Result
-
-_FOLDER = Path(__file__).parent / "models"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -304,35 +299,6 @@ class Model:
                     f"computes it at {line.place}. Choose the parameters it is computed from."
                 )
         return names
-
-
-def built_in_models() -> dict[str, Path]:
-    """The file behind each built-in name."""
-    return {path.stem: path for path in sorted(_FOLDER.glob("*.mod"))}
-
-
-def load_model(
-    name_or_path: str | os.PathLike[str], *, defines: Mapping[str, Any] | None = None
-) -> Model:
-    """A built-in model such as "acel", or the model in a Dynare .mod file.
-
-    `defines` sets macro variables, as Dynare's -D does.
-    """
-    built_in, path = built_in_models(), Path(name_or_path)
-    if isinstance(name_or_path, str) and name_or_path in built_in:
-        source = read_model_file(built_in[name_or_path], defines=defines)
-        return Model(compile_model(replace(source, name=name_or_path)))
-    if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):  # noqa: PTH113
-        raise ModelError(
-            f"'{name_or_path}' is neither a built-in model ({', '.join(built_in)}) nor a file. "
-            + (did_you_mean(name_or_path, built_in) or "Give the path of a .mod file.")
-        )
-    return Model(compile_model(read_model_file(path, defines=defines)))
-
-
-def parse_model(text: str, *, defines: Mapping[str, Any] | None = None) -> Model:
-    """The model in a string of Dynare's language."""
-    return Model(compile_model(parse_model_text(text, defines=defines)))
 
 
 def _listed(names: Sequence[str]) -> list[str]:

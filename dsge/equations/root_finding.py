@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import lapack
 
+from dsge.equations.scaling import equilibrate
+
 _RANK_TOLERANCE = 1e-12
 _SHORTEST_STEP = 1e-6
 
@@ -171,16 +173,3 @@ def loose_unknowns(jacobian: np.ndarray, preference: np.ndarray) -> np.ndarray:
 def _scales(jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Under a unit root, terms cancel. What rounding leaves of them must not be scaled up."""
     return equilibrate(np.where(np.abs(jacobian) > 1e-14, np.abs(jacobian), 0.0))
-
-
-def equilibrate(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Powers of two for the rows and the columns that bring their largest entries near one.
-
-    Tests of rank then do not depend on the units of equations and variables.
-    """
-    rows = _reciprocal(sizes.max(axis=1, initial=0.0))
-    return rows, _reciprocal((rows[:, None] * sizes).max(axis=0, initial=0.0))
-
-
-def _reciprocal(sizes: np.ndarray) -> np.ndarray:
-    return np.ldexp(1.0, -np.clip(np.frexp(sizes)[1], -500, 500))

@@ -11,7 +11,8 @@ from dsge.language.blocks.trends import detrended
 from dsge.language.calibration import Calibration
 from dsge.language.declarations import Declarations
 from dsge.language.macros import expand
-from dsge.language.script import Script, summarize
+from dsge.language.notices import summarize
+from dsge.language.script import Script
 from dsge.language.source import Assignment, ModelFile, names_in_equations
 from dsge.language.study import Study
 from dsge.language.syntax.functions import number

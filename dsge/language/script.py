@@ -2,7 +2,6 @@
 
 import math
 import re
-from difflib import get_close_matches
 from pathlib import Path
 
 from dsge.errors import ModelError
@@ -15,7 +14,6 @@ from dsge.language.workspace import DynareScope, UnknownValueError, Value, Works
 
 _STATE_BLOCKS = ("shocks", "sigma_e", "initval", "endval")
 _FINDS_STEADY_STATE = ("steady", "check")
-_NOT_RELATIVE = "relative_irf is ignored: shocks are one standard deviation."
 
 
 class Script:
@@ -176,61 +174,3 @@ class Script:
                 self.command = command
         # The command has replaced the variables' values, and those of these parameters.
         workspace.set_by_steady_state = {*self._steady_parameters, *workspace.declared.names("var")}
-
-
-def summarize(workspace: Workspace, script: Script, *, linear: bool) -> tuple[str, ...]:
-    """Tell the user what was skipped, and where our answer is not the one the file asks for."""
-    notices = [*_skipped(script), *_likely_typos(workspace, script), *workspace.notices]
-    if script.command:
-        notices += _command_differences(script.command, linear)
-    if "options_.relative_irf" in workspace.matlab:
-        notices.append(f"{workspace.matlab['options_.relative_irf'].name.place}: {_NOT_RELATIVE}")
-    return tuple(dict.fromkeys(notices))
-
-
-def _skipped(script: Script) -> list[str]:
-    parts = list(dict.fromkeys(script.skipped))
-    if script.shocks.has_deterministic:
-        parts.append("deterministic shocks")
-    if matlab := script.matlab.skipped:
-        parts.append(f"{len(matlab)} MATLAB statement(s), from line {matlab[0].place.line} on")
-    sentences = [f"Skipped, and not run: {', '.join(parts)}."] if parts else []
-    if script.command and script.late_changes:
-        sentences.append(
-            f"Parameters and shocks count as they stand at {script.command.keyword} (line "
-            f"{script.command.span.place.line}): changes from line "
-            f"{script.late_changes[0].place.line} on are ignored."
-        )
-    return [" ".join(sentences)] if sentences else []
-
-
-def _likely_typos(workspace: Workspace, script: Script) -> list[str]:
-    """To Dynare, an assignment to a mistyped parameter is a harmless line of MATLAB."""
-    declared, notices = workspace.declared, []
-    end = script.command.span.offset if script.command else float("inf")
-    unused = [
-        value.name
-        for name, value in workspace.matlab.items()
-        if name not in workspace.used and name not in declared.kinds and value.name.offset < end
-    ]
-    for name in unused[:20]:
-        for close in get_close_matches(name.text, declared.names("parameters"), n=1, cutoff=0.8):
-            notices.append(
-                f"{name.place}: '{name.text}' is not a parameter, and nothing uses it. "
-                f"Did you mean '{close}'?"
-            )
-    return notices
-
-
-def _command_differences(command: Statement, linear: bool) -> list[str]:
-    options, place, notices = command.options, command.span.place, []
-    if "order" in options and options["order"].text != "1" and not linear:
-        notices.append(
-            f"{place}: the file asks for order={options['order'].excerpt}, but the model is "
-            "solved to first order."
-        )
-    elif "order" not in options and command.keyword == "stoch_simul" and not linear:
-        notices.append(f"{place}: the model is solved to first order; Dynare's default is second.")
-    if "relative_irf" in options:
-        notices.append(f"{place}: {_NOT_RELATIVE}")
-    return notices

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from dsge.equations.layout import Layout
-from dsge.equations.root_finding import equilibrate
+from dsge.equations.scaling import equilibrate
 
 _ZERO = 1e-11
 

@@ -1,0 +1,44 @@
+"""Get a model from a file, from text, or by a built-in name."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dsge.equations.program import compile_model
+from dsge.errors import ModelError
+from dsge.language import parse_model_text, read_model_file
+from dsge.model import Model
+from irfcore.errors import did_you_mean
+
+_FOLDER = Path(__file__).parent / "models"
+
+
+def built_in_models() -> dict[str, Path]:
+    """The file behind each built-in name."""
+    return {path.stem: path for path in sorted(_FOLDER.glob("*.mod"))}
+
+
+def load_model(
+    name_or_path: str | os.PathLike[str], *, defines: Mapping[str, Any] | None = None
+) -> Model:
+    """A built-in model such as "acel", or the model in a Dynare .mod file.
+
+    `defines` sets macro variables, as Dynare's -D does.
+    """
+    built_in, path = built_in_models(), Path(name_or_path)
+    if isinstance(name_or_path, str) and name_or_path in built_in:
+        source = read_model_file(built_in[name_or_path], defines=defines)
+        return Model(compile_model(replace(source, name=name_or_path)))
+    if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):  # noqa: PTH113
+        raise ModelError(
+            f"'{name_or_path}' is neither a built-in model ({', '.join(built_in)}) nor a file. "
+            + (did_you_mean(name_or_path, built_in) or "Give the path of a .mod file.")
+        )
+    return Model(compile_model(read_model_file(path, defines=defines)))
+
+
+def parse_model(text: str, *, defines: Mapping[str, Any] | None = None) -> Model:
+    """The model in a string of Dynare's language."""
+    return Model(compile_model(parse_model_text(text, defines=defines)))
