@@ -10,7 +10,7 @@ import numpy as np
 
 from irfcore.seeds import Seed
 from var.errors import VarError, check
-from var.estimation.batches import generator, run_batches
+from var.estimation.batches import run_batches
 from var.estimation.dynamics import extend, roots
 from var.estimation.regression import split_innovations
 from var.estimation.resampling import Resampler
@@ -48,7 +48,7 @@ class Bootstrap:
     ) -> Draws:
         """Apply `statistic`, which gives (B, *shape), to the estimates on `draws` samples."""
         check_room(shape, draws)
-        sample, estimator = self.sample, self.estimator
+        sample, estimator, root = self.sample, self.estimator, check.seed(self.seed)
         n, lags, rows = len(estimator.variables), estimator.lags, len(sample)
         basis = estimator.deterministic.basis(rows, lags)
         forcing = split_innovations(sample[None, :, :n], self.coefficients[None], basis)[0][0]
@@ -56,7 +56,9 @@ class Bootstrap:
         values, succeeded = np.empty((draws, *shape)), np.empty(draws, dtype=bool)
 
         def work(batch: slice) -> None:
-            rng = generator(self.seed, int(self.adjust is not None), batch.start)
+            # Each round and batch has its own stream. Spawning would change the caller's seed.
+            key = (*root.spawn_key, int(self.adjust is not None), batch.start)
+            rng = np.random.default_rng(np.random.SeedSequence(root.entropy, spawn_key=key))
             innovations, instruments = self.resampler.draw(batch.stop - batch.start, rng)
             samples = extend(self.coefficients, innovations, forcing, sample[:lags, :n])
             if instruments.size:
@@ -118,11 +120,8 @@ class Bootstrap:
                 f"Only {share[0]:.0%} of the estimated bias was removed from the estimate: "
                 "the correction stops short of a unit root, and leaves an unstable VAR as it is."
             )
-        return (
-            replace(self, coefficients=corrected.coefficients[0], adjust=adjust),
-            corrected,
-            tuple(notes),
-        )
+        second = replace(self, coefficients=corrected.coefficients[0], adjust=adjust)
+        return second, corrected, tuple(notes)
 
 
 def check_room(shape: tuple[int, ...], draws: int) -> None:

@@ -34,6 +34,11 @@ class Estimator:
     def shocks(self) -> tuple[str, ...]:
         return self.scheme.check(self.variables)
 
+    @property
+    def columns(self) -> list[str]:
+        """Those of a sample: the variables, and then any instruments."""
+        return [*self.variables, *self.scheme.instrument_names]
+
     def batch_size(self, rows: int) -> int:
         """How many samples to handle at once. It must not depend on the number of workers."""
         n = len(self.variables)

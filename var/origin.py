@@ -1,7 +1,7 @@
 """Where responses came from, and so what can be done with them as a target."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -22,10 +22,8 @@ class Origin:
     series: tuple[str, ...] = ()
     period: str | None = None
 
-    @property
-    def truncates_lags(self) -> bool:
-        """Whether too few lags would bias the responses. If so, `with_more_lags` works."""
-        return False
+    # Whether too few lags would bias the responses. If so, `with_more_lags` works.
+    truncates_lags: ClassVar[bool] = False
 
     def with_more_lags(self, responses: Any, seed: Seed, jobs: int | None) -> Any:
         """The `Responses` estimated again, with as many draws and up to twice the lags."""

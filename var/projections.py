@@ -39,7 +39,7 @@ def local_projections(
     horizon, report = check.horizon(horizon), as_report(report)
     estimator, shocks = svar.estimator, svar.shocks
     settings = response_settings(svar, report, band, level)
-    transform = report.bind(svar.variables) if report else None
+    transform = report.bind(svar.variables) if report else np.asarray
     estimate = estimator.estimate(svar.sample[None])
     longest = max(estimate.regression.degrees_of_freedom - len(svar.variables), 1)
     if horizon > longest:
@@ -48,13 +48,10 @@ def local_projections(
             f"periods, not {horizon}. Use fewer periods, lags or series."
         )
 
-    def reported(responses: np.ndarray) -> np.ndarray:
-        return transform(responses) if transform else responses
-
     def project(found: Estimates) -> np.ndarray:
         impact = estimator.scheme.scale(found.impact, shocks, svar.variables)[:, :, : len(shocks)]
         centre = estimator.deterministic.has_constant
-        return reported(_project(found.regression, impact, horizon, centre))
+        return transform(_project(found.regression, impact, horizon, centre))
 
     values, notes, kept = project(estimate)[0], svar.warnings, None
     if not np.isfinite(values).all():
@@ -63,11 +60,10 @@ def local_projections(
         sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
         found = sampler.run(project, values.shape, draws)
         kept, notes = found.values, notes + found.warnings
-        kept += values - reported(
-            estimator.responses(estimate.coefficients, estimate.impact, horizon)
-        )
+        own = estimator.responses(estimate.coefficients, estimate.impact, horizon)
+        kept += values - transform(own)
         settings |= sampler.settings(found)
-    names = transform.outputs if transform else svar.variables
+    names = report.names if report else svar.variables
     return summarise_draws(
         values, kept, shocks, names, jobs, warnings=notes, method="local projections", **settings
     )

@@ -196,7 +196,7 @@ class Report:
 
     def inputs(self, variables: Iterable[str]) -> dict[str, tuple[str, ...]]:
         """Those of `variables` that each reported variable depends on."""
-        forms = _Resolver(self.formulas, tuple(variables)).forms()
+        forms = _resolve(self.formulas, tuple(variables))
         return {name: tuple(form) for name, form in forms.items()}
 
 
@@ -206,59 +206,48 @@ def as_report(report: Report | Mapping[str, str] | None) -> Report | None:
 
 @lru_cache(maxsize=64)
 def _bind(formulas: tuple[tuple[str, str], ...], variables: tuple[str, ...]) -> LinearMap:
-    return LinearMap(variables, _Resolver(dict(formulas), variables).forms())
+    return LinearMap(variables, _resolve(dict(formulas), variables))
 
 
-class _Resolver:
-    """Rewrites formulas that use each other in terms of the source variables alone."""
+def _resolve(formulas: Mapping[str, str], variables: tuple[str, ...]) -> dict[str, _Form]:
+    """Rewrite formulas that use each other in terms of the source variables alone."""
+    done: dict[str, _Form] = {}
 
-    def __init__(self, formulas: Mapping[str, str], variables: tuple[str, ...]) -> None:
-        self.formulas = formulas
-        self.variables = variables
-        self.done: dict[str, _Form] = {}
-        self.open: list[str] = []
-
-    def forms(self) -> dict[str, _Form]:
-        return {name: self._form(name) for name in self.formulas}
-
-    def _tree(self, name: str) -> formula.Node:
-        text = self.formulas[name].strip()
+    def tree_of(name: str) -> formula.Node:
+        text = formulas[name].strip()
         try:
-            return formula.Name(text) if text in self.variables else formula.parse(text)
+            return formula.Name(text) if text in variables else formula.parse(text)
         except formula.FormulaError as error:
             raise VarError(f"Cannot report {name}. {error}") from None
 
-    def _form(self, name: str) -> _Form:
-        if name in self.open:
-            circle = " -> ".join([*self.open[self.open.index(name) :], name])
+    def form_of(name: str, waiting: tuple[str, ...]) -> _Form:
+        if name in waiting:
+            circle = " -> ".join([*waiting[waiting.index(name) :], name])
             raise VarError(
                 f"Reported variables are defined in a circle: {circle}. Define one of them from "
-                f"the source variables. {suggestion(name, self.variables)}"
+                f"the source variables. {suggestion(name, variables)}"
             )
-        if name not in self.done:
-            self.open.append(name)
-            tree = self._tree(name)
-            meanings = {used: self._meaning(used, name) for used in formula.names(tree)}
+        if name not in done:
+            tree = tree_of(name)
+            meanings = {used: meaning(used, name, waiting) for used in formula.names(tree)}
             try:
                 form = _each(formula.evaluate(tree, meanings.__getitem__, _FUNCTIONS), lambda f: f)
             except IrfmatchError as error:
-                raise VarError(f"Cannot report {name} = {self.formulas[name]}. {error}") from None
-            self.done[name] = {key: part for key, part in form.items() if any(part.weights)}
-            self.open.pop()
-        return self.done[name]
+                raise VarError(f"Cannot report {name} = {formulas[name]}. {error}") from None
+            done[name] = {key: part for key, part in form.items() if any(part.weights)}
+        return done[name]
 
-    def _meaning(self, used: str, owner: str) -> _Form:
-        if used in self.variables:
-            if used != owner and used in self.formulas and self._tree(used) != formula.Name(used):
+    def meaning(used: str, owner: str, waiting: tuple[str, ...]) -> _Form:
+        if used in variables:
+            if used != owner and used in formulas and tree_of(used) != formula.Name(used):
                 raise VarError(
-                    f"In {owner} = {self.formulas[owner]}, '{used}' could be the source variable "
-                    f"or the reported {used} = {self.formulas[used]}. Rename the reported one."
+                    f"In {owner} = {formulas[owner]}, '{used}' could be the source variable "
+                    f"or the reported {used} = {formulas[used]}. Rename the reported one."
                 )
             return {used: _Filter((1.0,))}
-        if used in self.formulas:
-            return self._form(used)
-        known = [*self.variables, *(name for name in self.formulas if name != owner)]
-        raise VarError(
-            f"Unknown variable '{used}' in {owner} = {self.formulas[owner]}. "
-            f"{suggestion(used, known)}"
-        )
+        if used in formulas:
+            return form_of(used, (*waiting, owner))
+        hint = suggestion(used, [*variables, *(name for name in formulas if name != owner)])
+        raise VarError(f"Unknown variable '{used}' in {owner} = {formulas[owner]}. {hint}")
+
+    return {name: form_of(name, ()) for name in formulas}

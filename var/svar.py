@@ -190,7 +190,7 @@ class SVAR(Drawable):
         """
         index = None
         if isinstance(data, pd.DataFrame):
-            frame, names = as_frame(data, "y"), self._column_names()
+            frame, names = as_frame(data, "y"), self.estimator.columns
             check.among(names, frame.columns, "The data have no column")
             data, index = frame[names], frame.index
             if any(kind.kind != "f" for kind in data.dtypes):
@@ -206,11 +206,8 @@ class SVAR(Drawable):
         estimator = self.estimator if lags is None else replace(self.estimator, lags=lags)
         return fit_sample(estimator, sample, index, ())
 
-    def _column_names(self) -> list[str]:
-        return [*self.variables, *self.identification.instrument_names]
-
     def _checked(self, array: np.ndarray, axes: str, dimensions: int) -> np.ndarray:
-        names = self._column_names()
+        names = self.estimator.columns
         if array.ndim != dimensions or array.shape[-1] != len(names):
             raise VarError(
                 f"Expected the shape {axes}, {len(names)}), with columns {', '.join(names)}, not "
@@ -271,12 +268,11 @@ class SVAR(Drawable):
         settings["origin"] = _VarOrigin(
             self.variables, period_of(self.index), svar=self, bias_corrected=bias_correction
         )
-        transform = report.bind(self.variables) if report else None
-        names = transform.outputs if transform else self.variables
+        transform = report.bind(self.variables) if report else np.asarray
+        names = report.names if report else self.variables
 
         def reported(coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
-            responses = estimator.responses(coefficients, impact, horizon)
-            return transform(responses) if transform else responses
+            return transform(estimator.responses(coefficients, impact, horizon))
 
         estimate = self.stacked_coefficients[None], self.impact[None]
         notes, kept = self.warnings, None
@@ -320,10 +316,7 @@ class SVAR(Drawable):
 class _VarOrigin(Origin):
     svar: SVAR = field(kw_only=True)
     bias_corrected: bool = field(kw_only=True)
-
-    @property
-    def truncates_lags(self) -> bool:
-        return True
+    truncates_lags = True
 
     def with_more_lags(self, responses: Responses, seed: Seed, jobs: int | None) -> Responses:
         """Twice the lags, or the most that leave two rows for each regressor."""

@@ -51,11 +51,9 @@ def historical_decomposition(svar: SVAR) -> HistoricalDecomposition:
     if len(names) < n:
         parts.append(shocks[:, len(names) :] @ svar.impact[:, len(names) :].T)
         names += (_unused("other", names),)
-    none = np.zeros_like(forcing)
-    paths = extend(svar.stacked_coefficients, np.array(parts), none, np.zeros((lags, n)))[:, lags:]
-    baseline = extend(svar.stacked_coefficients, none[None], forcing, svar.sample[:lags, :n])[
-        0, lags:
-    ]
+    stacked, none = svar.stacked_coefficients, np.zeros_like(forcing)
+    paths = extend(stacked, np.array(parts), none, np.zeros((lags, n)))[:, lags:]
+    baseline = extend(stacked, none[None], forcing, svar.sample[:lags, :n])[0, lags:]
     index = svar.index[lags:].to_flat_index().rename("period")
     return HistoricalDecomposition(
         svar.data.iloc[lags:].set_axis(index),

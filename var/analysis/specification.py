@@ -154,10 +154,7 @@ def overidentification_test(
     """
     require_svar(svar)
     scheme = svar.identification
-    freedom = (
-        scheme.overidentifying_restrictions(svar.variables) if isinstance(scheme, Fisher) else 0
-    )
-    if not freedom:
+    if not isinstance(scheme, Fisher) or not scheme.overidentifying_restrictions(svar.variables):
         raise VarError(
             "This VAR has no over-identifying restrictions to test. Only Fisher's scheme with a "
             "policy variable has them."
@@ -169,6 +166,7 @@ def overidentification_test(
         gap = np.linalg.slogdet(found.impact)[1] - np.linalg.slogdet(free)[1]
         return 2 * regression.periods * gap
 
+    freedom = scheme.overidentifying_restrictions(svar.variables)
     statistic = ratio(svar.estimator.estimate(svar.sample[None]))[0]
     p_value, notes = float(_chi_square_tail(statistic, freedom)), svar.warnings
     tail, kept = None, None

@@ -35,12 +35,8 @@ class _Shares(Drawable):
     warnings: tuple[str, ...]
 
     def _frames(self) -> dict[str, pd.DataFrame | None]:
-        return {
-            "percent": self.percent,
-            "std_error": self.std_errors,
-            "lower": self.lower,
-            "upper": self.upper,
-        }
+        limits = {"lower": self.lower, "upper": self.upper}
+        return {"percent": self.percent, "std_error": self.std_errors, **limits}
 
     def _shown(self) -> pd.DataFrame:
         return self.percent
@@ -164,9 +160,8 @@ def spectral_shares(
 
 
 def _transform(svar: SVAR, report: Report | Mapping[str, str] | None) -> LinearMap:
-    return (as_report(report) or Report({name: name for name in svar.variables})).bind(
-        svar.variables
-    )
+    report = as_report(report) or Report({name: name for name in svar.variables})
+    return report.bind(svar.variables)
 
 
 def _percent(variance: np.ndarray, shocks: int) -> np.ndarray:
@@ -240,9 +235,8 @@ def _spectral_mass(
     lag_matrices = np.nan_to_num(split_lags(coefficients)).reshape(count, -1, n * n)
     powers = np.exp(-1j * np.outer(frequencies, np.arange(1, lag_matrices.shape[1] + 1)))
     total = np.zeros((count, len(transform.outputs), n))
-    for z, gain, mass in zip(
-        powers, transform.frequency_response(frequencies), masses, strict=True
-    ):
+    gains = transform.frequency_response(frequencies)
+    for z, gain, mass in zip(powers, gains, masses, strict=True):
         polynomial = np.eye(n) - (z @ lag_matrices).reshape(count, n, n)
         transfer = gain @ np.linalg.solve(polynomial, impact)
         total += mass * (transfer.real**2 + transfer.imag**2)

@@ -5,17 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
-import numpy as np
-
-from irfcore.seeds import Seed
 from var.errors import check
-
-
-def generator(seed: Seed, *key: int) -> np.random.Generator:
-    """The stream `key` of a seed. Unlike spawning, this leaves the caller's seed as it was."""
-    root = check.seed(seed)
-    child = np.random.SeedSequence(root.entropy, spawn_key=(*root.spawn_key, *key))
-    return np.random.default_rng(child)
 
 
 @cache

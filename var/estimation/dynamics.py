@@ -13,11 +13,6 @@ from var.estimation import kernels
 UNIT_ROOT = 1e-8
 
 
-def stack_lags(coefficients: np.ndarray) -> np.ndarray:
-    """From (lag, n, n) to the kernels' [A_p ... A_1]."""
-    return np.hstack(list(coefficients[::-1]))
-
-
 def split_lags(stacked: np.ndarray) -> np.ndarray:
     """From (..., n, p n) to (..., lag, n, n), where A_1 comes first."""
     blocks = stacked.reshape(*stacked.shape[:-1], -1, stacked.shape[-2])
@@ -44,7 +39,8 @@ def simulate_var(
     if start.shape != (lags, n):
         raise VarError(f"initial must have the shape {(lags, n)}, not {start.shape}.")
     batch = innovations.reshape(math.prod(innovations.shape[:-2]), *innovations.shape[-2:])
-    paths = extend(stack_lags(coefficients), batch, np.zeros(batch.shape[1:]), start)
+    stacked = np.hstack(list(coefficients[::-1]))
+    paths = extend(stacked, batch, np.zeros(batch.shape[1:]), start)
     return paths[:, lags:].reshape(innovations.shape)
 
 

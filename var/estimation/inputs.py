@@ -48,8 +48,7 @@ def read_inputs(
         exogenous = data.exog if exogenous is None else exogenous
         data = pd.DataFrame(data.endog, data.model.data.row_labels, data.names)
     trend = check.choice("trend", "constant" if trend is None else trend, TRENDS)
-    frame = as_frame(data, "y")
-    frame, given = _with_exogenous(frame, exogenous)
+    frame, given = _with_exogenous(as_frame(data, "y"), exogenous)
     check.among([*given, *instruments], frame.columns, "The data have no column")
     if both := set(given) & set(instruments):
         raise VarError(
@@ -66,9 +65,8 @@ def read_inputs(
     seasons, columns = read_dummies([dummies] if isinstance(dummies, str) else dummies, frame.index)
     series = frame[given].assign(**columns) if given or columns else None
     sample = np.array(frame[[*variables, *instruments]], order="C")
-    return Inputs(
-        sample, frame.index, variables, Deterministic(trend, seasons, series), notes, lags
-    )
+    terms = Deterministic(trend, seasons, series)
+    return Inputs(sample, frame.index, variables, terms, notes, lags)
 
 
 def as_frame(data: Any, prefix: str) -> pd.DataFrame:

@@ -64,9 +64,8 @@ def split_innovations(
     periods, n = len(basis), samples.shape[2]
     left = samples[:, -periods:].copy()
     for shift in range(samples.shape[1] - periods):
-        left -= (
-            samples[:, shift : shift + periods] @ coefficients[:, :, shift * n : (shift + 1) * n].mT
-        )
+        block = coefficients[:, :, shift * n : (shift + 1) * n]
+        left -= samples[:, shift : shift + periods] @ block.mT
     forcing = basis @ (basis.T @ left)
     return forcing, left - forcing
 

@@ -44,9 +44,7 @@ class Fisher(Scheme):
         return signs if self.policy is None else [*signs, sign_of("policy_sign", self.policy_sign)]
 
     def _policy_column(self, variables: Sequence[str]) -> int:
-        if self.policy is None:
-            return len(variables)
-        return position("variable", self.policy, variables)
+        return len(variables) if self.policy is None else position(self.policy, variables)
 
     def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
         if len(self.long_run) > self._policy_column(variables):

@@ -75,7 +75,7 @@ class ExternalInstrument(Scheme):
         return tuple(self.instruments)
 
     def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
-        position("variable", self.variable, variables)
+        position(self.variable, variables)
         return (self.shock or self.variable,)
 
     def identify(
@@ -84,7 +84,7 @@ class ExternalInstrument(Scheme):
         residuals = regression.residuals(regression.coefficients)
         basis, _ = _instrument_basis(regression.instruments[:, -regression.periods :])
         loadings = residuals.mT @ basis
-        covariance = loadings @ loadings[:, position("variable", self.variable, variables), :, None]
+        covariance = loadings @ loadings[:, position(self.variable, variables), :, None]
         cholesky = regression.cholesky()
         scale = np.linalg.norm(cholesky, axis=2, keepdims=True)
         direction = np.linalg.solve(usable(cholesky / scale)[0], covariance / scale)

@@ -111,11 +111,9 @@ class Scheme(ABC):
         """The identified shocks, once the scheme and its rules are known to fit the variables."""
         shocks = self.shock_names(variables)
         check.among([*self.signs, *self.unit_effect], shocks, "The VAR has no shock")
-        for rule in self.signs.values():
-            if rule[1:]:
-                position("variable", rule[1:].removesuffix(_LONG_RUN), variables)
-        for variable, _ in self.unit_effect.values():
-            position("variable", variable, variables)
+        signed = [rule[1:].removesuffix(_LONG_RUN) for rule in self.signs.values() if rule[1:]]
+        sized = [variable for variable, _ in self.unit_effect.values()]
+        check.among(signed + sized, variables, "The VAR has no variable")
         return shocks
 
     def check_estimate(
@@ -173,10 +171,8 @@ class Scheme(ABC):
         """`impact`, with the unit effects in place of one standard deviation."""
         scaled = impact.copy() if self.unit_effect else impact
         for shock, (variable, size) in self.unit_effect.items():
-            column = impact[:, :, shocks.index(shock)]
-            scaled[:, :, shocks.index(shock)] = (
-                column / column[:, [variables.index(variable)]] * size
-            )
+            row, column = variables.index(variable), shocks.index(shock)
+            scaled[:, :, column] = impact[:, :, column] / impact[:, [row], column] * size
         return scaled
 
 
@@ -187,9 +183,9 @@ def _is_effect(rule: Any) -> bool:
     return False
 
 
-def position(kind: str, name: str, known: Sequence[str]) -> int:
-    check.among([name], known, f"The VAR has no {kind}")
-    return known.index(name)
+def position(name: str, variables: Sequence[str]) -> int:
+    check.among([name], variables, "The VAR has no variable")
+    return variables.index(name)
 
 
 def text_mapping(option: str, value: Any, example: str) -> dict[str, str]:

@@ -73,7 +73,7 @@ class SignRestrictions(Scheme):
         known = [*variables, *(f"cum({name})" for name in variables)]
         return [
             (
-                [position("variable", name, known) for name in signs],
+                [position(name, known) for name in signs],
                 np.array([sign_of(f"The sign of '{name}'", sign) for name, sign in signs.items()]),
             )
             for signs in self.restrictions.values()

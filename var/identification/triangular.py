@@ -32,7 +32,7 @@ class _Triangular(Scheme):
 
     def _columns(self, variables: Sequence[str]) -> list[int]:
         names = self.shocks.values() if self.shocks else variables
-        return [position("variable", name, variables) for name in names]
+        return [position(name, variables) for name in names]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -46,7 +46,7 @@ class ZeroRestrictions(Scheme):
         """Each shock's zeros, as rows of the impact stacked on the long-run effects."""
         return {
             shock: [
-                offset + position("variable", name, variables)
+                offset + position(name, variables)
                 for offset, zeros in ((0, self.impact), (len(variables), self.long_run))
                 for name in zeros.get(shock, ())
             ]
