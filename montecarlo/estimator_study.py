@@ -13,10 +13,9 @@ from irfcore.results import Savable
 from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
 from montecarlo.errors import MonteCarloError, WrongTypeError, check
-from montecarlo.failures import describe_failures
 from montecarlo.grid import Cell, Sizes
 from montecarlo.processes import Process
-from montecarlo.replication import Replications
+from montecarlo.replication import Replications, describe_failures
 
 Estimator = Callable[[pd.DataFrame, int, np.random.SeedSequence], pd.DataFrame]
 
@@ -111,8 +110,9 @@ def estimator_accuracy(
     level = check.level(level)
     parameters = tuple(true.index)
     runs = grid.run_grid(
-        lambda cell: partial(_replication, process, estimator, parameters, cell),
-        grid.make_grid(periods, lags),
+        partial(_replication, process, estimator, parameters),
+        periods,
+        lags,
         process,
         replications,
         checkpoint=checkpoint,

@@ -3,17 +3,17 @@
 import hashlib
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from itertools import product, starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from montecarlo.batch import Task
 from montecarlo.errors import MonteCarloError, check
-from montecarlo.failures import describe_failures
 from montecarlo.processes import Process
-from montecarlo.replication import Replications, replicate
+from montecarlo.replication import Replications, describe_failures, replicate
 
 Sizes = int | Iterable[int]
 
@@ -28,22 +28,17 @@ class Cell(NamedTuple):
         return f"{self.periods} periods and {self.lags} lag{'s' * (self.lags != 1)}"
 
 
-def make_grid(periods: Sizes, lags: Sizes) -> list[Cell]:
-    """Every sample length with every number of lags."""
-
-    def listed(name: str, sizes: Sizes) -> list[int]:
-        several = list(sizes) if isinstance(sizes, Iterable) else [sizes]
-        if not several:
-            raise MonteCarloError(f"{name} must be a number, or a list of one or more.")
-        return list(dict.fromkeys(check.count(name, size) for size in several))
-
-    orders = listed("lags", lags)
-    return [Cell(length, order) for length in listed("periods", periods) for order in orders]
+def _listed(name: str, sizes: Sizes) -> list[int]:
+    several = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    if not several:
+        raise MonteCarloError(f"{name} must be a number, or a list of one or more.")
+    return list(dict.fromkeys(check.count(name, size) for size in several))
 
 
 def run_grid(
-    task_for: Callable[[Cell], Task],
-    cells: list[Cell],
+    task: Callable[[Cell, int, np.random.SeedSequence], Mapping[str, Any]],
+    periods: Sizes,
+    lags: Sizes,
     process: Process,
     replications: int,
     *,
@@ -51,16 +46,16 @@ def run_grid(
     settings: Mapping[str, Any] | None,
     **options: Any,
 ) -> dict[Cell, Replications]:
-    """Replicate in each cell. Cells share the seed, so lag lengths meet the same samples."""
-    tasks = {cell: task_for(cell) for cell in cells}
+    """Replicate for each length and lag. Cells share the seed, so lags meet the same samples."""
+    orders = _listed("lags", lags)
     runs = {}
-    for cell, task in tasks.items():
+    for cell in starmap(Cell, product(_listed("periods", periods), orders)):
         if checkpoint is not None:
             options["checkpoint"] = Path(checkpoint) / f"periods-{cell.periods}-lags-{cell.lags}"
         if settings is not None:
             probe = process.sample(cell.periods, np.random.default_rng(0))
             options["settings"] = {**settings, **cell._asdict(), "samples": fingerprint(probe)}
-        runs[cell] = replicate(task, replications, label=str(cell), **options)
+        runs[cell] = replicate(partial(task, cell), replications, label=str(cell), **options)
     if not any(len(run.indices) for run in runs.values()):
         raise MonteCarloError(" ".join(failure_warnings(runs)))
     return runs

@@ -1,8 +1,9 @@
 """Running a task many times, each with its own stream of random numbers."""
 
 import os
+import re
 import sys
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -16,8 +17,10 @@ from irfcore.seeds import Seed
 from montecarlo.batch import Batch, Task, Work, inside_batch, require_same_layout
 from montecarlo.checkpoint import Checkpoint
 from montecarlo.errors import MonteCarloError, check
-from montecarlo.failures import describe_failures
 from montecarlo.workers import Backlog, run_locally
+
+_NUMBER = re.compile(r"-?\b\d[\d.]*(e[-+]?\d+)?")
+_REASONS_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +60,23 @@ class Replications(Result):
     def _shown(self) -> pd.DataFrame:
         rows = [(name, array.shape) for name, array in self.arrays.items()]
         return pd.DataFrame(rows, columns=["array", "shape"])
+
+
+def describe_failures(reasons: Sequence[str], total: int, place: str = "") -> tuple[str, ...]:
+    """A sentence with the count and the commonest reasons, or none if nothing failed.
+
+    Reasons that differ only in their numbers are counted as one.
+    """
+    if not reasons:
+        return ()
+    kinds: dict[str, list[str]] = {}
+    for reason in reasons:
+        kinds.setdefault(_NUMBER.sub("#", reason), []).append(reason)
+    ranked = sorted(kinds.values(), key=len, reverse=True)
+    parts = [f'{len(kind)} like "{kind[0]}"' for kind in ranked[:_REASONS_SHOWN]]
+    if others := sum(map(len, ranked[_REASONS_SHOWN:])):
+        parts.append(f"{others} for other reasons")
+    return (f"{len(reasons)} of {total} replications failed{place}: {'; '.join(parts)}.",)
 
 
 def replicate(

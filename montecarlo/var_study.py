@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -107,7 +108,8 @@ def var_accuracy(
     `horizon` to `level` are the options of `SVAR.responses`; the rest are those of `replicate`.
     """
     require_svar(svar, MonteCarloError)
-    check.among(_columns(svar), process.variables, "The process does not generate the VAR's series")
+    columns = svar.estimator.columns
+    check.among(columns, process.variables, "The process does not generate the VAR's series")
     shocks = shared_shocks(svar, process.shocks)
     report = as_report(report) or Report({name: name for name in svar.variables})
     true = report.bind(svar.variables)(_true_responses(process, svar, shocks, horizon))
@@ -128,13 +130,11 @@ def var_accuracy(
         trial = svar.responses(horizon, **brief)
     except VarError as error:
         raise MonteCarloError(str(error)) from None
-    cells = grid.make_grid(
-        len(svar.data) if periods is None else periods, svar.lags if lags is None else lags
-    )
     positions = [svar.shocks.index(name) for name in shocks]
     runs = grid.run_grid(
-        lambda cell: _Replication(process, svar, cell, positions, report, true, options),
-        cells,
+        partial(_replication, process, svar, positions, report, true, options),
+        len(svar.data) if periods is None else periods,
+        svar.lags if lags is None else lags,
         process,
         replications,
         checkpoint=checkpoint,
@@ -168,10 +168,6 @@ def var_accuracy(
     return VarAccuracy(table, grid.failure_table(runs), replications, draws, level, tuple(warnings))
 
 
-def _columns(svar: SVAR) -> tuple[str, ...]:
-    return (*svar.variables, *svar.identification.instrument_names)
-
-
 def _true_responses(
     process: Process, svar: SVAR, shocks: tuple[str, ...], horizon: int
 ) -> np.ndarray:
@@ -190,47 +186,40 @@ def _true_responses(
     return true
 
 
-@dataclass(frozen=True, eq=False)
-class _Replication:
-    """Draws a sample and estimates its responses."""
-
-    process: Process
-    svar: SVAR
-    cell: Cell
-    shocks: list[int]  # positions among the VAR's
-    report: Report
-    true: np.ndarray
-    options: dict[str, Any]
-
-    def __call__(self, index: int, seed: np.random.SeedSequence) -> dict[str, Any]:
-        sample = self.process.sample(self.cell.periods, np.random.default_rng(child_seed(seed, 0)))
-        columns = [self.process.variables.index(name) for name in _columns(self.svar)]
-        fitted = self.svar.refit(sample[:, columns], lags=self.cell.lags)
-        horizon = len(self.true)
-        if not self.options["draws"]:
-            # Labelling the responses and finding the VAR's roots would double the cost.
-            paths = fitted.estimator.responses(
-                fitted.stacked_coefficients[None], fitted.impact[None], horizon
-            )
-            if not np.isfinite(paths).all():
-                raise MonteCarloError(f"The responses overflow within {horizon} periods.")
-            return {"estimate": self.report.bind(fitted.variables)(paths[0][:, self.shocks])}
-        responses = fitted.responses(
-            horizon, report=self.report, seed=child_seed(seed, 1), jobs=1, **self.options
-        )
-        estimate, lower, upper = map(
-            self._shared, (responses.values, responses.lower, responses.upper)
-        )
-        return {
-            "estimate": estimate,
-            "covered": (lower <= self.true) & (self.true <= upper),
-            "width": upper - lower,
-            "failed_draws": responses.failed_draws,
-        }
-
-    def _shared(self, frame: pd.DataFrame) -> np.ndarray:
-        horizon, _, variables = self.true.shape
-        return frame.to_numpy().reshape(horizon, -1, variables)[:, self.shocks]
+def _replication(
+    process: Process,
+    svar: SVAR,
+    shocks: list[int],  # positions among the VAR's
+    report: Report,
+    true: np.ndarray,
+    options: dict[str, Any],
+    cell: Cell,
+    index: int,
+    seed: np.random.SeedSequence,
+) -> dict[str, Any]:
+    """Draw a sample and estimate its responses."""
+    sample = process.sample(cell.periods, np.random.default_rng(child_seed(seed, 0)))
+    columns = [process.variables.index(name) for name in svar.estimator.columns]
+    fitted = svar.refit(sample[:, columns], lags=cell.lags)
+    horizon, _, variables = true.shape
+    if not options["draws"]:
+        # Labelling the responses and finding the VAR's roots would double the cost.
+        point = fitted.stacked_coefficients[None], fitted.impact[None]
+        paths = fitted.estimator.responses(*point, horizon)
+        if not np.isfinite(paths).all():
+            raise MonteCarloError(f"The responses overflow within {horizon} periods.")
+        return {"estimate": report.bind(fitted.variables)(paths[0][:, shocks])}
+    found = fitted.responses(horizon, report=report, seed=child_seed(seed, 1), jobs=1, **options)
+    estimate, lower, upper = (
+        np.asarray(frame).reshape(horizon, -1, variables)[:, shocks]
+        for frame in (found.values, found.lower, found.upper)
+    )
+    return {
+        "estimate": estimate,
+        "covered": (lower <= true) & (true <= upper),
+        "width": upper - lower,
+        "failed_draws": found.failed_draws,
+    }
 
 
 def _summarise(

@@ -26,7 +26,7 @@ class VarProcess(Process):
     def __init__(self, svar: SVAR) -> None:
         require_svar(svar, MonteCarloError)
         self.svar = svar
-        self.variables = (*svar.variables, *svar.identification.instrument_names)
+        self.variables = tuple(svar.estimator.columns)
         self.shocks = svar.shocks
         self.warnings = svar.warnings
         self._innovations = _innovations(svar, without=())
@@ -112,9 +112,8 @@ class ModelPlusVarProcess(ModelProcess):
         if not self._instrument_noise.size:
             return Disturbances(shocks, other=other)
         signal = shocks[:, -periods:, self._named] @ self._instrument_loadings
-        return Disturbances(
-            shocks, None, other, signal + self._instrument_noise[rows[:, -periods:]]
-        )
+        noise = self._instrument_noise[rows[:, -periods:]]
+        return Disturbances(shocks, other=other, instruments=signal + noise)
 
 
 def model_suffices(process: ModelProcess, svar: SVAR) -> bool:
