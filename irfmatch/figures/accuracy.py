@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from irfcore.errors import IrfmatchError
-from irfcore.results import FIGURES
 from irfmatch.errors import check
-from irfmatch.figures.style import BAND, INK, MUTED, add_legend, line_style, panels, styled
+from irfmatch.figures.layout import drawing, panels
+from irfmatch.figures.style import BAND, INK, MUTED, line_style
 from montecarlo import EstimatorAccuracy, VarAccuracy
 from montecarlo.grid import Cell
 
@@ -20,8 +20,7 @@ _MARKERS = "osD^v<>"
 _MC_ERRORS = 1.96
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_var_accuracy(
     result: VarAccuracy,
     *,
@@ -52,13 +51,12 @@ def plot_var_accuracy(
     )
     pairs = [(name, variable) for variable in variables for name in shocks]
     responses = table.groupby(["shock", "variable"], sort=False)
+    draw = _draw_responses if show == "responses" else _draw_coverage
     for panel, pair in zip(axes, pairs, strict=True):
         cause = f" to {shown[pair[0]]}" if len(shocks) > 1 else ""
         panel.set_title(shown[pair[1]] + cause, y=1)
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-        draw = _draw_responses if show == "responses" else _draw_coverage
         draw(panel, _by_cell(responses.get_group(pair)), result.level)
-    add_legend(figure)
     return figure
 
 
@@ -88,8 +86,7 @@ def _draw_coverage(panel: Axes, cells: dict[str, pd.DataFrame], level: float) ->
     panel.set_ylim(0, 1.03)
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
     """Coverage, bias and width by parameter, with 95% Monte Carlo intervals for the first two.
 
@@ -111,13 +108,8 @@ def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
     )
     for number, (label, rows) in enumerate(series.items()):
         place = np.arange(len(parameters)) + 0.7 * ((number + 0.5) / len(series) - 0.5)
-        style: dict[str, Any] = {
-            "color": line_style(number)["color"],
-            "marker": _MARKERS[number % len(_MARKERS)],
-            "markersize": 4,
-            "linestyle": "none",
-            "linewidth": 0.8,
-        }
+        colour, marker = line_style(number)["color"], _MARKERS[number % len(_MARKERS)]
+        style: dict[str, Any] = {"color": colour, "marker": marker, "ms": 4, "ls": "", "lw": 0.8}
         error = _MC_ERRORS * rows["coverage_mc_error"]
         coverage.errorbar(rows["coverage"], place, xerr=error, label=label, **style)
         error = _MC_ERRORS * rows["bias_mc_error"] / spread
@@ -129,17 +121,14 @@ def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
     coverage.set(title="Coverage", xlabel="Share of intervals", xlim=(0, 1.02))
     bias.set(title="Bias", xlabel="Multiples of the RMSE")
     width.set(title="Median width", xlabel="Multiples of the RMSE", xlim=(0, None))
-    for panel in figure.axes:
+    left = (0.3 + 0.075 * max(map(len, parameters))) / figure.get_figwidth()
+    step = (1 - min(left, 0.4)) / 3
+    for column, panel in enumerate(figure.axes):
         panel.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.set_yticks(range(len(parameters)), parameters if panel is coverage else [])
         panel.set_ylim(len(parameters) - 0.5, -0.5)
         for row in range(0, len(parameters), 2):
             panel.axhspan(row - 0.5, row + 0.5, color=BAND, alpha=0.35, linewidth=0, zorder=0)
-    longest = max(map(len, parameters))
-    left = (0.3 + 0.075 * longest) / figure.get_figwidth()
-    step = (1 - min(left, 0.4)) / 3
-    for column, panel in enumerate(figure.axes):
         box = panel.get_position()
         panel.set_position((1 - (3 - column) * step, box.y0, 0.9 * step, box.height))
-    add_legend(figure)
     return figure

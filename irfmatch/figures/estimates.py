@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from irfcore.results import FIGURES
 from irfmatch.estimators.examination import FitTest, Profiles, Sensitivity
 from irfmatch.estimators.fit import Fit
-from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, add_legend, line_style, panels, styled
+from irfmatch.figures.layout import drawing, panels
+from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, line_style
 
 _MAIN_RESPONSES = 6
 
@@ -18,8 +19,7 @@ def plot_fit(fit: Fit, **options: Any) -> Figure:
     return fit.plot(**options)
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_profiles(profiles: Profiles) -> Figure:
     figure, axes = panels(
         len(profiles.estimates),
@@ -37,12 +37,10 @@ def plot_profiles(profiles: Profiles) -> Figure:
             panel.xaxis.set_major_formatter("{x:g}")
             panel.minorticks_off()
         panel.set_title(name)
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
     """For each estimate, the responses that move it most."""
     table = sensitivity.by_response
@@ -64,13 +62,11 @@ def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_fit_test(test: FitTest) -> Figure:
     figure, (panel,) = panels(
         1, title=f"Test of fit: p = {test.p_value:.3f}", x_label="Criterion", y_label="Draws"
     )
     panel.hist(test.draws, bins=30, color=BAND, edgecolor=MUTED, label="If the model is right")
     panel.axvline(test.criterion, **line_style(0), label="In the data")
-    add_legend(figure)
     return figure

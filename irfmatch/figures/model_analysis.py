@@ -6,31 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from irfcore.errors import IrfmatchError
-from irfcore.results import FIGURES
-from irfmatch.figures.style import (
-    BAND,
-    COLOURS,
-    HATCHES,
-    INK,
-    MUTED,
-    add_legend,
-    line_style,
-    panels,
-    styled,
-)
-from irfmatch.postestimation import (
-    Forecast,
-    LossSurface,
-    ShockContributions,
-    Smoothed,
-    VarianceShares,
-)
+from irfmatch.errors import check
+from irfmatch.figures.layout import drawing, long_legend, panels
+from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, fill_style, line_style
+from irfmatch.postestimation import Forecast, LossSurface, ShockContributions, Smoothed
 from irfmatch.postestimation.history import INITIAL_STATE, STEADY_STATE
 from irfmatch.postestimation.policy import INDETERMINATE, UNSTABLE
+from irfmatch.postestimation.shares import VarianceShares
 
 _WIDE = (4.2, 2.4)
 
@@ -46,24 +33,7 @@ def _label_periods(panel: Axes, index: pd.Index) -> None:
     panel.set_xlim(-0.5, len(index) - 0.5)
 
 
-def _add_long_legend(figure: Figure) -> None:
-    """A legend that may need several rows, for which the figure grows."""
-    add_legend(figure)
-    rows = math.ceil(len(figure.legends[0].get_texts()) / 5)
-    old, new = figure.get_figheight(), figure.get_figheight() + 0.2 * (rows - 1)
-    figure.set_figheight(new)
-    for panel in figure.axes:
-        left, bottom, width, height = panel.get_position().bounds
-        panel.set_position((left, bottom * old / new, width, height * old / new))
-
-
-def _fill(number: int) -> dict[str, object]:
-    hatch = HATCHES[(number + 3 * (number // len(COLOURS))) % len(HATCHES)]
-    return {"facecolor": COLOURS[number % len(COLOURS)], "hatch": hatch, "edgecolor": "white"}
-
-
-@FIGURES.register
-@styled
+@drawing
 def plot_smoothed(result: Smoothed, *, kind: str = "series") -> Figure:
     """The smoothed "series" with the data, the one-step "forecasts", or the "shocks"."""
     choices = {
@@ -71,9 +41,7 @@ def plot_smoothed(result: Smoothed, *, kind: str = "series") -> Figure:
         "forecasts": (result.forecasts, "One-step forecasts", "forecast"),
         "shocks": (result.shocks, "Smoothed shocks", "smoothed"),
     }
-    if kind not in choices:
-        raise IrfmatchError(f"kind must be one of {', '.join(choices)}, not {kind!r}.")
-    frame, title, label = choices[kind]
+    frame, title, label = choices[check.choice("kind", kind, choices)]
     units = "Standard deviations" if kind == "shocks" else "The model's units"
     figure, axes = panels(frame.shape[1], title=title, y_label=units, size=(3.5, 2.0))
     periods = np.arange(len(frame))
@@ -92,12 +60,10 @@ def plot_smoothed(result: Smoothed, *, kind: str = "series") -> Figure:
             panel.axhline(0, color=MUTED, linewidth=0.6)
         panel.set_title(name)
         _label_periods(panel, frame.index)
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_forecast(result: Forecast, *, last: int = 24) -> Figure:
     """Each forecast with its band, after the `last` periods of smoothed history."""
     history = result.history.iloc[-max(last, 1) :]
@@ -113,12 +79,10 @@ def plot_forecast(result: Forecast, *, last: int = 24) -> Figure:
         panel.plot(ahead, values, label="forecast", **line_style(0))
         panel.set_title(name)
         _label_periods(panel, history.index.append(result.values.index))
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_contributions(result: ShockContributions, *, last: int | None = None) -> Figure:
     """Bars stacked from the steady state, for all periods or the `last` (forecasts too)."""
     shown = slice(None if last is None else -max(last, 1), None)
@@ -133,10 +97,10 @@ def plot_contributions(result: ShockContributions, *, last: int | None = None) -
         mean = parts[STEADY_STATE].to_numpy()
         top, bottom = mean, mean
         for number, source in enumerate(parts.columns.drop(STEADY_STATE)):
-            style = {"facecolor": BAND} if source == INITIAL_STATE else _fill(number)
+            style = {"facecolor": BAND} if source == INITIAL_STATE else fill_style(number)
             above, below = top + parts[source].clip(0), bottom + parts[source].clip(None, 0)
-            panel.stairs(above, edges, baseline=top, fill=True, linewidth=0, label=source, **style)
-            panel.stairs(below, edges, baseline=bottom, fill=True, linewidth=0, **style)
+            panel.stairs(above, edges, baseline=top, fill=True, label=source, **style)
+            panel.stairs(below, edges, baseline=bottom, fill=True, **style)
             top, bottom = above, below
         panel.use_sticky_edges = False
         panel.plot(series[name].to_numpy(), color=INK, label="total")
@@ -146,33 +110,30 @@ def plot_contributions(result: ShockContributions, *, last: int | None = None) -
             panel.axvline(start, color=INK, linewidth=0.7, linestyle=":", label="forecast begins")
         panel.set_title(name)
         _label_periods(panel, series.index)
-    _add_long_legend(figure)
+    long_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_shares(result: VarianceShares) -> Figure:
     """For each variable, a stacked bar of the shares at each horizon."""
     variables = result.shares.index.unique("variable")
-    total = "the squared cumulated response" if result.cumulated else "forecast-error variance"
     figure, axes = panels(
-        len(variables), title=f"Shares of {total}", x_label="Periods after the impact"
+        len(variables), title=result._heading(), x_label="Periods after the impact"
     )
     for panel, name in zip(axes, variables, strict=True):
         shares = result.shares.xs(name, level="variable").fillna(0)
         labels = ["all" if horizon == math.inf else str(horizon) for horizon in shares.index]
         bottoms = shares.cumsum(axis="columns") - shares
         for number, shock in enumerate(shares.columns):
-            style = {"label": shock, "linewidth": 0.3, **_fill(number)}
+            style: Any = fill_style(number) | {"label": shock, "linewidth": 0.3}
             panel.bar(labels, shares[shock], bottom=bottoms[shock], **style)
         panel.set(title=name, ylim=(0, 1))
-    _add_long_legend(figure)
+    long_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_loss_surface(result: LossSurface, *, title: str = "Loss under the rule") -> Figure:
     """The loss over one or two coefficients. Rules with no unique stable solution are hatched."""
     table = result.table
@@ -182,22 +143,15 @@ def plot_loss_surface(result: LossSurface, *, title: str = "Loss under the rule"
             f"The figure needs one or two coefficients that vary, not {len(names)}."
         )
     figure, (panel,) = panels(1, title=title, size=(6.0, 4.0))
-    marks = {INDETERMINATE: "////", UNSTABLE: "xxxx"}
-    hatched: dict[str, Any] = {"facecolor": "white", "edgecolor": MUTED, "linewidth": 0}
+    hatched = {"facecolor": "white", "edgecolor": MUTED, "linewidth": 0, "zorder": 1}
     cells = [_cell_edges(table[name]) for name in names]
-    for status, hatch in marks.items():
+    for status, hatch in ((INDETERMINATE, "////"), (UNSTABLE, "xxxx")):
         rows = (table["status"] == status).to_numpy()
         if rows.any():
             left, right = (edge[rows] for edge in cells[0])
             low, high = (edge[rows] for edge in cells[1]) if names[1:] else (0, 1)
             scale = panel.transData if names[1:] else panel.get_xaxis_transform()
-            style: dict[str, Any] = {
-                "hatch": hatch,
-                "label": status,
-                "transform": scale,
-                "zorder": 1,
-                **hatched,
-            }
+            style: Any = hatched | {"hatch": hatch, "label": status, "transform": scale}
             panel.bar(left, high - low, right - left, low, align="edge", **style)
     if names[1:]:
         _contours(figure, panel, table, names, result.best_loss)
@@ -206,14 +160,8 @@ def plot_loss_surface(result: LossSurface, *, title: str = "Loss under the rule"
         panel.plot(table[names[0]], table["loss"], color=INK)
         panel.set(xlabel=names[0], ylabel="Loss")
         height = result.best_loss
-    star: dict[str, Any] = {
-        "color": COLOURS[0],
-        "markersize": 12,
-        "markeredgecolor": "white",
-        "clip_on": False,
-    }
+    star: dict[str, Any] = {"color": COLOURS[0], "ms": 12, "mec": "white", "clip_on": False}
     panel.plot(result.best[names[0]], height, "*", label=f"best: {result.best_loss:.3g}", **star)
-    add_legend(figure)
     return figure
 
 
@@ -227,8 +175,6 @@ def _cell_edges(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 def _contours(
     figure: Figure, panel: Axes, table: pd.DataFrame, names: list[str], least: float
 ) -> None:
-    from matplotlib.colors import BoundaryNorm
-
     losses = table.pivot(index=names[1], columns=names[0], values="loss")
     # The loss explodes near indeterminacy, so the shades follow its quantiles.
     steps = np.nanquantile(losses, [0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9])

@@ -9,31 +9,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irfcore.errors import IrfmatchError, suggestion
-from irfcore.results import FIGURES
+from irfcore.errors import IrfmatchError
+from irfmatch.errors import check
 from irfmatch.estimators.posterior import Posterior
-from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, add_legend, panels, styled
+from irfmatch.figures.layout import drawing, panels
+from irfmatch.figures.style import BAND, COLOURS, INK, MUTED
 
 _TRACE_POINTS = 600
 _PUBLISHED = ["published", "published_lower", "published_upper"]
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_posterior(
-    result: Posterior,
-    *,
-    kind: str = "density",
-    parameters: Sequence[str] | None = None,
+    result: Posterior, *, kind: str = "density", parameters: Sequence[str] | None = None
 ) -> Figure:
     """A panel for each parameter: its prior and posterior, or with kind="trace" its chains."""
     known = list(result.priors)
     names = [parameters] if isinstance(parameters, str) else list(parameters or known)
-    for name in names:
-        if name not in known:
-            raise IrfmatchError(f"'{name}' was not estimated. {suggestion(name, known)}")
-    if kind not in ("density", "trace"):
-        raise IrfmatchError(f"kind must be 'density' or 'trace', not {kind!r}.")
+    check.among(names, known, "There is no estimated parameter")
+    check.choice("kind", kind, ("density", "trace"))
     if kind == "trace" and not result.draws.size:
         raise IrfmatchError("This posterior has only a mode. Estimate it with some draws.")
     figure, axes = panels(
@@ -51,7 +45,6 @@ def plot_posterior(
             _trace(panel, draws, name, result.r_hat[name])
         else:
             _density(panel, result, name, draws.ravel())
-    add_legend(figure)
     return figure
 
 

@@ -1,7 +1,6 @@
 """Impulse responses: a target with its band, and any models against it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,18 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from irfcore.errors import IrfmatchError, suggestion
+from irfcore.errors import IrfmatchError
 from irfcore.results import FIGURES
+from irfmatch.errors import check
 from irfmatch.estimators.comparison import Comparison, side_by_side
 from irfmatch.estimators.records import Context
-from irfmatch.figures.style import BAND, INK, MUTED, add_legend, line_style, panels, styled
+from irfmatch.figures.layout import drawing, panels
+from irfmatch.figures.style import BAND, INK, MUTED, line_style
 from var import Responses
 
 _MAX_PANELS = 144
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_comparison(
     comparison: Comparison,
     *,
@@ -29,30 +29,22 @@ def plot_comparison(
     units: Mapping[str, str] | None = None,
 ) -> Figure:
     """A panel for each response to `shock`, or a column of panels for each shock."""
-    comparison = replace(
-        comparison,
-        labels={**comparison.labels, **(labels or {})},
-        units={**comparison.units, **(units or {})},
-    )
+    labels, units = {**comparison.labels, **(labels or {})}, {**comparison.units, **(units or {})}
     table, shocks = comparison.table, comparison.shocks
     if shock is not None:
-        if shock not in shocks:
-            raise IrfmatchError(f"There is no shock '{shock}'. {suggestion(shock, shocks)}")
+        check.among([shock], shocks, "There is no shock")
         table, shocks = table[table["shock"] == shock], (shock,)
     paths = dict(iter(table.groupby(["variable", "shock"], sort=False)))
     places = [(variable, name) for variable in table["variable"].unique() for name in shocks]
     if len(places) > _MAX_PANELS and len(shocks) > 1:
         raise IrfmatchError(f"{len(places)} panels are too many. Choose one with shock='...'.")
-
-    def label(name: str) -> str:
-        return comparison.labels.get(name, name)
-
+    label = {name: name for place in places for name in place} | labels
     single = len(shocks) == 1
     figure, axes = panels(
         len(places),
-        title=f"Responses to the {label(shocks[0])} shock" if single else "Impulse responses",
+        title=f"Responses to the {label[shocks[0]]} shock" if single else "Impulse responses",
         x_label=f"{comparison.period} after the shock",
-        y_label="" if comparison.units else "Response, in each variable's own units",
+        y_label="" if units else "Response, in each variable's own units",
         columns=None if single else len(shocks),
     )
     for panel, (variable, name) in zip(axes, places, strict=True):
@@ -63,10 +55,9 @@ def plot_comparison(
         # Labels at fixed places spare matplotlib a slow search for room.
         panel.xaxis.set_label_coords(0.5, -0.2)
         panel.yaxis.set_label_coords(-0.5 / panel.get_position().width / figure.get_figwidth(), 0.5)
-        panel.set_title(label(variable) if single else f"{label(variable)} to {label(name)}", y=1)
-        if variable in comparison.units:
-            panel.set_ylabel(comparison.units[variable], fontsize=8)
-    add_legend(figure)
+        panel.set_title(label[variable] if single else f"{label[variable]} to {label[name]}", y=1)
+        if variable in units:
+            panel.set_ylabel(units[variable], fontsize=8)
     return figure
 
 

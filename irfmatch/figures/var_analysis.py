@@ -10,19 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import var
-from irfcore.errors import IrfmatchError, suggestion
-from irfcore.results import FIGURES
-from irfmatch.figures.style import (
-    BAND,
-    COLOURS,
-    HATCHES,
-    INK,
-    MUTED,
-    add_legend,
-    line_style,
-    panels,
-    styled,
-)
+from irfmatch.errors import check
+from irfmatch.figures.layout import drawing, long_legend, panels, styled
+from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, fill_style, line_style
 
 Labels = Mapping[str, str] | None
 
@@ -42,19 +32,8 @@ def _namer(labels: Labels) -> Callable[[str], str]:
 
 def _chosen(kind: str, wanted: Sequence[str] | str | None, known: Sequence[str]) -> list[str]:
     names = list(known if wanted is None else [wanted] if isinstance(wanted, str) else wanted)
-    for name in names or [""]:
-        if name not in known:
-            raise IrfmatchError(f"There is no {kind} '{name}'. {suggestion(name, known)}")
+    check.among(names or [""], known, f"There is no {kind}")
     return names
-
-
-def _fill(number: int) -> dict[str, Any]:
-    return {
-        "facecolor": COLOURS[number % len(COLOURS)],
-        "hatch": HATCHES[(number + number // len(COLOURS)) % len(HATCHES)],
-        "edgecolor": "white",
-        "linewidth": 0,
-    }
 
 
 def _times(index: pd.Index) -> tuple[np.ndarray, str]:
@@ -71,26 +50,6 @@ def _whole_ticks(panel: Axes, count: int = 5) -> None:
     panel.margins(x=0)
 
 
-def _shock_legend(figure: Figure) -> None:
-    """The usual legend or, if the shocks' names would not fit in its row, one on the right."""
-    entries = {
-        label: handle
-        for panel in figure.axes
-        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
-    width, inches = figure.get_figwidth(), [0.8 + 0.075 * len(label) for label in entries]
-    if len(entries) <= 5 and sum(inches) < width:
-        add_legend(figure)
-        return
-    wider = width + max(inches)
-    figure.set_figwidth(wider)
-    grid: Any = figure.axes[0].get_gridspec()
-    grid.update(left=grid.left * width / wider, right=grid.right * width / wider)
-    for panel in figure.axes:
-        panel.set_position(panel.get_subplotspec().get_position(figure))  # type: ignore[union-attr]
-    figure.legend(list(entries.values()), list(entries), loc="center right")
-
-
 def _largest_shocks(parts: pd.DataFrame, shocks: Sequence[str] | str | None) -> list[str]:
     """The shocks asked for, or as many of the most important ones as a legend can tell apart."""
     names = _chosen("shock", shocks, list(parts.columns.unique("shock")))
@@ -100,8 +59,7 @@ def _largest_shocks(parts: pd.DataFrame, shocks: Sequence[str] | str | None) -> 
     return [name for name in names if name in kept]
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_forecast_error_shares(
     shares: var.ForecastErrorShares,
     *,
@@ -123,8 +81,8 @@ def plot_forecast_error_shares(
     for panel, variable in zip(axes, variables, strict=True):
         bottom = np.zeros(len(percent))
         for number, shock in enumerate(shocks):
-            top = bottom + percent[shock, variable].to_numpy()
-            panel.stairs(top, edges, baseline=bottom, fill=True, label=name(shock), **_fill(number))
+            top, style = bottom + percent[shock, variable].to_numpy(), fill_style(number)
+            panel.stairs(top, edges, baseline=bottom, fill=True, label=name(shock), **style)
             bottom = top
         if bottom.min() < 99.99:
             whole = np.full(len(percent), 100)
@@ -132,12 +90,11 @@ def plot_forecast_error_shares(
         panel.set(ylim=(0, 100), xlim=edges[[0, -1]])
         panel.set_title(name(variable), y=1)
         _whole_ticks(panel)
-    _shock_legend(figure)
+    long_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_spectral_shares(
     shares: var.SpectralShares, *, shocks: Sequence[str] | None = None, labels: Labels = None
 ) -> Figure:
@@ -151,25 +108,23 @@ def plot_spectral_shares(
         x_label="Percent of the variance",
         size=(2.9, 0.8 + 0.24 * len(rows)),
     )
-    grid = axes[0].get_gridspec()
+    grid: Any = axes[0].get_gridspec()
     margin = min((0.4 + 0.07 * max(map(len, names))) / figure.get_figwidth(), 0.45)
-    grid.update(left=margin, wspace=0.15)  # type: ignore[union-attr]
+    grid.update(left=margin, wspace=0.15)
     for number, (panel, shock) in enumerate(zip(axes, shocks, strict=True)):
-        panel.set_subplotspec(grid[number])  # type: ignore[index]
+        panel.set_subplotspec(grid[number])
         panel.barh(rows, percent[shock], color=COLOURS[5], height=0.7, label="Estimate")
         if shares.lower is not None and shares.upper is not None:
             interval = f"{100 * shares.level:g}% percentile interval"
             panel.hlines(rows, shares.lower[shock], shares.upper[shock], INK, lw=1, label=interval)
         panel.set_yticks(rows, names)
-        panel.tick_params(labelleft=panel.get_subplotspec().is_first_col())  # type: ignore[union-attr]
+        panel.tick_params(labelleft=grid[number].is_first_col())
         panel.set(xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5))
         panel.set_title(f"{name(shock)} shock", y=1)
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_history(
     history: var.HistoricalDecomposition,
     *,
@@ -193,7 +148,7 @@ def plot_history(
     )
     for panel, variable in zip(axes, variables, strict=True):
         own = parts.xs(variable, axis=1, level="variable")
-        layers = [(own[x], name(x), _fill(number)) for number, x in enumerate(shocks)]
+        layers = [(own[x], name(x), fill_style(number)) for number, x in enumerate(shocks)]
         if rest:
             layers.append((own[rest].sum(axis=1), "Remaining shocks", {"facecolor": BAND}))
         for side in (np.maximum, np.minimum):
@@ -206,12 +161,11 @@ def plot_history(
         panel.plot(times, gap, color=INK, linewidth=1, label="Data less baseline")
         panel.set_title(name(variable), y=1)
         _whole_ticks(panel, 10)
-    _shock_legend(figure)
+    long_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_shocks(
     svar: var.SVAR, *, shocks: Sequence[str] | None = None, labels: Labels = None
 ) -> Figure:
@@ -231,12 +185,10 @@ def plot_shocks(
         panel.plot(times, series[shock].to_numpy(), color=INK, linewidth=0.9, label="Shock")
         panel.set_title(_namer(labels)(shock), y=1)
         _whole_ticks(panel, 10)
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_lag_selection(selection: var.LagSelection) -> Figure:
     """Each criterion by number of lags, with its minimum marked."""
     figure, (panel,) = panels(
@@ -247,12 +199,10 @@ def plot_lag_selection(selection: var.LagSelection) -> Figure:
         panel.plot(values.index, values.to_numpy(), label=f"{_CRITERIA[key]}: {best}", **style)
         panel.plot(best, values[best], "o", color=style["color"], clip_on=False)
     _whole_ticks(panel, 12)
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_stability(stability: var.Stability) -> Figure:
     """The companion matrix's roots against the unit circle."""
     roots = stability.roots
@@ -270,12 +220,10 @@ def plot_stability(stability: var.Stability) -> Figure:
         if kept.any():
             panel.plot(roots[kept].real, roots[kept].imag, marker, color=colour, ms=5, label=label)
     panel.set_aspect("equal", adjustable="datalim")
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_residual_tests(tests: var.ResidualTests, *, labels: Labels = None) -> Figure:
     """Each residual's autocorrelations, under the p-value of the longest Portmanteau test."""
     table, correlations = tests.table.loc["portmanteau"], tests.autocorrelations
@@ -294,12 +242,10 @@ def plot_residual_tests(tests: var.ResidualTests, *, labels: Labels = None) -> F
         panel.set(ylim=(-limit, limit), xlim=(0.5, lags + 0.5))
         panel.set_title(_namer(labels)(variable), y=1)
         _whole_ticks(panel)
-    add_legend(figure)
     return figure
 
 
-@FIGURES.register
-@styled
+@drawing
 def plot_overidentification(test: var.OveridentificationTest) -> Figure:
     """The likelihood ratio against its chi-square and bootstrap distributions."""
     from scipy.stats import chi2
@@ -319,7 +265,6 @@ def plot_overidentification(test: var.OveridentificationTest) -> Figure:
     panel.plot(grid, chi2.pdf(grid, test.df), label=label, **line_style(1))
     panel.axvline(test.statistic, color=INK, label="Data")
     panel.set(xlim=(0, end), ylim=(0, None))
-    add_legend(figure)
     return figure
 
 
@@ -351,5 +296,4 @@ def plot_bands(
                 panel.plot(path, linewidth=1.1, label=band.capitalize(), **line_style(number))
         panel.set_title(name(variable), y=1)
         _whole_ticks(panel)
-    add_legend(figure)
     return figure
