@@ -36,8 +36,6 @@ def quantiles(
             failures.append(str(error))
     if not results:
         raise EstimationError(f"None of the draws gives a result. The first: {failures[0]}")
-    warnings = [
-        f"{len(failures)} of {len(points)} draws are left out of the bands. The first: {reason}"
-        for reason in failures[:1]
-    ]
-    return np.quantile(results, probabilities, axis=0), tuple(warnings)
+    left_out = f"{len(failures)} of {len(points)} draws are left out of the bands."
+    warnings = tuple(f"{left_out} The first: {reason}" for reason in failures[:1])
+    return np.quantile(results, probabilities, axis=0), warnings

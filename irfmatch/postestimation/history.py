@@ -10,7 +10,6 @@ import pandas as pd
 from dsge import Model
 from dsge.likelihood import KalmanFilter, observations
 from dsge.likelihood.observations import require_enough_shocks
-from irfcore.errors import suggestion
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from irfmatch.errors import EstimationError, check
@@ -286,10 +285,9 @@ def _memberships(model: Model, groups: Mapping[str, Sequence[str]] | None) -> di
     for group, shocks in groups.items():
         if group in (OTHER_SHOCKS, INITIAL_STATE, STEADY_STATE, "total", "variable", "period"):
             raise EstimationError(f"The table already has a column '{group}'. Rename that group.")
-        for shock in [shocks] if isinstance(shocks, str) else shocks:
-            if shock not in model.shocks:
-                hint = suggestion(shock, model.shocks)
-                raise EstimationError(f"The group '{group}' has an unknown shock '{shock}'. {hint}")
+        members = [shocks] if isinstance(shocks, str) else list(shocks)
+        check.among(members, model.shocks, f"The group '{group}' has an unknown shock")
+        for shock in members:
             if owners.setdefault(shock, group) != group:
                 raise EstimationError(
                     f"The shock '{shock}' is in both '{owners[shock]}' and '{group}'. Keep one."

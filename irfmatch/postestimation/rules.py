@@ -123,9 +123,8 @@ def with_rule(
         if rule.count("=") != 1:
             raise EstimationError(f"The rule needs one '=', as in 'r = a*inflation', not '{rule}'.")
         left, right = map(translate, rule.split("="))
-        for name in new:
-            if timed(name) not in (left - right).free_symbols:
-                raise EstimationError(f"'{name}' is in the grid, but not in the rule. Remove it.")
+        if unused := [name for name in new if timed(name) not in (left - right).free_symbols]:
+            raise EstimationError(f"'{unused[0]}' is in the grid, but not in the rule. Remove it.")
         old = equations[row]  # it goes on determining the steady state
         static = old.residual if old.static is None else old.static
         equations[row] = Equation(left - right, Place("the rule", 1), old.tags, static)

@@ -9,9 +9,8 @@ import numpy as np
 from dsge import Model, StateSpace
 from dsge.errors import SolutionError
 from irfcore import formula
-from irfcore.errors import suggestion
 from irfcore.formula import FormulaError
-from irfmatch.errors import EstimationError
+from irfmatch.errors import EstimationError, check
 
 Variables: TypeAlias = Sequence[str] | Mapping[str, str]
 
@@ -147,12 +146,8 @@ class ReportedSpace:
 
 def _parse(model: Model, text: str) -> formula.Node:
     tree = formula.Name(text) if text in model.variables else formula.parse(text)
-    for name in formula.names(tree):
-        if name not in model.variables:
-            raise EstimationError(
-                f"Cannot report '{text}': '{name}' is not a variable of {model.name}. "
-                f"{suggestion(name, model.variables)}"
-            )
+    lacks = f"Cannot report '{text}': {model.name} has no variable"
+    check.among(formula.names(tree), model.variables, lacks)
     return tree
 
 

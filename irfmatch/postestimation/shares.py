@@ -35,11 +35,7 @@ class VarianceShares(Drawable):
     def to_frame(self) -> pd.DataFrame:
         frames = {"share": self.shares, "lower": self.lower}
         frames |= {"median": self.median, "upper": self.upper}
-        long = {
-            name: frame.stack(future_stack=True)
-            for name, frame in frames.items()
-            if frame is not None
-        }
+        long = {name: f.stack(future_stack=True) for name, f in frames.items() if f is not None}
         return pd.DataFrame(long).reorder_levels(["shock", "variable", "horizon"]).reset_index()
 
     def _heading(self) -> str:
@@ -79,9 +75,8 @@ def variance_shares(
     free, mode = central_values(posterior)
     shown = (model.source.observed or model.variables) if variables is None else variables
     solve = ReportedSpace(model, shown, free=free)
-    decompose = _cumulated if cumulated else _textbook
     space = solve(mode)
-    shares = decompose(space, listed)
+    shares = _shares(space, listed, cumulated)
     warnings: tuple[str, ...] = ()
     labels = [pd.Index(listed, dtype=object), space.variables]
     index = pd.MultiIndex.from_product(labels, names=["horizon", "variable"])
@@ -92,7 +87,7 @@ def variance_shares(
     lower = median = upper = None
     if posterior is not None and posterior.draws.size:
         points = posterior.sample(draws)
-        bands, warnings = quantiles(lambda theta: decompose(solve(theta), listed), points, level)
+        bands, warnings = quantiles(lambda x: _shares(solve(x), listed, cumulated), points, level)
         lower, median, upper = map(frame, bands)
     if undefined := list(index[np.isnan(shares).any(axis=1)].unique("variable")):
         names = ", ".join(undefined)
@@ -100,11 +95,9 @@ def variance_shares(
     return VarianceShares(frame(shares), lower, median, upper, cumulated, level, warnings)
 
 
-def _textbook(space: StateSpace, horizons: list[float]) -> np.ndarray:
-    return variance_decomposition(space, horizons).shares.to_numpy()
-
-
-def _cumulated(space: StateSpace, horizons: list[float]) -> np.ndarray:
+def _shares(space: StateSpace, horizons: list[float], cumulated: bool) -> np.ndarray:
+    if not cumulated:
+        return variance_decomposition(space, horizons).shares.to_numpy()
     count = len(space.shocks)
     # The response to a shock that is repeated every period is the cumulated response.
     repeated = np.eye(count)[:, np.newaxis].repeat(int(max(horizons)) + 1, axis=1)
