@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from irfcore.checks import MAX_BYTES
 from irfcore.files import write_atomically
+from irfmatch.data.files.grid import MAX_BYTES
 from irfmatch.errors import DataError
 from irfmatch.version import __version__
 

@@ -14,9 +14,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from irfcore.checks import MAX_BYTES
 from irfcore.errors import did_you_mean, suggestion
-from irfmatch.data.files.grid import Cell, Grid, check_size
+from irfmatch.data.files.grid import MAX_BYTES, Cell, Grid, check_size
 from irfmatch.data.files.numbers import is_number
 from irfmatch.data.files.options import ReadOptions, spelled
 from irfmatch.data.files.text import text_grid

@@ -272,3 +272,11 @@ def test_a_mangled_file_is_read_or_refused(tmp_path_factory, base, edits):
         assert str(error).endswith((".", "?"))
     else:
         assert np.isfinite(data.to_numpy()).all() and data.index.is_monotonic_increasing
+
+
+def test_a_file_over_the_documented_size_is_refused(tmp_path):
+    path = tmp_path / "large.csv"
+    with path.open("wb") as file:
+        file.truncate(100_000_001)
+    with pytest.raises(DataError, match="more than 100 MB"):
+        read_data(path)
