@@ -1,0 +1,3 @@
+function varargout = keyboard(varargin)
+  error('keyboard waits for the keyboard, and nobody can answer here. Remove that call.');
+end

@@ -1,0 +1,3 @@
+function pause(varargin)
+  % Nobody is watching, so there is nothing to wait for.
+end
