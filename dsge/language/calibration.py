@@ -1,6 +1,7 @@
 """Turn the state at the first computing command into formulas in the model's parameters."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from dsge.errors import ModelError
@@ -26,12 +27,16 @@ class Calibration:
         # These blocks saw the values from before steady_state_model replaced them.
         lasting = [value for value in known if value.name.text not in steady_parameters]
         self.initial_values = Formulas(workspace, lasting + initial).assignments(initial)
-        formulas = Formulas(workspace, lasting)
+        formulas = self._formulas = Formulas(workspace, lasting)
         self.moments = [
             replace(moment, value=formulas.rewrite(moment.value))
             for moment in script.shocks.moments
         ]
         self.amounts = {value.name.text: value.amount for value in known + constants + initial}
+
+    def following(self, rows: Iterable[Assignment]) -> tuple[Assignment, ...]:
+        """The rows, with their formulas in the names of parameters."""
+        return tuple(replace(row, value=self._formulas.rewrite(row.value)) for row in rows)
 
     def require(self, needed: set[str]) -> None:
         """Stop if the model needs a parameter whose value we cannot tell."""

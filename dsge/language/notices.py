@@ -3,6 +3,7 @@
 from difflib import get_close_matches
 
 from dsge.language.script import Script
+from dsge.language.source import Command
 from dsge.language.syntax.statements import Statement
 from dsge.language.workspace import Workspace
 
@@ -16,6 +17,16 @@ def summarize(workspace: Workspace, script: Script, *, linear: bool) -> tuple[st
     if "options_.relative_irf" in workspace.matlab:
         notices.append(f"{workspace.matlab['options_.relative_irf'].name.place}: {_NOT_RELATIVE}")
     return tuple(dict.fromkeys(notices))
+
+
+def several_commands(commands: tuple[Command, ...], chosen: int | None) -> list[str]:
+    if len(commands) < 2:
+        return []
+    listed = ", ".join(f"{each.kind} at line {each.place.line}" for each in commands)
+    return [
+        f"The file has {len(commands)} estimation commands ({listed}), and number {chosen or 1} "
+        "counts. Choose another with --command N, or command=N in Python."
+    ]
 
 
 def _skipped(script: Script) -> list[str]:

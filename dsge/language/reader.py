@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
+from dsge.errors import ModelError, check
 from dsge.language.blocks.model import ModelBlock
 from dsge.language.blocks.steady_state import SteadyStateBlock, refuse_steady_state_file
 from dsge.language.blocks.trends import detrended
 from dsge.language.calibration import Calibration
+from dsge.language.commands import ESTIMATING, estimation_commands
 from dsge.language.declarations import Declarations
-from dsge.language.macros import expand
-from dsge.language.notices import summarize
+from dsge.language.macros import Expanded, expand
+from dsge.language.notices import several_commands, summarize
 from dsge.language.script import Script
 from dsge.language.source import Assignment, ModelFile, names_in_equations
 from dsge.language.study import Study
@@ -25,21 +27,35 @@ _STRUCTURE = ("model", "model_options", "steady_state_model")
 
 
 def read_model_file(
-    path: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None
+    path: str | os.PathLike[str],
+    *,
+    defines: Mapping[str, object] | None = None,
+    command: int | None = None,
 ) -> ModelFile:
-    """Read a file in Dynare's language. `defines` sets macro variables, like Dynare's -D."""
+    """Read a file in Dynare's language. `defines` sets macro variables, like Dynare's -D.
+
+    Values count as they stand at the first computing command. With `command`, they count as they
+    stand at that estimation command, counted from 1. A file that has none takes 1 too.
+    """
     path = Path(path)
-    return _read(*expand(read_text(path), str(path), path.parent, defines or {}), path.stem, path)
+    expanded = expand(read_text(path), str(path), path.parent, defines or {})
+    return _read(expanded, path.stem, path, command)
 
 
 def parse_model_text(
-    text: str, *, name: str = "<text>", defines: Mapping[str, object] | None = None
+    text: str,
+    *,
+    name: str = "<text>",
+    defines: Mapping[str, object] | None = None,
+    command: int | None = None,
 ) -> ModelFile:
     """Read a model from a string. `@#include` looks in the current folder."""
-    return _read(*expand(text, name, Path(), defines or {}), name, None)
+    return _read(expand(text, name, Path(), defines or {}), name, None, command)
 
 
-def _read(source: Span, notices: list[str], name: str, path: Path | None) -> ModelFile:
+def _read(expanded: Expanded, name: str, path: Path | None, command: int | None) -> ModelFile:
+    source, notices, included = expanded
+    folder = path.parent if path else Path()
     declared = Declarations()
     statements = _declare(source, declared)
     model, steady = ModelBlock(declared), SteadyStateBlock(declared)
@@ -60,8 +76,10 @@ def _read(source: Span, notices: list[str], name: str, path: Path | None) -> Mod
 
     workspace = Workspace(declared, notices)
     steady_parameters = steady.assigned.intersection(declared.names("parameters"))
-    script = Script(workspace, path.parent if path else Path(), steady_parameters)
-    study = Study(workspace)
+    commands = estimation_commands(statements)
+    chosen = _chosen(statements, command, name)
+    script = Script(workspace, folder, steady_parameters, chosen if command else None)
+    study = Study(workspace, chosen)
     for statement in statements:
         if statement.keyword in _STRUCTURE:
             continue
@@ -77,9 +95,10 @@ def _read(source: Span, notices: list[str], name: str, path: Path | None) -> Mod
     at_zero = [name for name in declared.names("varexo_det") if name not in calibration.amounts]
     linear = any("linear" in block.options for block in structure)
     usable = not study.refusal
+    moved_on = (command or 1) > 1 or script.changed_since_computing
     return ModelFile(
         name=name,
-        text=source.text,
+        text=source.text + (f"\n// At command {command}\n" if moved_on else ""),
         variables=declared.names("var"),
         shocks=declared.names("varexo"),
         parameters=declared.names("parameters", "varexo_det"),
@@ -96,13 +115,31 @@ def _read(source: Span, notices: list[str], name: str, path: Path | None) -> Mod
         long_names=declared.long_names,
         tex_names=declared.tex_names,
         observed=tuple(study.observed),
-        estimated=estimated if usable else (),
+        estimated=estimated,
         matched_responses=tuple(study.matched.responses.values()) if usable else (),
         matched_weights=study.matched.weights() if usable else (),
-        notices=summarize(workspace, script, linear=linear),
+        commands=commands,
+        command=commands[(command or 1) - 1] if commands else None,
+        observation_trends=calibration.following(study.trends.values()),
+        folder=folder.absolute(),
+        files=tuple(dict.fromkeys(included)),
+        notices=(
+            *several_commands(commands, command),
+            *summarize(workspace, script, linear=linear),
+        ),
         study_refusal=study.refusal,
         **asdict(workspace.settings),
     )
+
+
+def _chosen(statements: list[Statement], command: int | None, name: str) -> Statement | None:
+    estimating = [statement for statement in statements if statement.keyword in ESTIMATING]
+    number = 1 if command is None else check.count("command", command)
+    if number > max(len(estimating), 1):
+        raise ModelError(
+            f"{name} has {len(estimating)} estimation command(s), so there is no number {number}."
+        )
+    return estimating[number - 1] if estimating else None
 
 
 def _declare(source: Span, declared: Declarations) -> list[Statement]:

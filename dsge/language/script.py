@@ -17,9 +17,20 @@ _FINDS_STEADY_STATE = ("steady", "check")
 
 
 class Script:
-    """`parameters`, `shocks` and the settings stop changing at `command`, the first computation."""
+    """`parameters`, `shocks` and the settings stop changing at `command`.
 
-    def __init__(self, workspace: Workspace, folder: Path, steady_parameters: set[str]) -> None:
+    That is `last` if it is given, and otherwise the first computation.
+    """
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        folder: Path,
+        steady_parameters: set[str],
+        last: Statement | None = None,
+    ) -> None:
+        self._last, self._has_computed = last, False
+        self.changed_since_computing = False
         self._workspace, self._steady_parameters = workspace, steady_parameters
         self.matlab = Matlab(workspace, folder)
         self.shocks = Shocks(workspace)
@@ -32,6 +43,8 @@ class Script:
 
     def run(self, statement: Statement) -> None:
         keyword = statement.keyword
+        if self._has_computed and not self.command and keyword in (ASSIGNMENT, *_STATE_BLOCKS):
+            self.changed_since_computing = True
         if keyword == MATLAB:
             self._read_matlab(statement.span)
         elif keyword == ASSIGNMENT:
@@ -63,7 +76,7 @@ class Script:
 
     def _read_matlab(self, line: Span) -> None:
         workspace = self._workspace
-        self.matlab.read(line, can_matter=not self.command)
+        self.matlab.read(line, can_matter=not (self.command or self._has_computed))
         for name in set(re.findall(NAME, line.text)) & workspace.matlab.keys():
             value = workspace.matlab[name]
             is_parameter = workspace.declared.kinds.get(name) == "parameters"
@@ -166,9 +179,12 @@ class Script:
             settings.root_limit = workspace.constant(options["qz_criterium"])
         if command.keyword in COMPUTING:
             settings.loglinear |= "loglinear" in options
-            if command.keyword not in ("stoch_simul", "method_of_moments"):  # we do their work
+            is_done_here = command.keyword in ("stoch_simul", "method_of_moments")
+            if not is_done_here and command is not self._last:
                 self.skipped.append(command.keyword)
-            if self.matlab.open_blocks:
+            if self._last and command is not self._last:
+                self._has_computed = True
+            elif self.matlab.open_blocks:
                 self._uncertain_command = self._uncertain_command or command.span
             else:
                 self.command = command

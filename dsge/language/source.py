@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import symengine
 
 Expression: TypeAlias = Any  # a symengine expression; the library has no type information
+OptionValue: TypeAlias = "bool | int | float | str | tuple[OptionValue, ...]"
 
 
 def timed(name: str, shift: int = 0) -> Expression:
@@ -117,8 +119,17 @@ class MatchedWeight:
 
 
 @dataclass(frozen=True)
+class Command:
+    """`kind(options);`. Names are in lower case, a flag is True, and a list is a tuple."""
+
+    kind: str
+    place: Place
+    options: Mapping[str, OptionValue] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class ModelFile:
-    """A model as it stands at the file's first computing command.
+    """A model as it stands at the file's first computing command, or at a chosen estimation.
 
     `calibration` defines each parameter at most once, in an order in which it can be evaluated. A
     value may name earlier parameters, and then follows them. `steady_state` (the
@@ -128,8 +139,12 @@ class ModelFile:
     `auxiliary` variables stand for EXPECTATION terms and the like. Each has an equation and a
     steady-state value (in the other variables and the parameters), and none is shown to users.
 
-    `study_refusal` says why the file's estimation blocks cannot be used as Dynare would use them.
-    They are then left empty, and the model itself is still good.
+    `commands` are all the file's `estimation` and `method_of_moments` commands. The estimation
+    blocks are those in force at `command`, which is one of them. `study_refusal` says why they
+    cannot be used as Dynare would use them. The matched responses are then left empty, and the
+    model itself is still good.
+
+    `files` were read for this one, as includes or as data. `text` reflects their content.
     """
 
     name: str
@@ -155,3 +170,8 @@ class ModelFile:
     matched_weights: tuple[MatchedWeight, ...] = ()
     notices: tuple[str, ...] = ()
     study_refusal: str | None = None
+    commands: tuple[Command, ...] = ()
+    command: Command | None = None
+    observation_trends: tuple[Assignment, ...] = ()  # the slope for each variable, in parameters
+    folder: Path = Path()
+    files: tuple[Path, ...] = ()

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from dsge.language.blocks.estimated import EstimatedParameters
 from dsge.language.blocks.matched_irfs import MatchedIrfs
-from dsge.language.source import EstimatedParameter
+from dsge.language.commands import ESTIMATING
+from dsge.language.source import Assignment, EstimatedParameter, Expression, timed
 from dsge.language.syntax.statements import Statement
-from dsge.language.workspace import UnknownValueError, Workspace
+from dsge.language.syntax.text import NAME, Span
+from dsge.language.workspace import DynareScope, UnknownValueError, Workspace
 
 _CHANGES_MATCHING = {
     "irf_matching_file": "transforms the model's responses in MATLAB, which is not run. Define "
@@ -16,45 +18,75 @@ _CHANGES_MATCHING = {
 }
 
 
-class Study:
-    """They count up to the first command that estimates, which may follow a stoch_simul."""
+class _TrendScope(DynareScope):
+    """Dynare evaluates a trend during the estimation, at the parameters' values of that moment."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
+    def lookup(self, name: Span, index: int | None) -> Expression:
+        if index is None and self.workspace.declared.kinds.get(name.text) == "parameters":
+            return timed(name.text)
+        return super().lookup(name, index)
+
+
+class Study:
+    """They count up to the `command` that estimates, which may follow other commands."""
+
+    def __init__(self, workspace: Workspace, command: Statement | None) -> None:
+        self._workspace, self._command = workspace, command
+        self._estimated_before: set[str] = set()
+        self.trends: dict[str, Assignment] = {}
         self._estimated = EstimatedParameters(workspace)
         self._is_complete = False
         self.matched = MatchedIrfs(workspace)
         self.observed: dict[str, None] = {}
-        self.refusal: str | None = None
+        self._refusals: dict[str, str] = {}  # by the kind of block, which `overwrite` clears
         estimated_blocks = (f"estimated_params{end}" for end in ("", "_init", "_bounds", "_remove"))
         self._readers = {
             "varobs": self._read_observed,
+            "observation_trends": self._read_trends,
             "matched_irfs": self.matched.read_responses,
             "matched_irfs_weights": self.matched.read_weights,
             **dict.fromkeys(estimated_blocks, self._estimated.read),
         }
 
+    @property
+    def refusal(self) -> str | None:
+        return next(iter([*self._refusals.values(), *self._estimated.unknown.values()]), None)
+
     def read(self, statement: Statement, *, is_conditional: bool) -> bool:
         """Whether the statement was dealt with."""
+        keyword, place = statement.keyword, statement.span.place
         if self._is_complete:
             return False
-        if statement.keyword in ("estimation", "method_of_moments"):
-            self._is_complete = True
-            for option in sorted(statement.options.keys() & _CHANGES_MATCHING.keys()):
-                self._refuse(f"{statement.span.place}: {option} {_CHANGES_MATCHING[option]}.")
-        if statement.keyword not in self._readers:
+        if statement is self._command:
+            self._complete(statement)
+        elif keyword in ESTIMATING:
+            self._estimated_before |= self._estimated.entries.keys()
+        if keyword not in self._readers:
             return False
         if is_conditional:
-            self._refuse(
-                f"{statement.span.place}: {statement.keyword} is inside MATLAB control flow, "
-                "which is not run. Use @#if."
+            reason = (
+                f"{place}: {keyword} is inside MATLAB control flow, which is not run. Use @#if."
             )
-        elif statement.keyword == "varobs" or not self.refusal:
-            try:
-                self._readers[statement.keyword](statement)
-            except UnknownValueError as error:
-                self._refuse(f"{error} Write out the numbers in {statement.keyword}.")
+            self._refusals.setdefault("conditional", reason)
+            self._workspace.notices.append(reason)
+            return True
+        if "overwrite" in statement.options:
+            self._refusals.pop(keyword, None)
+        try:
+            self._readers[keyword](statement)
+        except UnknownValueError as error:
+            self._refusals.setdefault(keyword, f"{error} {keyword} needs that value.")
         return True
+
+    def _complete(self, command: Statement) -> None:
+        self._is_complete, place = True, command.span.place
+        for option in sorted(command.options.keys() & _CHANGES_MATCHING.keys()):
+            self._refusals[option] = f"{place}: {option} {_CHANGES_MATCHING[option]}."
+        if held := sorted(self._estimated_before - self._estimated.entries.keys()):
+            self._workspace.notices.append(
+                f"{place}: an earlier command estimates {', '.join(held)}, and Dynare would keep "
+                "those estimates here. That command is not run, so the calibration counts."
+            )
 
     def estimated(self, calibrated: dict[str, float]) -> tuple[EstimatedParameter, ...]:
         """Under use_calibration, what estimated_params_init leaves out starts as calibrated."""
@@ -67,8 +99,15 @@ class Study:
             for name, entry in block.entries.items()
         )
 
-    def _refuse(self, reason: str) -> None:
-        self.refusal = self.refusal or reason
+    def _read_trends(self, block: Statement) -> None:
+        self.trends.clear()
+        for row in block.rows:
+            parts = row.match(rf"({NAME})\s*(\(.*\))")
+            if not parts:
+                raise row.error(f"Cannot read '{row.excerpt}'. Expected VARIABLE (SLOPE);")
+            name = self._workspace.declared.require(parts[0], "var")
+            slope = _TrendScope(self._workspace).expression(parts[1])
+            self.trends[name] = Assignment(name, slope, row.place)
 
     def _read_observed(self, statement: Statement) -> None:
         for name in statement.rest.items():

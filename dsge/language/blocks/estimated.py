@@ -20,12 +20,18 @@ class EstimatedParameters:
         self.entries: dict[str, EstimatedParameter] = {}
         self.use_calibration = False
         self.initialized: set[str] = set()
+        self.unknown: dict[str, str] = {}  # why a row lacks a number that the file gives
 
     def read(self, block: Statement) -> None:
         if "overwrite" in block.options:
             self.entries.clear()
+            self.initialized.clear()
+            self.unknown.clear()
         self.use_calibration |= "use_calibration" in block.options
         for row in block.rows:
+            if row.match(r"dsge_prior_weight\b.*"):
+                self._lacks("dsge_prior_weight", f"{row.place}: DSGE-VAR is not supported.")
+                continue
             name, fields = self._split(row)
             if block.keyword == "estimated_params":
                 if name in self.entries:
@@ -36,6 +42,7 @@ class EstimatedParameters:
                 raise row.error(f"'{name}' is not in an earlier estimated_params block. {offer}")
             elif block.keyword == "estimated_params_remove":
                 del self.entries[name]
+                self.unknown.pop(name, None)
             else:
                 self._amend(name, row, fields, block.keyword)
 
@@ -49,8 +56,6 @@ class EstimatedParameters:
             other = declared.require(fields[0], declared.kinds[one])
             swapped = f"corr({other},{one})"
             return swapped if swapped in self.entries else f"corr({one},{other})", fields[1:]
-        if first.text == "dsge_prior_weight":
-            raise UnknownValueError(f"{row.place}: DSGE-VAR estimation is not supported.")
         return declared.require(first, "parameters"), fields
 
     def _entry(self, name: str, row: Span, fields: list[Span]) -> EstimatedParameter:
@@ -62,8 +67,8 @@ class EstimatedParameters:
         prior = fields[split].text.lower() if shapes else None
         if prior and prior not in PRIORS:
             raise fields[split].error(f"Unknown prior '{prior}'. Choose from {', '.join(PRIORS)}.")
-        start, lower, upper = self._numbers(search, 3)
-        mean, std, third, fourth, _ = self._numbers(moments, 5)
+        start, lower, upper = self._numbers(name, search, 3)
+        mean, std, third, fourth, _ = self._numbers(name, moments, 5)
         entry = EstimatedParameter(
             name, row.place, start, lower, upper, prior, mean, std, third, fourth
         )
@@ -71,21 +76,34 @@ class EstimatedParameters:
 
     def _amend(self, name: str, row: Span, fields: list[Span], block: str) -> None:
         if block == "estimated_params_init" and len(fields) == 1:
-            self.entries[name] = replace(self.entries[name], start=self._numbers(fields, 1)[0])
+            self.entries[name] = replace(
+                self.entries[name], start=self._numbers(name, fields, 1)[0]
+            )
             self.initialized.add(name)
         elif block == "estimated_params_bounds" and len(fields) == 2:
-            lower, upper = self._numbers(fields, 2)
+            lower, upper = self._numbers(name, fields, 2)
             entry = replace(self.entries[name], lower=lower, upper=upper)
             self.entries[name] = _with_ordered_bounds(entry, row)
         else:
             form = "NAME, START;" if block == "estimated_params_init" else "NAME, LOWER, UPPER;"
             raise row.error(f"Cannot read '{row.excerpt}'. Expected {form}")
 
-    def _numbers(self, fields: list[Span], count: int) -> list[float | None]:
+    def _numbers(self, name: str, fields: list[Span], count: int) -> list[float | None]:
         """Empty, absent and NaN fields are None."""
-        amounts = [self._workspace.constant(field) if field.text else math.nan for field in fields]
+        amounts = [self._number(name, field) if field.text else math.nan for field in fields]
         amounts += [math.nan] * (count - len(fields))
         return [None if math.isnan(amount) else amount for amount in amounts]
+
+    def _number(self, name: str, field: Span) -> float:
+        try:
+            return self._workspace.constant(field)
+        except UnknownValueError as error:
+            self._lacks(name, f"{error} So '{field.excerpt}' is missing from the row of {name}.")
+            return math.nan
+
+    def _lacks(self, name: str, reason: str) -> None:
+        self.unknown.setdefault(name, reason)
+        self._workspace.notices.append(reason)
 
 
 def _with_ordered_bounds(entry: EstimatedParameter, row: Span) -> EstimatedParameter:

@@ -1,5 +1,5 @@
 """Dynare's macro processor."""
 
-from dsge.language.macros.directives import expand
+from dsge.language.macros.directives import Expanded, expand
 
-__all__ = ["expand"]
+__all__ = ["Expanded", "expand"]

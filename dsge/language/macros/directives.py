@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from dsge.errors import ModelError
 from dsge.language.macros.evaluator import Evaluator
@@ -31,10 +32,14 @@ class _Directive:
     alternatives: list["_Directive"] = field(default_factory=list)  # elseif and else
 
 
-def expand(
-    text: str, name: str, folder: Path, defines: Mapping[str, object]
-) -> tuple[Span, list[str]]:
-    """The text that Dynare's parser would see, and notices. Includes are relative to `folder`."""
+class Expanded(NamedTuple):
+    source: Span  # the text that Dynare's parser would see
+    notices: list[str]
+    included: list[Path]
+
+
+def expand(text: str, name: str, folder: Path, defines: Mapping[str, object]) -> Expanded:
+    """Includes are relative to `folder`."""
     expander = _Expander(folder, Path(name))
     text = normalized(text)
     # Dynare takes command-line options from a first line such as // --+ options: -Dx=1 +--
@@ -53,7 +58,8 @@ def expand(
         for variable in defines
         if variable not in effective
     ]
-    return Span.joining(expander.pieces or [Piece("", Place(name, 1))]), notices
+    source = Span.joining(expander.pieces or [Piece("", Place(name, 1))])
+    return Expanded(source, notices, expander.included)
 
 
 def _lines(text: str, file: str) -> Iterator[_Directive | Piece]:
@@ -117,6 +123,7 @@ class _Expander:
         self.folders = [folder]
         self.pieces: list[Piece] = []
         self.replaced_unread: set[str] = set()
+        self.included: list[Path] = []
         self._characters = 0
         self._including = [main.absolute()]
 
@@ -194,6 +201,7 @@ class _Expander:
             raise argument.error(f"The includes are circular: {chain}.")
         lines = _structure(normalized(read_text(path)), str(path))
         self.evaluator.spend(100 + len(lines), argument)
+        self.included.append(path.absolute())
         self._including.append(path.absolute())
         self.run(lines, depth)
         self._including.pop()

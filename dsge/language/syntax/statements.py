@@ -40,6 +40,12 @@ class Statement:
         return after.bracketed()[0].options() if after.text.startswith("(") else {}
 
     @property
+    def written_options(self) -> dict[str, Span]:
+        """With their quotes."""
+        after = self.span.part(len(self.keyword))
+        return after.bracketed()[0].options(unquoted=False) if after.text.startswith("(") else {}
+
+    @property
     def rest(self) -> Span:
         after = self.span.part(len(self.keyword))
         return after.bracketed()[1] if after.text.startswith("(") else after

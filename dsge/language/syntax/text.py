@@ -124,14 +124,14 @@ class Span:
             return self.part(1, found.start() - 1), self.part(found.start())
         raise self.error(f"This '{self.text[0]}' is never closed.")
 
-    def options(self) -> dict[str, "Span"]:
-        """Read `name = value, flag, ...`. Names come in lower case, values without quotes."""
+    def options(self, *, unquoted: bool = True) -> dict[str, "Span"]:
+        """Read `name = value, flag, ...`. Names come in lower case."""
         options = {}
         for option in self.split(","):
             if parts := option.match(rf"({NAME})\s*(?:=(.*))?"):
                 name, value = parts
                 quoted = value.match(r"'(.*)'") or value.match(r'"(.*)"')
-                options[name.text.lower()] = quoted[0] if quoted else value
+                options[name.text.lower()] = quoted[0] if quoted and unquoted else value
             elif option.text and not option.text[0].isdigit():  # Dynare 4 has resid(1)
                 raise option.error(f"Expected NAME or NAME = VALUE, but found '{option.excerpt}'.")
         return options

@@ -106,7 +106,7 @@ def test_a_weight_without_a_target_is_noticed():
 def test_a_study_that_needs_matlab_leaves_the_model_usable(statements, reason):
     source = read(statements)
     assert reason in source.study_refusal
-    assert source.matched_responses == source.estimated == ()
+    assert source.matched_responses == ()
 
 
 @pytest.mark.parametrize(
