@@ -25,24 +25,32 @@ def load_model(
     *,
     defines: Mapping[str, Any] | None = None,
     command: int | None = None,
+    octave: bool = False,
 ) -> Model:
     """A built-in model such as "acel", or the model in a Dynare .mod file.
 
     `defines` sets macro variables, as Dynare's -D does. Values count as they stand at the first
-    computing command, or with `command` at that estimation command, counted from 1.
+    computing command, or with `command` at that estimation command, counted from 1. With `octave`,
+    GNU Octave runs the model's MATLAB code, so use it only for files that you trust.
     """
     built_in, path = built_in_models(), Path(name_or_path)
     if isinstance(name_or_path, str) and name_or_path in built_in:
-        source = read_model_file(built_in[name_or_path], defines=defines, command=command)
+        source = read_model_file(
+            built_in[name_or_path], defines=defines, command=command, octave=octave
+        )
         return Model(compile_model(replace(source, name=name_or_path)))
     if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):  # noqa: PTH113
         raise ModelError(
             f"'{name_or_path}' is neither a built-in model ({', '.join(built_in)}) nor a file. "
             + (did_you_mean(name_or_path, built_in) or "Give the path of a .mod file.")
         )
-    return Model(compile_model(read_model_file(path, defines=defines, command=command)))
+    return Model(
+        compile_model(read_model_file(path, defines=defines, command=command, octave=octave))
+    )
 
 
-def parse_model(text: str, *, defines: Mapping[str, Any] | None = None) -> Model:
-    """The model in a string of Dynare's language."""
-    return Model(compile_model(parse_model_text(text, defines=defines)))
+def parse_model(
+    text: str, *, defines: Mapping[str, Any] | None = None, octave: bool = False
+) -> Model:
+    """The model in a string of Dynare's language. The options are those of `load_model`."""
+    return Model(compile_model(parse_model_text(text, defines=defines, octave=octave)))

@@ -22,6 +22,7 @@ from dsge.language.syntax.keywords import DECLARATIONS, REFUSED
 from dsge.language.syntax.statements import Scanner, Statement
 from dsge.language.syntax.text import Span, read_text
 from dsge.language.workspace import Workspace
+from dsge.octave import Octave
 
 _STRUCTURE = ("model", "model_options", "steady_state_model")
 
@@ -31,15 +32,17 @@ def read_model_file(
     *,
     defines: Mapping[str, object] | None = None,
     command: int | None = None,
+    octave: bool = False,
 ) -> ModelFile:
     """Read a file in Dynare's language. `defines` sets macro variables, like Dynare's -D.
 
     Values count as they stand at the first computing command. With `command`, they count as they
-    stand at that estimation command, counted from 1. A file that has none takes 1 too.
+    stand at that estimation command, counted from 1. A file that has none takes 1 too. Only with
+    `octave` is any MATLAB code run.
     """
     path = Path(path)
     expanded = expand(read_text(path), str(path), path.parent, defines or {})
-    return _read(expanded, path.stem, path, command)
+    return _read(expanded, path.stem, path, command, octave)
 
 
 def parse_model_text(
@@ -48,14 +51,19 @@ def parse_model_text(
     name: str = "<text>",
     defines: Mapping[str, object] | None = None,
     command: int | None = None,
+    octave: bool = False,
 ) -> ModelFile:
     """Read a model from a string. `@#include` looks in the current folder."""
-    return _read(expand(text, name, Path(), defines or {}), name, None, command)
+    return _read(expand(text, name, Path(), defines or {}), name, None, command, octave)
 
 
-def _read(expanded: Expanded, name: str, path: Path | None, command: int | None) -> ModelFile:
+def _read(
+    expanded: Expanded, name: str, path: Path | None, command: int | None, octave: bool
+) -> ModelFile:
     source, notices, included = expanded
     folder = path.parent if path else Path()
+    if not isinstance(octave, bool):  # The text "no" must not run anybody's code.
+        raise ModelError(f"octave must be True or False, not {octave!r}.")
     declared = Declarations()
     statements = _declare(source, declared)
     model, steady = ModelBlock(declared), SteadyStateBlock(declared)
@@ -74,7 +82,7 @@ def _read(expanded: Expanded, name: str, path: Path | None, command: int | None)
         )
     equations = detrended(model.equations(start), model)
 
-    workspace = Workspace(declared, notices)
+    workspace = Workspace(declared, notices, Octave(folder) if octave else None)
     steady_parameters = steady.assigned.intersection(declared.names("parameters"))
     commands = estimation_commands(statements)
     chosen = _chosen(statements, command, name)

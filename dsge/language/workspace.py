@@ -18,6 +18,7 @@ from dsge.language.source import Assignment, Expression, ModelFile, timed
 from dsge.language.syntax.expressions import Scope, Sizes
 from dsge.language.syntax.functions import NUMERIC_FUNCTIONS, evaluate, number, power
 from dsge.language.syntax.text import NAME, Span
+from dsge.octave import Octave
 from irfcore.errors import did_you_mean
 
 MAX_FOLLOWED_OPERATIONS = 50_000
@@ -54,8 +55,9 @@ class Settings:
 class Workspace:
     """Dynare keeps three sets of values, and so do we."""
 
-    def __init__(self, declared: Declarations, notices: list[str]) -> None:
+    def __init__(self, declared: Declarations, notices: list[str], octave: Octave | None) -> None:
         self.declared, self.notices = declared, notices
+        self.octave = octave  # None unless the user lets MATLAB code run
         self.parameters: dict[str, Value] = {}
         self.initial: dict[str, Value] = {}  # of variables and shocks
         self.matlab: dict[str, Value] = {}  # helpers, and a copy of each assigned parameter

@@ -39,6 +39,11 @@ model_options = _stack(
     named_values(
         "--define", "defines", click.STRING, "Define a macro variable of the model.", "-D"
     ),
+    click.option(
+        "--octave",
+        is_flag=True,
+        help="Let GNU Octave run the model's MATLAB code, if you trust it.",
+    ),
 )
 
 study_options = _stack(
@@ -73,12 +78,13 @@ def open_study(
     sample: str | None,
     values: Mapping[str, float] | None,
     defines: Mapping[str, Any] | None,
+    octave: bool,
     reading: Mapping[str, Any],
 ) -> "Study":
     """The study, changed by the flags of `study_options`."""
     from irfmatch.study.study import load_study
 
-    study = replace(load_study(name, variant=variant), command=command_line())
+    study = replace(load_study(name, variant=variant, octave=octave), command=command_line())
     source = given(file=data and str(data.absolute()), sample=sample) | dict(reading)
     if source and study.settings.data is None:
         raise click.UsageError(f"{study.source} has no [data], so the data options do not apply.")
@@ -94,11 +100,11 @@ def with_flags(study: "Study", table: str, **values: Any) -> "Study":
     return replace(changed, flags={**study.flags, **flags})
 
 
-def open_model(name: str, values: Mapping[str, float] | None, defines: Any) -> Any:
+def open_model(name: str, values: Mapping[str, float] | None, defines: Any, octave: bool) -> Any:
     """The model, changed by the flags of `model_options`."""
     from dsge import load_model
 
-    return load_model(name, defines=defines).with_parameters(values or {})
+    return load_model(name, defines=defines, octave=octave).with_parameters(values or {})
 
 
 def default_folder(study: "Study", suffix: str) -> Path:

@@ -19,13 +19,14 @@ class Document:
     """Paths in the study are relative to its `folder`.
 
     `command` is the command line that runs it, and `flags` names the flag behind each dotted key
-    that a flag has set.
+    that a flag has set. `octave` lets the model's MATLAB code run; no key of the file can set it.
     """
 
     path: Path
     tables: Mapping[str, Any]
     variant: str | None = None
     command: str | None = field(default=None, kw_only=True)
+    octave: bool = field(default=False, kw_only=True)
     flags: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -83,5 +84,6 @@ class Document:
     def _model(self) -> Model:
         spec = self.section("model")
         named = Path(spec.file).suffix or self.locate(spec.file).is_file()
-        model = load_model(self.locate(spec.file) if named else spec.file, defines=spec.defines)
+        file = self.locate(spec.file) if named else spec.file
+        model = load_model(file, defines=spec.defines, octave=self.octave)
         return model.with_parameters(spec.set)

@@ -33,8 +33,13 @@ def built_in_studies() -> list[str]:
     return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
 
 
-def load_study(study: str | os.PathLike[str], *, variant: str | None = None) -> "Study":
-    """A built-in study by name, a TOML file, or a .mod file with a matched_irfs block."""
+def load_study(
+    study: str | os.PathLike[str], *, variant: str | None = None, octave: bool = False
+) -> "Study":
+    """A built-in study by name, a TOML file, or a .mod file with a matched_irfs block.
+
+    With `octave`, GNU Octave runs the model's MATLAB code, so use it only for files that you trust.
+    """
     path = _find(study)
     if path.suffix.lower() in _DATA_SUFFIXES:
         raise StudyError(
@@ -43,7 +48,7 @@ def load_study(study: str | os.PathLike[str], *, variant: str | None = None) -> 
         )
     is_model = path.suffix.lower() in (".mod", ".dyn")
     tables = {"model": {"file": path.name}} if is_model else read_tables(path)
-    loaded = Study(path, tables)
+    loaded = Study(path, tables, octave=octave)
     for name, changes in loaded.settings.variants.items():
         validate(merge(tables, changes), f"{loaded.source}, variant '{name}'")
     return loaded if variant is None else loaded.with_variant(variant)
