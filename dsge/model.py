@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -21,12 +21,14 @@ from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, check
-from dsge.language.source import ModelFile, names_in
+from dsge.language.source import Command, ModelFile, names_in
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
 from irfcore.errors import suggestion
 from irfcore.results import Result
+
+_FILTER_OPTIONS = ("first_obs", "nobs", "prefilter", "presample", "lik_init", "logdata")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,6 +123,21 @@ class Model:
     def with_source(self, source: ModelFile) -> "Model":
         """The model of an edited `source`, with the values that have been set on this one."""
         return Model(compile_model(source)).with_parameters(self._settings)
+
+    def with_estimation_options(self, **options: int | bool | None) -> "Model":
+        """A copy with these options of Dynare's `estimation`, for the likelihood and the smoother.
+
+        They are first_obs, nobs, prefilter, presample, lik_init (3 is the diffuse filter) and
+        logdata. None stands for Dynare's default.
+        """
+        check.among(options, _FILTER_OPTIONS, "The filter has no option")
+        command = self.source.command
+        if command is None or command.kind != "estimation":
+            command = Command("estimation", self.source.equations[0].place, {"logdata": True})
+        overruled = dict.fromkeys(("diffuse_filter", "kalman_algo") * ("lik_init" in options))
+        merged = {**command.options, **overruled, **options}
+        kept = {name: value for name, value in merged.items() if value is not None}
+        return self.with_source(replace(self.source, command=replace(command, options=kept)))
 
     def steady_state(self) -> pd.Series:
         """The steady state, in the units of the equations (in levels under `loglinear` too)."""

@@ -39,6 +39,7 @@ class Program:
     layout: Layout
     timing: Timing
     covariance: Covariance
+    trends: dict[str, int]
 
     @property
     def numerical(self) -> bool:
@@ -91,6 +92,7 @@ def compile_model(source: ModelFile, correlations: frozenset[str] = frozenset())
     static_stop = len(tape)
     layout = first_order_layout(source, unknowns, tape)
     covariance = record_covariance(source, tape, correlations)
+    trends = {line.name: tape.record(line.value, line.place) for line in source.observation_trends}
     steps, blank = tape.arrays()
     return Program(
         source=source,
@@ -108,6 +110,7 @@ def compile_model(source: ModelFile, correlations: frozenset[str] = frozenset())
         layout=layout,
         timing=read_timing(source, layout),
         covariance=covariance,
+        trends=trends,
     )
 
 

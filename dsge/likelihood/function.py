@@ -6,30 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsge.errors import check
-from dsge.likelihood.kalman import KalmanFilter
-from dsge.likelihood.observations import observations, require_enough_shocks
+from dsge.likelihood.observations import require_enough_shocks
+from dsge.likelihood.sample import Sample, select_sample
 from dsge.model import Model
 
 
-class _Likelihood:
-    def __init__(self, model: Model, data: pd.DataFrame, free: list[str], presample: int) -> None:
-        self._arguments = (model, data, free, presample)
-        self._solve = model.state_space_function(free, variables=list(data.columns))
-        self._data, self._presample, self._checked = data.to_numpy(), presample, False
+class Likelihood:
+    """The log likelihood of a sample, as a picklable function of the `free` parameters' values."""
+
+    def __init__(self, sample: Sample, free: Sequence[str]) -> None:
+        self._sample, self._free = sample, list(free)
+        self._solve = sample.model.state_space_function(self._free, variables=list(sample.table))
+        self._data, self._checked = sample.table.to_numpy(), False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._arguments
+        return type(self), (self._sample, self._free)
 
     def __call__(self, theta: np.ndarray) -> float:
-        space = self._solve(theta)
+        space = self._sample.aligned(self._solve(theta))
         if not self._checked:
             require_enough_shocks(space, self._data)
             self._checked = True
-        total = KalmanFilter(space, self._data).log_likelihood()
-        if self._presample:
-            total -= KalmanFilter(space, self._data[: self._presample]).log_likelihood()
-        return total
+        return self._sample.filter(space, self._data).log_likelihood()
 
 
 def likelihood_function(
@@ -45,9 +43,7 @@ def likelihood_function(
     Each call solves the model and runs the filter. It raises SolutionError where the model has no
     unique stable solution or the likelihood is singular. The options are `log_likelihood`'s.
     """
-    table = observations(model, data, observed)
-    presample = check.count("presample", presample, 0, len(table) - 1)
-    return _Likelihood(model, table, list(free), presample)
+    return Likelihood(select_sample(model, data, observed, presample), free)
 
 
 def log_likelihood(
@@ -55,10 +51,15 @@ def log_likelihood(
 ) -> float:
     """The log density of `data` under the model's first-order solution, by the Kalman filter.
 
+    If the model's file has an `estimation` command, `data` stand for its datafile: the command's
+    first_obs, nobs, prefilter, presample, loglinear and lik_init apply, as do observation_trends.
+    `Model.with_estimation_options` changes them.
+
     Args:
         data: A column for each observed variable, in the model's units and with its steady state.
             NaN is a missing value.
         observed: The variables to observe. The default is the model's varobs.
         presample: How many first periods inform the filter without counting in the likelihood.
+            Zero leaves this to the model's file.
     """
     return likelihood_function(model, data, [], observed=observed, presample=presample)(np.empty(0))

@@ -52,7 +52,8 @@ def stationary_variance(transition: np.ndarray, noise: np.ndarray) -> tuple[np.n
 
 
 @compiled()
-def _joint_variance(loading: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
+def joint_variance(loading: np.ndarray, noise: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """The variance of the joint vector, given that of last period's state."""
     joint = np.dot(np.dot(loading, variance), loading.T)
     for i in range(len(joint)):
         for j in range(i + 1):
@@ -76,42 +77,77 @@ def _eliminate(joint: np.ndarray, pivot: int, unconditioned: float, gain: np.nda
 
 
 @compiled()
-def riccati_filter(
-    loading: np.ndarray, noise: np.ndarray, start: np.ndarray, data: np.ndarray
-) -> tuple[float, int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The full filter, from a state of mean zero and variance `start`. NaN is a missing value.
+def _resolve(joint: np.ndarray, diffuse: np.ndarray, pivot: int, gain: np.ndarray) -> None:
+    """Condition on an entry of infinite variance, which only locates one diffuse direction."""
+    direction, covariance = diffuse[pivot].copy(), joint[pivot].copy()
+    for j in range(pivot, len(joint)):
+        gain[j] = np.dot(diffuse[j], direction) / np.dot(direction, direction)
+    for i in range(pivot, len(joint)):
+        for k in range(len(direction)):
+            diffuse[i, k] -= gain[i] * direction[k]
+        for j in range(pivot, len(joint)):
+            joint[i, j] += gain[i] * (gain[j] * covariance[pivot] - covariance[j])
+            joint[i, j] -= covariance[i] * gain[j]
 
-    Returns the log likelihood; the flat index in `data` of a redundant observation, or -1; the
-    one-step forecasts and their variances (T, p); the standardised surprises (T, p); and the
-    Cholesky rows (T, p, p + n), which are zero for missing values.
+
+@compiled()
+def riccati_filter(
+    loading: np.ndarray,
+    noise: np.ndarray,
+    first: np.ndarray,
+    diffuse: np.ndarray,
+    rounding: np.ndarray,
+    data: np.ndarray,
+) -> tuple[float, int, int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The full filter. NaN is a missing value.
+
+    The first period's joint vector has mean zero and variance `first` + k `diffuse` `diffuse`', in
+    the limit of a large k: Koopman and Durbin's exact diffuse filter. An observable's row of
+    `diffuse` counts as zero if it is shorter than its `rounding`.
+
+    Returns the log likelihood; the flat index in `data` of a redundant observation, or -1; how
+    many diffuse directions the data did not locate; the one-step forecasts and their variances
+    (T, p), which may be infinite; the standardised surprises (T, p); and the Cholesky rows
+    (T, p, p + n), which are zero for missing values. An observation that locates a diffuse
+    direction has no surprise, and its row is scaled to begin with one.
     """
     periods, observed = data.shape
     size, states = loading.shape
     forecasts, variances = np.zeros(data.shape), np.zeros(data.shape)
     surprises, gains = np.zeros(data.shape), np.zeros((periods, observed, size))
-    state, variance, total = np.zeros(states), start.copy(), 0.0
+    state, variance, total = np.zeros(states), np.empty((states, states)), 0.0
+    diffuse, unresolved = diffuse.copy(), diffuse.shape[1]
     for t in range(periods):
-        mean, joint = np.dot(loading, state), _joint_variance(loading, noise, variance)
+        mean = np.dot(loading, state)
+        joint = joint_variance(loading, noise, variance) if t else first.copy()
+        if t and unresolved:
+            diffuse = np.dot(loading, diffuse[observed:])
         for i in range(observed):
-            forecasts[t, i], variances[t, i] = mean[i], joint[i, i]
+            vague = unresolved and math.sqrt(np.dot(diffuse[i], diffuse[i])) > rounding[i]
+            forecasts[t, i], variances[t, i] = mean[i], math.inf if vague else joint[i, i]
+        finite = np.diag(joint)
         for i in range(observed):
             if math.isnan(data[t, i]):
                 continue
-            gain = gains[t, i]
+            gain, step = gains[t, i], data[t, i] - mean[i]
+            length = math.sqrt(np.dot(diffuse[i], diffuse[i])) if unresolved else 0.0
+            if length > rounding[i]:
+                _resolve(joint, diffuse, i, gain)
+                total -= 0.5 * _LOG_TWO_PI + math.log(length)
+                unresolved -= 1
             # The forecast variance may itself be mere rounding, left over from the first one.
-            scale = variances[t, i] + 0.01 * variances[0, i] + 1e-15
-            if not _eliminate(joint, i, scale, gain):
-                return math.nan, t * observed + i, forecasts, variances, surprises, gains
-            surprise = (data[t, i] - mean[i]) / gain[i]
-            surprises[t, i] = surprise
-            total -= 0.5 * (_LOG_TWO_PI + surprise * surprise) + math.log(gain[i])
+            elif _eliminate(joint, i, finite[i] + 0.01 * first[i, i] + 1e-15, gain):
+                surprises[t, i] = step = step / gain[i]
+                total -= 0.5 * (_LOG_TWO_PI + step * step) + math.log(gain[i])
+            else:
+                return math.nan, t * observed + i, 0, forecasts, variances, surprises, gains
             for j in range(i, size):
-                mean[j] += gain[j] * surprise
+                mean[j] += gain[j] * step
         for i in range(states):
             state[i] = mean[observed + i]
             for j in range(states):
                 variance[i, j] = joint[observed + i, observed + j]
-    return total, -1, forecasts, variances, surprises, gains
+    return total, -1, unresolved, forecasts, variances, surprises, gains
 
 
 @compiled()
@@ -188,7 +224,7 @@ def chandrasekhar_likelihood(
     periods, observed = data.shape
     size, states = loading.shape
     width = -(-size // _LANES) * _LANES
-    joint, gains = _joint_variance(loading, noise, stationary), np.zeros((observed, width))
+    joint, gains = joint_variance(loading, noise, stationary), np.zeros((observed, width))
     floor, transposed = np.empty(observed), np.zeros((states, width))
     for i in range(observed):
         floor[i] = _LARGEST_FALL * math.sqrt(joint[i, i])

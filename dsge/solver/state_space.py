@@ -13,7 +13,8 @@ class StateSpace:
     """x = transition x(-1) + impact e,   y = mean + state_loading x(-1) + shock_loading e.
 
     e ~ N(0, I), and x holds only the variables that appear lagged, in deviations from the steady
-    state. `error_variance` is that of each variable's independent measurement error.
+    state. `error_variance` is that of each variable's independent measurement error. If the
+    model has observation_trends, the data of period t = 1, 2, ... also contain `trend` times t.
     """
 
     transition: np.ndarray
@@ -25,6 +26,7 @@ class StateSpace:
     states: tuple[str, ...]
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
+    trend: np.ndarray | None = None
 
     def __repr__(self) -> str:
         return (

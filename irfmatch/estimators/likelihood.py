@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from dsge import Model
-from dsge.likelihood import likelihood_function, observations
+from dsge.analysis.moments import moments
+from dsge.likelihood.function import Likelihood
+from dsge.likelihood.sample import Sample, select_sample
 from irfcore.seeds import Seed
 from irfmatch.estimators.beliefs import Beliefs, model_priors
 from irfmatch.estimators.posterior import Posterior, posterior_of
@@ -59,24 +61,20 @@ def estimate_posterior(
         draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed
     )
     resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
-    table = observations(model, data, observed)
+    sample = select_sample(model, data, observed, presample)
     chosen, first = model_priors(model, free, priors)
     beliefs = Beliefs(chosen, first | dict(start or {}))
-    found, doubts = likelihood_chains(model, table, beliefs, presample, sampling, resources)
+    found, doubts = likelihood_chains(sample, beliefs, sampling, resources)
     return posterior_of(found, Context(), doubts)
 
 
 def likelihood_chains(
-    model: Model,
-    table: pd.DataFrame,
-    beliefs: Beliefs,
-    presample: int,
-    sampling: Sampling,
-    resources: Resources,
+    sample: Sample, beliefs: Beliefs, sampling: Sampling, resources: Resources
 ) -> tuple[Chains, list[str]]:
-    """The chains for the observations in `table`, and any doubts about the data."""
+    """The chains for a sample, and what is to be said about the model and the data."""
+    model, table = sample.model, sample.table
     names, columns = list(beliefs.priors), list(table.columns)
-    likelihood = likelihood_function(model, table, names, observed=columns, presample=presample)
+    likelihood = Likelihood(sample, names)
     fixed = np.array([value for name, value in model.parameters.items() if name not in names])
     settings = {
         "model": model.name,
@@ -84,21 +82,25 @@ def likelihood_chains(
         "data_hash": digest(table.to_numpy()),
         "observed": columns,
         "sample": [str(table.index[0]), str(table.index[-1])],
-        "presample": int(presample),
+        **sample.settings(),
     }
     chains = run_chains(likelihood, *beliefs, settings, sampling, resources)
-    return chains, _misfits(model.with_parameters(chains.mode.to_dict()), table)
+    doubts = _misfits(model.with_parameters(chains.mode.to_dict()), sample)
+    return chains, [*model.notices, *sample.notes, *doubts]
 
 
-def _misfits(model: Model, table: pd.DataFrame) -> list[str]:
+def _misfits(model: Model, sample: Sample) -> list[str]:
     """What estimation would conceal: missing values, and series that seem in the wrong units."""
-    moments, doubts = model.moments(variables=list(table.columns), lags=0), []
+    space, table = sample.aligned(model.state_space(list(sample.table))), sample.table
+    if space.trend is not None:
+        table = table - np.outer(np.arange(1, len(table) + 1), space.trend)
+    implied, doubts = moments(space, lags=0), []
     for name, series in table.items():
-        mean = moments.mean[name]
-        std = math.hypot(moments.std[name], model.value(f"stderr({name})"))
+        mean = implied.mean[name]
+        std = math.hypot(implied.std[name], model.value(f"stderr({name})"))
         shifted = abs(series.mean() - mean) > _FAR_FROM_MEAN * min(std, series.std())
         scaled = not std / _WRONG_SCALE < series.std() < std * _WRONG_SCALE
-        if series.count() > 10 and (shifted or scaled):
+        if series.count() > 10 and math.isfinite(std) and (shifted or scaled):
             doubts.append(
                 f"'{name}' has mean {series.mean():.3g} and standard deviation {series.std():.3g} "
                 f"in the data, but {mean:.3g} and {std:.3g} in the estimated model. Check its "

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dsge import Model
-from dsge.likelihood import KalmanFilter, observations
 from dsge.likelihood.observations import require_enough_shocks
+from dsge.likelihood.sample import select_sample
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from irfmatch.errors import EstimationError, check
@@ -120,13 +120,14 @@ class _Evidence:
         flexible: Mapping[str, float] | None,
         posterior: Chains | None,
     ) -> None:
-        self.table = observations(model, data, observed)
+        self.sample = select_sample(model, data, observed)
+        self.table = self.sample.table
         observed = list(self.table.columns)
         free, mode = central_values(posterior)
         self.solve = ReportedSpace(
-            model,
+            self.sample.model,
             observed if variables is None else variables,
-            observed=observed,
+            sample=self.sample,
             free=free,
             flexible=flexible,
         )
@@ -136,7 +137,8 @@ class _Evidence:
         self.padded = np.pad(self.table.to_numpy(), padding, constant_values=np.nan)
         self.space = self.solve(mode)
         require_enough_shocks(self.space, self.padded)
-        self.smoothing = KalmanFilter(self.space, self.padded).smooth()
+        self.filter = self.sample.filter(self.space, self.padded)
+        self.smoothing = self.filter.smooth()
 
     def frame(self, values: np.ndarray) -> pd.DataFrame:
         names = pd.Index(list(self.solve.formulas), name="variable")
@@ -152,7 +154,7 @@ class _Evidence:
 
         def history(theta: np.ndarray) -> np.ndarray:
             space = self.space if posterior is None else self.solve(theta)
-            return KalmanFilter(space, self.padded).draw(rng)
+            return self.sample.filter(space, self.padded).draw(rng)
 
         points = np.empty((draws, 0)) if posterior is None else posterior.sample(draws)
         (lower, _, upper), warnings = quantiles(history, points, level)
@@ -214,7 +216,7 @@ def smooth(
         data=measured.set_axis(pd.Index(list(formulas), name="variable"), axis="columns"),
         log_likelihood=found.log_likelihood,
         level=level,
-        warnings=warnings,
+        warnings=evidence.sample.notes + warnings,
     )
 
 
@@ -245,6 +247,7 @@ def forecast(
     else:
         lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
     ahead = [frame.iloc[-horizon:] for frame in (values, lower, upper)]
+    warnings = evidence.sample.notes + warnings
     return Forecast(ahead[0], ahead[1], ahead[2], values.iloc[:-horizon], level, warnings)
 
 
@@ -269,13 +272,14 @@ def shock_contributions(
     found, space = evidence.smoothing, evidence.space
     parts = {name: space.simulate(found.shocks * chosen) for name, chosen in members.items()}
     parts[INITIAL_STATE] = found.inherited
-    parts[STEADY_STATE] = np.broadcast_to(space.mean, found.values.shape)
+    parts[STEADY_STATE] = np.broadcast_to(evidence.filter.means, found.values.shape)
     series = evidence.frame(found.values)
     labels = [list(series.columns), list(parts)]
     codes = np.divmod(np.arange(series.shape[1] * len(parts)), len(parts))
     columns = pd.MultiIndex(levels=labels, codes=codes, names=["variable", "source"])
     values = np.stack(list(parts.values()), axis=-1)[:, evidence.reported].reshape(len(series), -1)
-    return ShockContributions(pd.DataFrame(values, series.index, columns), series, horizon)
+    table = pd.DataFrame(values, series.index, columns)
+    return ShockContributions(table, series, horizon, evidence.sample.notes)
 
 
 def _memberships(model: Model, groups: Mapping[str, Sequence[str]] | None) -> dict[str, np.ndarray]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsge import Model, StateSpace
 from dsge.errors import SolutionError
+from dsge.likelihood.sample import Sample
 from irfcore import formula
 from irfcore.formula import FormulaError
 from irfmatch.errors import EstimationError, check
@@ -25,7 +26,7 @@ def as_formulas(variables: Variables) -> dict[str, str]:
 
 @dataclass(frozen=True, eq=False)
 class _Row:
-    """A series: its mean, then its loadings on last period's state and on today's shocks."""
+    """A series: its mean and trend, then its loadings on the last state and on today's shocks."""
 
     weights: np.ndarray
 
@@ -61,11 +62,12 @@ _ARITHMETIC: Mapping[str, Callable[..., Any]] = {
 
 
 def _rows(space: StateSpace) -> np.ndarray:
-    return np.column_stack([space.mean, space.state_loading, space.shock_loading])
+    trend = np.zeros(len(space.mean)) if space.trend is None else space.trend
+    return np.column_stack([space.mean, trend, space.state_loading, space.shock_loading])
 
 
 class ReportedSpace:
-    """For values of `free`, the state space of the `observed` variables and then the formulas.
+    """For values of `free`, the state space of a `sample`'s variables and then the formulas.
 
     A formula is linear in the model's variables, and may use two functions.
 
@@ -81,14 +83,16 @@ class ReportedSpace:
         model: Model,
         variables: Variables,
         *,
-        observed: Sequence[str] = (),
+        sample: Sample | None = None,
         free: Sequence[str] = (),
         flexible: Mapping[str, float] | None = None,
     ) -> None:
         self.formulas = as_formulas(variables)
         self._trees = {name: _parse(model, text) for name, text in self.formulas.items()}
         used = [name for tree in self._trees.values() for name in formula.names(tree)]
-        self._observed, self._inputs = list(observed), list(dict.fromkeys([*observed, *used]))
+        self._observed = list(sample.table) if sample else []
+        self._inputs = list(dict.fromkeys([*self._observed, *used]))
+        self._aligned = sample.aligned if sample else lambda space: space
         self._solve = model.state_space_function(list(free), variables=self._inputs)
         self._solve_flexible = None
         if flexible:
@@ -98,12 +102,12 @@ class ReportedSpace:
             )
 
     def __call__(self, theta: np.ndarray) -> StateSpace:
-        space = self._solve(theta)
+        space = self._aligned(self._solve(theta))
         count, states, rows = len(self._observed), len(space.transition), _rows(space)
         other = None
         if self._solve_flexible is not None:
             try:
-                other = _rows(self._solve_flexible(theta[self._still_free]))
+                other = _rows(self._aligned(self._solve_flexible(theta[self._still_free])))
             except SolutionError as error:
                 raise SolutionError(f"With the `flexible` parameters: {error}") from error
         reported = [self._evaluate(name, space, rows, other) for name in self._trees]
@@ -112,8 +116,9 @@ class ReportedSpace:
             space,
             variables=(*self._observed, *self.formulas),
             mean=rows[:, 0].copy(),
-            state_loading=rows[:, 1 : 1 + states].copy(),
-            shock_loading=rows[:, 1 + states :].copy(),
+            trend=None if space.trend is None else rows[:, 1].copy(),
+            state_loading=rows[:, 2 : 2 + states].copy(),
+            shock_loading=rows[:, 2 + states :].copy(),
             error_variance=np.concatenate([space.error_variance[:count], np.zeros(len(reported))]),
         )
 
@@ -156,9 +161,9 @@ def _beveridge_nelson(growth: Any, space: StateSpace) -> _Row:
     if not isinstance(growth, _Row):
         raise FormulaError("beveridge_nelson() takes a growth rate, not a number.")
     states = len(space.transition)
-    loading, gap = growth.weights[1 : 1 + states], np.eye(states) - space.transition
+    loading, gap = growth.weights[2 : 2 + states], np.eye(states) - space.transition
     # Least squares, because a unit root that growth does not feel is harmless.
     weights = -np.linalg.lstsq(gap.T, loading, rcond=1e-13)[0]
     if not np.allclose(weights @ gap, -loading, atol=1e-7 * np.abs(loading).max(initial=0)):
         raise FormulaError("The growth rate has a unit root, so its level has no such trend.")
-    return _Row(np.concatenate([[0.0], weights @ space.transition, weights @ space.impact]))
+    return _Row(np.concatenate([[0.0, 0.0], weights @ space.transition, weights @ space.impact]))

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from dsge import Model
-from dsge.likelihood import observations
+from dsge.likelihood.sample import select_sample
 from irfmatch.estimators.beliefs import Beliefs
 from irfmatch.estimators.likelihood import likelihood_chains
 from irfmatch.estimators.posterior import Posterior, posterior_of
@@ -42,18 +42,19 @@ class LikelihoodPlan:
     version: str
 
     def run(self, resources: Resources, context: Context) -> Posterior:
-        table = observations(self.model, self.data.load(), self.observed)
+        data = self.data.load()
+        sample = select_sample(self.model, data, self.observed, self.presample)
+        table = data[list(sample.table)]
         priors, start = self.beliefs
         first = dict(zip(priors, JointPrior(priors).start(start), strict=True))
         # A mistake in a formula or a group should not wait for the end of the chains.
         self._contributions(self.model.with_parameters(first), table)
         if resources.checkpoint is not None:
             resources = replace(resources, checkpoint=Path(resources.checkpoint, self.version))
-        chains, warnings = likelihood_chains(
-            self.model, table, self.beliefs, self.presample, self.sampling, resources
-        )
+        chains, warnings = likelihood_chains(sample, self.beliefs, self.sampling, resources)
         analyses = self._analyses(table, chains)
-        warnings += [f"In {name}: {text}" for name in analyses for text in analyses[name].warnings]
+        found = [(name, text) for name in analyses for text in analyses[name].warnings]
+        warnings += [f"In {name}: {text}" for name, text in found if text not in warnings]
         return posterior_of(chains, context, warnings, analyses=analyses)
 
     def _reported(self, table: pd.DataFrame) -> dict[str, Any]:
