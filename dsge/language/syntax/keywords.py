@@ -72,12 +72,14 @@ KEYWORDS = DECLARATIONS.union(COMPUTING, REFUSED, REFUSED_BEFORE_COMPUTING, BLOC
 # Where a name should be, one of these shows that the statement before lacks its semicolon.
 RESERVED = DECLARATIONS | _words("model end initval shocks varobs steady_state_model stoch_simul")
 
+WRITES_FILES = _words("save csvwrite dlmwrite xlswrite writetable writematrix")
+
 # MATLAB and Dynare functions that leave the model alone when they are called for their effect.
-HARMLESS_CALLS = _words(
+HARMLESS_CALLS = WRITES_FILES | _words(
     """addpath rmpath path cd pwd mkdir delete rmdir close clc clf clear clearvars home format
     more warning error assert disp display fprintf printf sprintf puts fdisp fflush fclose fopen
-    skipline tic toc diary echo pause beep dbstop save savefig saveas print csvwrite dlmwrite
-    xlswrite writetable writematrix rng rand randn set_dynare_seed set_dynare_threads pkg global
+    skipline tic toc diary echo pause beep dbstop savefig saveas print
+    rng rand randn set_dynare_seed set_dynare_threads pkg global
     figure subplot plot bar hist histogram scatter line hold grid box axis xlim ylim title
     sgtitle xlabel ylabel legend text set drawnow orient who whos size isempty exist
     dynare_version send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace

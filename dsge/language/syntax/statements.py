@@ -12,6 +12,7 @@ from dsge.language.syntax.keywords import BLOCKS, KEYWORDS, RESERVED
 from dsge.language.syntax.text import NAME, QUOTED, Span
 
 ASSIGNMENT, MATLAB = "assignment", "MATLAB"
+EQUALS = r"(?<![=<>~!])=(?!=)"  # of an assignment
 
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*.*?\*/)|(?P<unclosed>/\*)"
 _GAP = re.compile(r"(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
@@ -81,6 +82,11 @@ class Scanner:
                 yield from self._verbatim()
             else:
                 yield self._command(keyword)
+
+    def matlab_lines(self) -> Iterator[Span]:
+        """For a file that is all MATLAB."""
+        while self._skip_gap():
+            yield self._matlab_line()
 
     def _skip_gap(self) -> bool:
         """Move to the next statement, if there is one."""

@@ -1,0 +1,257 @@
+"""MATLAB's functions that read a file, each with its own rule for headers and empty fields."""
+
+import csv
+import io
+import math
+import os
+import re
+from collections.abc import Callable
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dsge.language.data.mat_files import mat_variables
+from dsge.language.data.values import Data, limited, whole
+from dsge.octave import HOW_TO_ALLOW
+from irfcore.text import decode
+
+MAX_BYTES = 100_000_000
+NUMBER = r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?|NaN|nan|Inf|inf)"
+
+_SHEETS = (".xlsx", ".xlsm", ".xls")
+_Cells = list[list[float | str]]  # an empty field is ""
+
+
+def to_number(text: str) -> float:
+    return float(text.lower().replace("d", "e"))
+
+
+class Files:
+    """Finds files as MATLAB does, and remembers those that were `read`. Faults raise ValueError."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder: Path | None = folder.absolute()  # None after a cd that we could not follow
+        self.search_path: list[Path] = []
+        self.read: list[Path] = []
+        self.skipped_writing = ""  # the text of the statements that would have written files
+        self.functions: dict[str, Callable[..., Data]] = {
+            name: getattr(self, name)
+            for name in ("load", "importdata", "csvread", "dlmread", "readmatrix", "readtable")
+        } | {"xlsread": self.xlsread, "pwd": self.pwd, "cd": self.pwd}
+
+    def pwd(self) -> str:
+        if self.folder is None:
+            raise ValueError(f"the folder is not known after the cd above. {HOW_TO_ALLOW[:-1]}")
+        return str(self.folder)
+
+    def overrides(self, function: str) -> bool:
+        """Whether the user has a function of this name."""
+        folders = filter(None, [self.folder, *self.search_path])
+        return any(os.path.isfile(folder / f"{function}.m") for folder in folders)  # noqa: PTH113
+
+    def find(self, name: Data, *suffixes: str) -> Path:
+        if not isinstance(name, str):
+            raise ValueError("a file's name must be text in quotes")
+        name = name.replace("\\", "/")
+        if re.search(rf"\b{re.escape(Path(name).stem)}\b", self.skipped_writing):
+            raise ValueError(f"MATLAB code above writes '{name}' first. {HOW_TO_ALLOW[:-1]}")
+        folders = [Path(self.pwd()), *self.search_path]
+        endings = ("", *suffixes) if Path(name).suffix else (*suffixes, "")
+        for path in (folder / f"{name}{end}" for folder in folders for end in endings):
+            if path.is_file():
+                self.read.append(path)
+                return path
+        raise ValueError(f"there is no file '{name}' in {folders[0]}")
+
+    def load(self, *arguments: Data) -> Data:
+        """A struct for a .mat file, and a matrix for a text file."""
+        flags = {each for each in arguments if isinstance(each, str) and each.startswith("-")}
+        name, *patterns = (
+            each for each in arguments if not (isinstance(each, str) and each in flags)
+        )
+        if unknown := flags - {"-ascii", "-mat"}:
+            raise ValueError(f"load {min(unknown)} is not read. {HOW_TO_ALLOW[:-1]}")
+        path = self.find(name, ".mat")
+        if "-ascii" in flags or (path.suffix.lower() != ".mat" and "-mat" not in flags):
+            lines = (re.split("[%#]", line)[0].replace(";", " ") for line in _lines(path))
+            rows = [[_cell(field) for field in line.replace(",", " ").split()] for line in lines]
+            if len({len(row) for row in rows if row}) > 1:
+                raise ValueError(f"the rows of {path.name} differ in length")
+            return _only_numbers(list(filter(None, rows)), path)
+        variables = _mat(path)
+        for pattern in patterns:
+            if not any(fnmatchcase(name, pattern) for name in variables):
+                raise ValueError(
+                    f"{path.name} has no '{pattern}', only {', '.join(variables)[:200]}"
+                )
+        wanted = [name for name in variables if any(fnmatchcase(name, each) for each in patterns)]
+        return {name: variables[name] for name in wanted or variables}
+
+    def csvread(self, name: Data, row: Data = None, column: Data = None) -> np.ndarray:
+        return self.dlmread(name, ",", row, np.zeros((1, 1)) if column is None else column)
+
+    def dlmread(self, name: Data, mark: Data = "", row: Data = None, column: Data = None) -> Data:
+        """Empty fields are zeros. `row` and `column` count from 0."""
+        if column is None and row is not None:
+            raise TypeError  # a range
+        top, left = (0 if row is None else max(whole(each), 0) for each in (row, column))
+        path = self.find(name)
+        return _only_numbers([cells[left:] for cells in _split(_lines(path)[top:], mark)], path)
+
+    def importdata(self, name: Data, mark: Data = "", headers: Data = None) -> Data:
+        """A matrix, or if there are headers a struct with the matrix in `data`."""
+        path = self.find(name)
+        if path.suffix.lower() == ".mat":
+            variables = _mat(path)
+            return next(iter(variables.values())) if len(variables) == 1 else variables
+        cells = _table(path, mark)
+        top = _header_rows(cells) if headers is None else max(whole(headers), 0)
+        body = cells[top:]
+        left = next(
+            (at for at, cell in enumerate(body[0] if body else []) if not _is_text(cell)), 0
+        )
+        data = _only_numbers([row[left:] for row in body], path, empty=math.nan)
+        return {"data": data, "textdata": None, "colheaders": None} if top or left else data
+
+    def readmatrix(self, name: Data, *options: Data) -> np.ndarray:
+        """Header rows are left out, and other text is NaN."""
+        return _with_nan(self._detected(name, options)[1])
+
+    def readtable(self, name: Data, *options: Data) -> dict[str, Data]:
+        """A struct of the numeric columns, which is enough for `table.name`."""
+        headers, body = self._detected(name, options)
+        columns = dict(zip(headers[-1] if headers else [], _with_nan(body).T, strict=False))
+        return {
+            str(header): None if np.isnan(column).all() else column[:, None]
+            for header, column in columns.items()
+        }
+
+    def xlsread(self, name: Data, sheet: Data = "", area: Data = "") -> np.ndarray:
+        """Outer rows and columns without a number are left out."""
+        if isinstance(sheet, str) and ":" in sheet:
+            sheet, area = "", sheet
+        data = _with_nan(_within(_table(self.find(name, *_SHEETS[::-1]), sheet=sheet), area))
+        rows, columns = (np.flatnonzero(~np.isnan(data).all(axis)) for axis in (1, 0))
+        return data[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+
+    def _detected(self, name: Data, options: tuple[Data, ...]) -> tuple[_Cells, _Cells]:
+        given = dict(zip((str(key).lower() for key in options[::2]), options[1::2], strict=True))
+        if unknown := given.keys() - {"delimiter", "sheet", "range", "numheaderlines"}:
+            raise ValueError(f"the option '{min(unknown)}' is not read. Leave it out")
+        path = self.find(name, ".txt", ".dat", ".csv", *_SHEETS)
+        cells = _table(path, given.get("delimiter", ""), given.get("sheet", ""))
+        if "range" in given:
+            cells = _within(cells, given["range"])
+        elif path.suffix.lower() in _SHEETS:  # the used part of the sheet
+            left = min(
+                (at for row in cells for at, cell in enumerate(row) if cell != ""), default=0
+            )
+            cells = [row[left:] for row in cells]
+        top = _header_rows(cells)
+        if "numheaderlines" in given:
+            top = max(whole(given["numheaderlines"]), 0)
+        elif "range" in given and top:
+            raise ValueError("the range must start below the headers")
+        return cells[:top], cells[top:]
+
+
+def _content(path: Path) -> bytes:
+    if path.stat().st_size > MAX_BYTES:
+        raise ValueError(f"{path.name} is larger than the limit of {MAX_BYTES:,} bytes")
+    return path.read_bytes()
+
+
+def _mat(path: Path) -> dict[str, Data]:
+    content = _content(path)
+    try:
+        return mat_variables(content)
+    except ValueError as error:
+        raise ValueError(f"{path.name} cannot be read: {error}") from None
+
+
+def _lines(path: Path) -> list[str]:
+    return decode(_content(path)).text.rstrip("\x1a\0").split("\n")
+
+
+def _cell(field: Any) -> float | str:
+    text = str(field).strip()
+    return to_number(text) if re.fullmatch(NUMBER, text) else text
+
+
+def _is_text(cell: float | str) -> bool:
+    return isinstance(cell, str) and cell != ""
+
+
+def _split(lines: list[str], mark: Data) -> _Cells:
+    lines = [line for line in lines if line.strip()]
+    last = re.sub(r'"[^"]*"', "", lines[-1]) if lines else ""
+    mark = mark.replace("\\t", "\t") or next((each for each in "\t;," if each in last), " ")
+    try:
+        stripped = (line.strip() if mark == " " else line for line in lines)
+        rows = csv.reader(stripped, delimiter=mark, skipinitialspace=True)
+        return [[_cell(field) for field in row] for row in rows]
+    except csv.Error as error:
+        raise ValueError(f"the file is not a table ({error})") from None
+
+
+def _table(path: Path, mark: Data = "", sheet: Data = "") -> _Cells:
+    if path.suffix.lower() not in _SHEETS:
+        return _split(_lines(path), mark)
+    import pandas as pd
+
+    content = io.BytesIO(_content(path))
+    engine = "xlrd" if path.suffix.lower() == ".xls" else "openpyxl"
+    which = (sheet or 0) if isinstance(sheet, str) else max(whole(sheet) - 1, 0)
+    try:
+        frame = pd.read_excel(
+            content, which, engine=engine, header=None, dtype=object, na_filter=False
+        )
+    except Exception as error:  # The libraries raise almost anything for a damaged file.
+        raise ValueError(f"{path.name} cannot be read ({error})") from None
+    return [list(row) for row in frame.map(_sheet_cell).to_numpy(dtype=object)]
+
+
+def _sheet_cell(cell: Any) -> float | str:
+    """A date stays text, as it does when MATLAB reads a sheet through Excel."""
+    return float(cell) if isinstance(cell, int | float) else str(cell).strip()
+
+
+def _within(cells: _Cells, area: Data) -> _Cells:
+    from openpyxl.utils.cell import range_boundaries
+
+    if area == "":
+        return cells
+    left, top, right, bottom = range_boundaries(area.upper())
+    if ":" not in area:
+        right = bottom = None
+    return [row[(left or 1) - 1 : right] for row in cells[(top or 1) - 1 : bottom]]
+
+
+def _header_rows(cells: _Cells) -> int:
+    """The first rows, which have no number, or have text above numbers."""
+    numeric = [at for at, cell in enumerate(cells[-1] if cells else []) if isinstance(cell, float)]
+    for count, row in enumerate(cells):
+        is_label = [_is_text(row[at]) and row[at] != "NA" for at in numeric if at < len(row)]
+        if any(isinstance(cell, float) for cell in row) and not any(is_label):
+            return count
+    return len(cells)
+
+
+def _with_nan(cells: _Cells, empty: float = math.nan) -> np.ndarray:
+    data = np.full(limited((len(cells), max(map(len, cells), default=0))), empty)
+    for row, found in zip(data, cells, strict=True):
+        row[: len(found)] = [empty if isinstance(cell, str) else cell for cell in found]
+    if not any(isinstance(cell, float) for row in cells for cell in row):
+        raise ValueError("there are no numbers in this part of the file")
+    return data
+
+
+def _only_numbers(cells: _Cells, path: Path, empty: float = 0.0) -> np.ndarray:
+    if text := next((cell for row in cells for cell in row if _is_text(cell)), None):
+        raise ValueError(
+            f"{path.name} has the text {str(text)[:40]!r} where numbers are needed. readmatrix "
+            "leaves out headers, and reads other text as NaN"
+        )
+    return _with_nan(cells, empty)
