@@ -33,6 +33,20 @@ def standard_deviation(draws: np.ndarray) -> np.ndarray:
     return np.sqrt(variance).reshape(draws.shape[1:])
 
 
+def trimmed(draws: np.ndarray) -> np.ndarray:
+    """A stand-in for draws of a ratio, whose own mean and variance never settle.
+
+    The outer 2.5% on each side are pulled in. The rest are spread to have the standard deviation of
+    a normal distribution whose central 95% are as wide.
+    """
+    low, high = _tail_quantiles(draws, 0.025, 1)
+    kept = np.clip(draws, low, high)
+    centre, spread = kept.mean(axis=0), standard_deviation(kept)
+    wanted = (high - low) / (2 * NormalDist().inv_cdf(0.975))
+    stretch = np.divide(wanted, spread, out=np.ones_like(spread), where=spread > 0)
+    return kept + (stretch - 1) * (kept - centre)
+
+
 def band_limits(
     values: np.ndarray,
     std_errors: np.ndarray,

@@ -17,12 +17,14 @@ class Origin:
 
     `series` are the variables that the report starts from, and `period` is "year", "quarter" or
     "month". Either may be unknown. `draws` says what any draws are, such as "posterior".
+    The draws for the shocks in `ratios` have no variance, since a unit effect divides by noise.
     An estimator that can do more has a subclass.
     """
 
     series: tuple[str, ...] = ()
     period: str | None = None
     draws: str = "bootstrap"
+    ratios: tuple[str, ...] = ()
 
     # Whether too few lags would bias the responses. If so, `with_more_lags` works.
     truncates_lags: ClassVar[bool] = False

@@ -13,6 +13,7 @@ from var.estimator import Estimates
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
 from var.svar import SVAR, bootstrap_of, require_svar, response_settings
+from var.unused import without_draws
 
 
 def local_projections(
@@ -30,6 +31,7 @@ def local_projections(
 ) -> Responses:
     """Regress y_{t+h} on y_t, its p lags and the deterministic terms, for each horizon h.
 
+    A period is left out at the horizons whose error would hold a dummy's outlier or break.
     The response is the coefficient of y_t times the impact that `svar` identified. Each draw
     repeats all of this on a sample from the VAR. Its error about the VAR's own responses is added
     to the estimate, so the draws give the covariance across horizons. The options are those of
@@ -41,21 +43,26 @@ def local_projections(
     settings = response_settings(svar, report, band, level)
     transform = report.bind(svar.variables) if report else np.asarray
     estimate = estimator.estimate(svar.sample[None])
-    longest = max(estimate.regression.degrees_of_freedom - len(svar.variables), 1)
+    reach = estimator.deterministic.reach(len(svar.sample), svar.lags)
+    spare = max(estimate.regression.degrees_of_freedom - len(svar.variables), 1)
+    longest = np.sort(reach)[spare - 1]
     if horizon > longest:
         raise VarError(
-            f"Local projections lose a row with each horizon, and these data allow {longest} "
+            f"Local projections lose rows with each horizon, and these data allow {longest} "
             f"periods, not {horizon}. Use fewer periods, lags or series."
         )
 
     def project(found: Estimates) -> np.ndarray:
         impact = estimator.scheme.scale(found.impact, shocks, svar.variables)[:, :, : len(shocks)]
         centre = estimator.deterministic.has_constant
-        return transform(_project(found.regression, impact, horizon, centre))
+        return transform(_project(found.regression, impact, reach, horizon, centre))
 
     values, notes, kept = project(estimate)[0], svar.warnings, None
     if not np.isfinite(values).all():
         raise VarError("The regressors are collinear at a long horizon. Use fewer periods.")
+    notes += without_draws(
+        draws, seed=seed, bootstrap=bootstrap, block_length=block_length, band=band, level=level
+    )
     if check.draws(draws):
         sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
         found = sampler.run(project, values.shape, draws)
@@ -69,7 +76,9 @@ def local_projections(
     )
 
 
-def _project(regression: Regression, impact: np.ndarray, horizon: int, centre: bool) -> np.ndarray:
+def _project(
+    regression: Regression, impact: np.ndarray, reach: np.ndarray, horizon: int, centre: bool
+) -> np.ndarray:
     """Responses (B, horizon, shock, variable) to the columns of `impact`."""
     samples, periods = regression.samples, regression.periods
     count, rows, n = samples.shape
@@ -88,13 +97,14 @@ def _project(regression: Regression, impact: np.ndarray, horizon: int, centre: b
     out = np.empty((count, horizon, impact.shape[2], n))
     out[:, 0] = impact.mT + 0.0
     for h in range(1, horizon):
-        dropped = basis[:, periods - h]
-        products -= dropped[:, :, None] * dropped[:, None]
+        dropped = basis[:, reach == h]
+        products -= dropped.mT @ dropped
         try:
             loadings = np.linalg.solve(products, direction)
         except np.linalg.LinAlgError:
             products, bad = usable(products)
             loadings, singular = np.linalg.solve(products, direction), singular | bad
-        out[:, h] = (basis[:, : periods - h] @ loadings).mT @ samples[:, h - periods :]
+        weights = basis[:, : periods - h] @ loadings * (reach[: periods - h, None] > h)
+        out[:, h] = weights.mT @ samples[:, h - periods :]
     out[singular] = np.nan
     return out

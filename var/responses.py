@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,40 @@ from irfcore.checks import MAX_HORIZON
 from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
 from irfcore.results import Drawable
-from var.bands import band_limits, standard_deviation
-from var.errors import VarError
+from var.bands import band_limits, standard_deviation, trimmed
+from var.errors import VarError, check
 from var.origin import Origin
 from var.report import Report, as_report
 
 _KEYS = ["shock", "variable", "horizon"]
 
 
+class _FromDraws(pd.DataFrame):
+    """Marks a covariance that `dataclasses.replace` may hand back as if it had been given."""
+
+    _metadata = ["origin"]  # noqa: RUF012
+
+
+class _Covariance:
+    """A field that holds what was given, and otherwise reads as the covariance of the draws."""
+
+    def __get__(self, responses: Any, owner: Any = None) -> pd.DataFrame | None:
+        if responses is None:
+            return None  # the field's default
+        given = responses.given_covariance
+        return responses._draws_covariance if given is None else given
+
+    def __set__(self, responses: Any, value: pd.DataFrame | None) -> None:
+        vars(responses)["covariance"] = value
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Responses(Drawable):
     """Responses by horizon (rows; 0 is the impact) and (shock, variable) (columns).
 
-    `draws` is (draw, horizon, column), without the `failed_draws`. `covariance` is one that the
-    user gave, labelled by (shock, variable, horizon). `unit_effect` maps a shock to the
+    `draws` is (draw, horizon, column), without the `failed_draws`. `covariance` is labelled by
+    (shock, variable, horizon): it is the `given_covariance`, or else is worked out from the draws
+    when it is first read. `unit_effect` maps a shock to the
     (variable, size) of the impact that fixes its scale; other shocks are one standard deviation.
     `method` is "VAR" or "local projections", and None for responses from a table.
     `svar` is the VAR whose own responses these are, if any.
@@ -36,7 +57,7 @@ class Responses(Drawable):
     lower: pd.DataFrame | None = None
     upper: pd.DataFrame | None = None
     draws: np.ndarray | None = None
-    covariance: pd.DataFrame | None = None
+    covariance: _Covariance = _Covariance()
     report: Report | None = None
     svar: Any = None
     warnings: tuple[str, ...] = ()
@@ -51,6 +72,30 @@ class Responses(Drawable):
     set_identified: bool = False
     unit_effect: Mapping[str, tuple[str, float]] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin, kw_only=True)
+
+    @property
+    def given_covariance(self) -> pd.DataFrame | None:
+        """The covariance that came with the responses, if any. Reading this costs nothing."""
+        given = vars(self)["covariance"]
+        return None if isinstance(given, _FromDraws) and given.origin is self.origin else given
+
+    @cached_property
+    def regular_draws(self) -> np.ndarray | None:
+        """The draws from which to take means and covariances: those of ratios are trimmed."""
+        if self.draws is None:
+            return None
+        return _regular(self.draws, self.values.columns, self.origin)
+
+    @cached_property
+    def _draws_covariance(self) -> pd.DataFrame | None:
+        if (draws := self.regular_draws) is None:
+            return None
+        check.memory("The covariance", 2 * draws[0].size ** 2, "Report fewer responses or periods.")
+        labels = pd.MultiIndex.from_frame(long_form({"value": self.values})[_KEYS])
+        matrix = np.cov(draws.mT.reshape(len(draws), -1), rowvar=False)
+        frame = _FromDraws(np.atleast_2d(matrix), labels, labels)
+        frame.origin = self.origin
+        return frame
 
     @property
     def bootstrapped(self) -> bool:
@@ -74,7 +119,8 @@ class Responses(Drawable):
         if self.std_errors is None:
             raise VarError("These responses have no standard errors, so no band. Ask for draws.")
         level = self.level if level is None else level
-        return replace(self, **_band_fields(self.values, self.std_errors, self.draws, band, level))
+        fields = _band_fields(self.values, self.std_errors, self.draws, band, level)
+        return replace(self, covariance=self.given_covariance, **fields)
 
     def to_frame(self) -> pd.DataFrame:
         """Long form: shock, variable, horizon, value and, if known, std_error, lower, upper."""
@@ -92,10 +138,18 @@ class Responses(Drawable):
     ) -> "Responses":
         """Responses from the long form of `to_frame`. Cells that it lacks are NaN.
 
+        A row without a value is left out, with a warning.
         `report` says how the variables, which are already transformed, follow from a model's.
         Without a std_error column, standard errors come from the diagonal of `covariance`.
         """
-        return cls(**table_fields(long, covariance, report))
+        fields, notes = table_fields(long, covariance, report), []
+        if len(blank := long[long["value"].isna()]):
+            shock, variable, horizon = blank[_KEYS].iloc[0]
+            notes.append(
+                f"{len(blank)} row(s) of the responses have no value, and are left out. The first "
+                f"is that of '{variable}' to '{shock}' at horizon {horizon}."
+            )
+        return cls(**fields, warnings=tuple(notes))
 
     def _heading(self) -> str:
         heading = f"Responses to {', '.join(self.shocks)} over {self.horizon} periods"
@@ -120,15 +174,21 @@ def summarise_draws(
     **settings: Any,
 ) -> Responses:
     """Label estimates (horizon, shock, variable), with errors and a band from their `draws`."""
+    value = response_frame(values, shocks, variables)
     if draws is None:
-        return Responses(response_frame(values, shocks, variables), **settings)
+        return Responses(value, **settings)
     values, draws = values.reshape(len(values), -1), draws.reshape(*draws.shape[:2], -1)
-    errors = standard_deviation(draws)
+    errors = standard_deviation(_regular(draws, value.columns, settings["origin"]))
     limits = band_limits(values, errors, draws, settings["band"], settings["level"], jobs)
-    value, error, lower, upper = (
-        response_frame(x, shocks, variables) for x in (values, errors, *limits)
-    )
+    error, lower, upper = (response_frame(x, shocks, variables) for x in (errors, *limits))
     return Responses(value, error, lower, upper, draws, **settings)
+
+
+def _regular(draws: np.ndarray, columns: pd.MultiIndex, origin: Origin) -> np.ndarray:
+    if origin.ratios:
+        draws, ratio = draws.copy(), columns.isin(origin.ratios, level="shock")
+        draws[:, :, ratio] = trimmed(draws[:, :, ratio])
+    return draws
 
 
 def table_fields(

@@ -26,6 +26,7 @@ from var.identification.triangular import Recursive
 from var.origin import Origin, period_of
 from var.report import Report, as_report
 from var.responses import Responses, summarise_draws
+from var.unused import without_draws
 
 _NEARLY_COLLINEAR = 1e-5
 
@@ -263,10 +264,12 @@ class SVAR(Drawable):
         sign restrictions), "hall" or "sup-t". The numbers do not depend on `jobs`.
         """
         estimator, report = self.estimator, as_report(report)
+        if not isinstance(bias_correction, bool | np.bool_):
+            raise VarError(f"bias_correction must be True or False, not {bias_correction!r}.")
         self._shape(horizon, min(check.draws(draws), estimator.batch_size(len(self.sample))) + 1)
         settings = response_settings(self, report, band, level) | {"svar": self, "method": "VAR"}
         settings["origin"] = _VarOrigin(
-            self.variables, period_of(self.index), svar=self, bias_corrected=bias_correction
+            **vars(settings["origin"]), svar=self, bias_corrected=bias_correction
         )
         transform = report.bind(self.variables) if report else np.asarray
         names = report.names if report else self.variables
@@ -276,6 +279,9 @@ class SVAR(Drawable):
 
         estimate = self.stacked_coefficients[None], self.impact[None]
         notes, kept = self.warnings, None
+        notes += without_draws(
+            draws, seed=seed, bootstrap=bootstrap, block_length=block_length, band=band, level=level
+        )
         if bias_correction and not draws:
             raise VarError("The bias is measured by the bootstrap: bias_correction needs draws.")
         if bootstrap is not None:
@@ -367,7 +373,7 @@ def response_settings(
         band = "percentile" if scheme.set_identified else "symmetric"
     return {
         "report": report,
-        "origin": Origin(svar.variables, period_of(svar.index)),
+        "origin": Origin(svar.variables, period_of(svar.index), ratios=scheme.ratios),
         "band": check.choice("band", band, BANDS),
         "level": check.level(level),
         "set_identified": scheme.set_identified,

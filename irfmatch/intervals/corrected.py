@@ -44,7 +44,7 @@ def corrected_refits(
     for shock in cells.shocks if cells.target.bootstrapped else ():
         own = cells.labels.get_level_values("shock") == shock
         horizons = cells.labels.get_level_values("horizon").to_numpy()[own]
-        size, decay = _shrinkage(cells.values[own], cells.draws[:, own], horizons)  # type: ignore[index]
+        size, decay = _shrinkage(cells.values[own], cells.regular_draws[:, own], horizons)  # type: ignore[index]
         factors[own] = max(size, _WEAKEST_SIGNAL) * decay
         if size < _WEAK_SIGNAL:
             notes.append(

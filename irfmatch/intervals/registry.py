@@ -32,7 +32,7 @@ def check_method(method: str) -> str:
 def choose_method(problem: Problem, method: str, *, indirect: bool = False) -> str:
     """The method that `method` stands for, if the target allows it."""
     target = problem.cells.target
-    resamples = target.draws is not None or target.covariance is not None
+    resamples = target.draws is not None or target.given_covariance is not None
     if check_method(method) == "auto":
         # An indirect fit takes a hundred times as long, so its bootstrap is only on request.
         return "bootstrap" if resamples and not indirect else "sandwich"

@@ -25,10 +25,12 @@ def standard_errors(problem: Problem, local: Linearised) -> Errors:
     the sum over responses of |L| times their standard error (Cocci and Plagborg-Moller).
     """
     cells = problem.cells
-    if cells.target.covariance is None and cells.draws is not None:
+    if cells.target.given_covariance is None and cells.regular_draws is not None:
         # A simulated counterpart is a mean of estimates like the target, and adds their noise.
         share = 1 + 1 / problem.simulations if problem.simulations else 1
-        return _sandwich(share * np.atleast_2d(np.cov(local.influence @ cells.draws.T)), local)
+        return _sandwich(
+            share * np.atleast_2d(np.cov(local.influence @ cells.regular_draws.T)), local
+        )
     if cells.covariance is not None:
         return _sandwich(local.influence @ cells.covariance @ local.influence.T, local)
     if cells.std_errors is not None and np.isfinite(cells.std_errors).all():

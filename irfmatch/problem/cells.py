@@ -71,11 +71,19 @@ class Cells:
         return self.target.draws[:, self.rows, self.columns]
 
     @cached_property
+    def regular_draws(self) -> np.ndarray | None:
+        """The draws from which to take means and covariances: those of ratios are trimmed."""
+        if not self.target.origin.ratios or self.target.regular_draws is None:
+            return self.draws
+        return self.target.regular_draws[:, self.rows, self.columns]
+
+    @cached_property
     def covariance(self) -> np.ndarray | None:
         """The covariance that came with the target, or else that of its draws."""
-        if self.target.covariance is not None:
-            return self.square(self.target.covariance, "The target's covariance")
-        return None if self.draws is None else np.atleast_2d(np.cov(self.draws, rowvar=False))
+        if self.target.given_covariance is not None:
+            return self.square(self.target.given_covariance, "The target's covariance")
+        draws = self.regular_draws
+        return None if draws is None else np.atleast_2d(np.cov(draws, rowvar=False))
 
     def sampling_errors(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Up to `count` bootstrap draws less the estimate, or else normal draws: (draw, cell)."""

@@ -76,7 +76,7 @@ def _inverse_covariance(cells: Cells) -> Weighting:
             "Full weights need the target's covariance. Bootstrap the target or supply a "
             "covariance, or use weights='diagonal'."
         )
-    if cells.target.covariance is None and len(cells.draws) <= len(cells):  # type: ignore[arg-type]
+    if cells.target.given_covariance is None and len(cells.draws) <= len(cells):  # type: ignore[arg-type]
         raise EstimationError(
             f"Full weights need more bootstrap draws than the {len(cells)} matched responses, or "
             "the covariance is singular. Raise `draws`, match fewer, or use weights='diagonal'."

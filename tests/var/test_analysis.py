@@ -184,8 +184,8 @@ def test_local_projections_are_one_regression_for_each_horizon():
     rows = np.arange(2, 200)
     x = np.c_[y[2:], y[1:-1], y[:-2], np.ones(198), rows, rows == 198]
     for h in range(6):
-        used = x[: 198 - h, : 12 if h < 2 else 11]
-        slopes = OLS(y[2 + h :], used).fit().params[:3]
+        kept = rows + h < 198  # the dummy's period is in no error
+        slopes = OLS(y[rows[kept] + h], x[kept, :11]).fit().params[:3]
         assert_allclose(ours[h], svar.impact.T @ slopes, atol=1e-9, rtol=0)
 
 

@@ -13,6 +13,7 @@ from var.estimation.dynamics import roots
 from var.estimation.inputs import Exogenous, read_inputs
 from var.estimation.regression import check_size, explain_failure, largest_lag, regress
 from var.svar import SVAR, require_svar
+from var.unused import unused
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +55,8 @@ def select_lags(
     if isinstance(data, SVAR):
         variables, terms, notes = data.variables, data.estimator.deterministic, data.notes
         sample, index, own = data.sample[:, : len(variables)], data.index, data.lags
+        given = {"trend": trend, "exogenous": exogenous, "dummies": dummies or None}
+        notes += unused("an SVAR keeps its own deterministic terms", **given)
     else:
         inputs = read_inputs(data, trend, exogenous, dummies)
         variables, terms, notes = inputs.variables, inputs.deterministic, inputs.notes

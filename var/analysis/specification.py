@@ -14,6 +14,7 @@ from var.estimator import Estimates
 from var.identification.fisher import Fisher
 from var.identification.triangular import Recursive
 from var.svar import SVAR, bootstrap_of, fit_sample, require_svar
+from var.unused import without_draws
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +76,9 @@ def residual_tests(
         {"statistic": values, "df": freedom, "p_value": _chi_square_tail(values, freedom)},
         pd.MultiIndex.from_tuples(labels, names=["test", "lags"]),
     )
-    notes = plain.notes
+    notes = plain.notes + without_draws(
+        draws, seed=seed, bootstrap=bootstrap if bootstrap == "wild" else None
+    )
     if check.draws(draws):
         found = bootstrap_of(plain, bootstrap, None, seed, jobs).run(
             lambda draw: statistics(draw.regression.residuals(draw.coefficients)),
@@ -169,6 +172,7 @@ def overidentification_test(
     freedom = scheme.overidentifying_restrictions(svar.variables)
     statistic = ratio(svar.estimator.estimate(svar.sample[None]))[0]
     p_value, notes = float(_chi_square_tail(statistic, freedom)), svar.warnings
+    notes += without_draws(draws, seed=seed, bootstrap=bootstrap, block_length=block_length)
     tail, kept = None, None
     if check.draws(draws):
         found = bootstrap_of(svar, bootstrap, block_length, seed, jobs).run(ratio, (), draws)

@@ -19,6 +19,7 @@ from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import propagate, split_lags
 from var.report import LinearMap, Report, as_report
 from var.svar import SVAR, bootstrap_of, require_svar
+from var.unused import without_draws
 
 _BUSINESS_CYCLE_YEARS = (2, 8)
 _MOST_PANELS = 512
@@ -102,6 +103,9 @@ def forecast_error_shares(
 
     sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
     arrays, notes = _with_errors(svar, shares, sampler, draws, level)
+    notes += without_draws(
+        draws, seed=seed, bootstrap=bootstrap, block_length=block_length, level=level
+    )
     percent, errors, lower, upper = (
         None if x is None else response_frame(x, svar.shocks, transform.outputs) for x in arrays
     )
@@ -147,6 +151,9 @@ def spectral_shares(
         panels *= 2
     sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
     arrays, notes = _with_errors(svar, partial(shares, panels), sampler, draws, level)
+    notes += without_draws(
+        draws, seed=seed, bootstrap=bootstrap, block_length=block_length, level=level
+    )
     if panels == _MOST_PANELS:
         notes += (
             "The spectrum has a peak too sharp to integrate, so the shares are imprecise. The VAR "

@@ -63,6 +63,19 @@ class Deterministic:
             self._bases[rows, lags] = np.ascontiguousarray(basis)
         return self._bases[rows, lags]
 
+    def reach(self, rows: int, lags: int) -> np.ndarray:
+        """Over how many horizons each period after the initial lags can be projected.
+
+        A projection stops at the sample's end, and before a dummy switches on or off: the dummy
+        dated t cannot absorb an outlier or a break that comes between t and t + h.
+        """
+        stops = [rows]
+        for _, series in () if self.series is None else self.series.items():
+            changes = np.flatnonzero(np.diff(series.to_numpy())) + 1
+            stops += changes.tolist() if len(changes) <= 2 else []
+        ends, time = np.unique(stops), np.arange(lags, rows)
+        return ends[np.searchsorted(ends, time, side="right")] - time
+
     def without_unused(self, lags: int) -> "Deterministic":
         """Drop the series that are zero once `lags` rows serve as lags, as an early dummy is."""
         if self.series is None:

@@ -8,7 +8,15 @@ import numpy as np
 from var.errors import VarError
 from var.estimation import kernels
 from var.estimation.regression import Regression
-from var.identification.scheme import Scheme, identified_first, position, sign_of, text_mapping
+from var.identification.scheme import (
+    FittedVar,
+    Scheme,
+    identified_first,
+    position,
+    sign_of,
+    text_mapping,
+)
+from var.unused import unused
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +65,17 @@ class Fisher(Scheme):
 
     def permanent(self, variables: Sequence[str]) -> tuple[str, ...]:
         return tuple(variables[: len(self.long_run)])
+
+    def own_variable(self, shock: str) -> str | None:
+        return self.policy if shock == self.policy_shock else None
+
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
+        named = {
+            name: getattr(self, name)
+            for name in ("policy_shock", "policy_sign")
+            if self.policy is None and getattr(self, name) != getattr(Fisher, name)
+        }
+        return super().warnings(svar) + unused("no policy variable is named", **named)
 
     def divisor(self, regression: Regression) -> int:
         return regression.periods - 1

@@ -13,6 +13,7 @@ import pandas as pd
 from var.errors import VarError, check
 from var.estimation.dynamics import UNIT_ROOT, level_matrix, long_run_effects
 from var.estimation.regression import Regression
+from var.identification.levels import looks_like_level
 
 _LONG_RUN = "@long-run"
 
@@ -96,11 +97,20 @@ class Scheme(ABC):
         """The variables whose long-run responses are restricted."""
         return ()
 
+    @property
+    def ratios(self) -> tuple[str, ...]:
+        """The shocks whose unit effect divides by an estimate that can come near zero."""
+        rules = self.unit_effect.items()
+        return tuple(shock for shock, (x, _) in rules if x != self.own_variable(shock))
+
+    def own_variable(self, shock: str) -> str | None:
+        """The variable, if any, on which the shock's impact is a residual's standard deviation."""
+        return None
+
     def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         notes = []
         for name in self.permanent(svar.variables):
-            series = svar.sample[:, svar.variables.index(name)]
-            if np.var(np.diff(series)) < 0.05 * np.var(series):
+            if looks_like_level(svar.sample[:, svar.variables.index(name)]):
                 notes.append(
                     f"'{name}' is so persistent that it looks like a level. Long-run restrictions "
                     "apply to cumulated responses, so it should enter in first differences."
@@ -179,7 +189,7 @@ class Scheme(ABC):
 def _is_effect(rule: Any) -> bool:
     match rule:
         case [str(), Real() as size]:
-            return math.isfinite(size) and size != 0
+            return math.isfinite(size) and size != 0 and not isinstance(size, bool)
     return False
 
 

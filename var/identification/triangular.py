@@ -43,6 +43,9 @@ class Recursive(_Triangular):
     some. `signs` and `unit_effect` are as in `Scheme`.
     """
 
+    def own_variable(self, shock: str) -> str | None:
+        return self.shocks[shock] if self.shocks else shock
+
     def identify(
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -60,7 +60,7 @@ class ResponsePlan:
     level: float
 
     def estimate(self, svar: var.SVAR, seed: Seed, jobs: int | None) -> Responses:
-        options: dict[str, Any] = vars(self) | {"seed": seed, "jobs": jobs}
+        options: dict[str, Any] = vars(self) | {"seed": seed if self.draws else 0, "jobs": jobs}
         if options.pop("method") == "var":
             return svar.responses(**options)
         del options["bias_correction"]
