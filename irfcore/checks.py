@@ -1,9 +1,11 @@
 """The checks of simple arguments, and the limits that several packages share."""
 
+import os
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,21 @@ MAX_BYTES = 4 * 10**9
 MAX_DRAWS = 1_000_000
 MAX_HORIZON = 5000
 MAX_JOBS = 4096
+MAX_COUNT = 1_000_000
+# By an argument's or a key's name. A caller may set a lower limit. docs/limits.md states them all.
+_LIMITS = {
+    "seed": None,
+    **dict.fromkeys(["draws", "chain_draws", "warmup", "replications"], 100_000_000),
+    "periods": 10_000_000,
+    **dict.fromkeys(["horizon", "A horizon", "horizons", "lags", "refits", "simulations"], 100_000),
+    **dict.fromkeys(["starts", "forecast"], 10_000),
+    "chains": 1000,
+}
+
+
+def limit_of(name: str) -> int | None:
+    """The most that a count of this name may be. Every count has a limit, but a seed is none."""
+    return _LIMITS.get(name, MAX_COUNT)
 
 
 @dataclass(frozen=True)
@@ -23,11 +40,21 @@ class Checks:
     error: type[IrfmatchError]
 
     def count(self, name: str, value: Any, least: int = 1, most: int | None = None) -> int:
+        most = limit_of(name) if most is None else most
         whole = isinstance(value, Integral) and not isinstance(value, bool)
         if not whole or value < least or (most is not None and value > most):
             span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
             raise self.error(f"{name} must be a whole number {span}, not {value!r}.")
         return int(value)
+
+    def kind(self, name: str, value: Any, kind: Any, wanted: str) -> None:
+        """Refuse a value that is not of the `kind`, which `wanted` puts into words."""
+        if not isinstance(value, kind):
+            raise self.error(f"{name} must be {wanted}, not {type(value).__name__}.")
+
+    def path(self, name: str, value: Any) -> Path:
+        self.kind(name, value, str | os.PathLike, "a path")
+        return Path(value)
 
     def horizon(self, value: Any) -> int:
         return self.count("horizon", value, 1, MAX_HORIZON)

@@ -17,3 +17,4 @@ class EstimationError(IrfmatchError):
 
 
 check = Checks(EstimationError)
+check_study = Checks(StudyError)

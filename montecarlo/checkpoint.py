@@ -1,9 +1,9 @@
 """Finished batches on disk, so that an interrupted run can resume.
 
 A checkpoint is a folder of `batch-*.npz` files, read without pickle. Each holds a JSON `header`
-(`format`, the `settings` with the seed, the arrays' `names`, the `failures`), the replications'
-`indices` and the arrays `array_0`, `array_1`, ... Each file stands alone, and the zip format's
-checksums reveal a torn one.
+(`format`, the `settings`, the `seed`, the arrays' `names`, the `failures` and, since format 2, the
+`plan`), the replications' `indices` and the arrays `array_0`, `array_1`, ... Each file stands
+alone, and the zip format's checksums reveal a torn one.
 """
 
 import hashlib
@@ -11,6 +11,7 @@ import io
 import json
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,17 @@ import numpy as np
 from irfcore.files import write_atomically
 from irfcore.seeds import describe_seed
 from montecarlo.batch import Batch
-from montecarlo.errors import DifferentSettingsError, MonteCarloError, WrongTypeError
+from montecarlo.errors import (
+    DifferentSettingsError,
+    MonteCarloError,
+    NoSuccessError,
+    WrongTypeError,
+    check,
+)
+from montecarlo.identity import Identity, Record
 
-FORMAT = 1
-BATCH_FILES = "batch-*.npz"
+FORMAT = 2
+BATCH_FILES = "batch-[0-9]*-[0-9]*.npz"
 
 
 def digest(array: np.ndarray) -> str:
@@ -33,10 +41,29 @@ def digest(array: np.ndarray) -> str:
     return hashlib.sha256(layout + array.tobytes()).hexdigest()[:16]
 
 
-def discard_checkpoint(folder: str | os.PathLike[str]) -> None:
-    """Delete the batches in `folder` and below it, and nothing else."""
-    for path in Path(folder).rglob(BATCH_FILES):
-        path.unlink()
+@contextmanager
+def restarting(folder: Path) -> Iterator[None]:
+    """Hide the batches in `folder` and below it from the run in this block, and then delete them.
+
+    If the run is refused or stops before it has anything to show, they are put back.
+    """
+    hidden = {path: path.with_suffix(".old") for path in folder.rglob(BATCH_FILES)}
+    try:
+        for path, aside in hidden.items():
+            path.replace(aside)
+        yield
+    except BaseException as error:
+        fresh = [p for p in folder.rglob(BATCH_FILES) if p not in hidden or hidden[p].exists()]
+        if not fresh or isinstance(error, NoSuccessError):
+            for path in fresh:
+                path.unlink()
+            for path, aside in hidden.items():
+                with suppress(FileNotFoundError):
+                    aside.replace(path)
+        raise
+    finally:
+        for aside in list(folder.rglob(BATCH_FILES.replace(".npz", ".old"))):
+            aside.unlink()
 
 
 class Checkpoint:
@@ -45,22 +72,36 @@ class Checkpoint:
     def __init__(
         self,
         folder: str | os.PathLike[str],
-        settings: Mapping[str, Any],
+        settings: Mapping[str, Any] | Identity,
         seed: np.random.SeedSequence,
     ) -> None:
-        self.folder = Path(folder)
+        self.folder, given = check.path("checkpoint", folder), Identity.of(settings)
+        self.warnings: tuple[str, ...] = ()
+        self._plan = Record.of(given.plan)
+        parts = {"settings": given.settings, "seed": describe_seed(seed), "format1": given.format1}
         try:
-            text = json.dumps({"settings": settings, "seed": describe_seed(seed)}, default=_plain)
+            text = json.dumps(parts, default=_plain)
         except (TypeError, ValueError) as error:
             raise MonteCarloError(
                 f"The settings cannot be stored with the checkpoint: {error}. Use text, numbers, "
                 "lists, dicts and numeric arrays."
             ) from error
-        self.identity = json.loads(text)
+        self.identity = json.loads(text) | {"plan": self._plan.values}
+        self._format1 = self.identity.pop("format1") | self.identity["settings"]
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise self._unwritable(error) from error
+
+    def among_versions(self) -> "Checkpoint":
+        """Move to the folder below this one that belongs to the run, or else to a new one."""
+        root = self.folder
+        for self.folder in sorted(root.glob("*/")):
+            with suppress(MonteCarloError):
+                if next(self.load(), None) is not None:
+                    return self
+        self.folder = root / hashlib.sha256(json.dumps(self.identity).encode()).hexdigest()[:12]
+        return self
 
     def load(self) -> Iterator[Batch]:
         """Every intact batch. Torn ones are passed over, and so get recomputed."""
@@ -107,20 +148,28 @@ class Checkpoint:
         )
 
     def _require_same(self, header: dict[str, Any]) -> None:
-        if header["format"] != FORMAT:
+        if header["format"] not in range(1, FORMAT + 1):
             raise MonteCarloError(
                 f"The checkpoint in {self.folder} has format {header['format']}, and this version "
-                f"reads format {FORMAT}. Upgrade, or use another folder."
+                f"reads formats up to {FORMAT}. Upgrade, or use another folder."
             )
-        changes = [
-            *_differences(header["seed"], self.identity["seed"], "seed"),
-            *_differences(header["settings"], self.identity["settings"], ""),
-        ]
+        changes = list(_differences(header["seed"], self.identity["seed"], "seed"))
+        if header["format"] == 1:
+            changes += _differences(header["settings"], self._format1, "")
+        else:
+            changes += _differences(header["plan"], self._plan.known_to(header["plan"]), "")
+            changes += _differences(header["settings"], self.identity["settings"], "")
         if changes:
             shown = "; ".join(changes[:4]) + ("; ..." if changes[4:] else "")
             raise DifferentSettingsError(
                 f"The checkpoint in {self.folder} was made with different settings ({shown}). "
                 "Restore those settings to resume, or use another folder, or delete this one."
+            )
+        if header["format"] == 1 and self._plan.values:
+            self.warnings = (
+                "The run resumed from a checkpoint of format 1, which did not record all that the "
+                "results depend on, such as bounds, starting values and weights. If you have "
+                "changed any since, the results are wrong: delete the checkpoint and run again.",
             )
 
 

@@ -12,6 +12,10 @@ class DifferentSettingsError(MonteCarloError):
     """A checkpoint belongs to another run."""
 
 
+class NoSuccessError(MonteCarloError):
+    """Every replication failed."""
+
+
 class WrongTypeError(MonteCarloError, TypeError):
     """A mistake in the caller's code. It stops a run, and is not counted as a failure."""
 

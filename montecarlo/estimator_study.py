@@ -14,13 +14,15 @@ from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
 from montecarlo.errors import MonteCarloError, WrongTypeError, check
 from montecarlo.grid import Cell, Sizes
-from montecarlo.processes import Process
+from montecarlo.identity import Identity
+from montecarlo.processes.process import Process, require_process
 from montecarlo.replication import Replications, describe_failures
 
 Estimator = Callable[[pd.DataFrame, int, np.random.SeedSequence], pd.DataFrame]
 
 _REQUIRED = ["estimate", "lower", "upper"]
 _REASON = "reason"
+_ROW_SIZE = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,11 +106,18 @@ def estimator_accuracy(
 
     The other options are those of `replicate`.
     """
-    true = pd.Series(dict(truth), dtype=float)
+    require_process(process)
+    check.kind("estimator", estimator, Callable, "a function of a sample, lags and a seed")
+    check.kind("truth", truth, Mapping | pd.Series, "a dict of numbers")
+    check.kind("settings", settings, Mapping | Identity | None, "a dict")
+    true = pd.to_numeric(pd.Series(dict(truth), dtype=object), errors="coerce").astype(float)
     if true.empty or not np.isfinite(true).all():
         raise MonteCarloError(f"truth must give a number for each parameter, not {dict(truth)}.")
     level = check.level(level)
     parameters = tuple(true.index)
+    # Each estimate becomes a row of a long table, of about this many numbers.
+    size = check.count("replications", replications) * len(parameters) * _ROW_SIZE
+    check.memory("The replications", size, "Ask for fewer.")
     runs = grid.run_grid(
         partial(_replication, process, estimator, parameters),
         periods,
@@ -116,7 +125,7 @@ def estimator_accuracy(
         process,
         replications,
         checkpoint=checkpoint,
-        settings=None if settings is None else {**settings, "parameters": parameters},
+        settings=None if settings is None else Identity.of(settings, parameters=parameters),
         seed=seed,
         jobs=jobs,
         scheduler=scheduler,

@@ -4,18 +4,20 @@ import hashlib
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from itertools import product, starmap
-from pathlib import Path
+from itertools import islice, product, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from montecarlo.errors import MonteCarloError, check
+from montecarlo.checkpoint import Checkpoint
+from montecarlo.errors import MonteCarloError, NoSuccessError, check
+from montecarlo.identity import Identity
 from montecarlo.processes import Process
 from montecarlo.replication import Replications, describe_failures, replicate
 
 Sizes = int | Iterable[int]
+_MOST_SIZES = 100
 
 
 class Cell(NamedTuple):
@@ -29,9 +31,9 @@ class Cell(NamedTuple):
 
 
 def _listed(name: str, sizes: Sizes) -> list[int]:
-    several = list(sizes) if isinstance(sizes, Iterable) else [sizes]
-    if not several:
-        raise MonteCarloError(f"{name} must be a number, or a list of one or more.")
+    several = list(islice(sizes, _MOST_SIZES + 1)) if isinstance(sizes, Iterable) else [sizes]
+    if not 0 < len(several) <= _MOST_SIZES:
+        raise MonteCarloError(f"{name} must be a number, or a list of 1 to {_MOST_SIZES}.")
     return list(dict.fromkeys(check.count(name, size) for size in several))
 
 
@@ -43,21 +45,30 @@ def run_grid(
     replications: int,
     *,
     checkpoint: str | os.PathLike[str] | None,
-    settings: Mapping[str, Any] | None,
+    settings: Identity | None,
     **options: Any,
 ) -> dict[Cell, Replications]:
     """Replicate for each length and lag. Cells share the seed, so lags meet the same samples."""
     orders = _listed("lags", lags)
-    runs = {}
+    stores: dict[Cell, dict[str, Any]] = {}
+    # No cell is begun before all are known to be possible, and their checkpoints to fit.
     for cell in starmap(Cell, product(_listed("periods", periods), orders)):
+        store = stores[cell] = {}
         if checkpoint is not None:
-            options["checkpoint"] = Path(checkpoint) / f"periods-{cell.periods}-lags-{cell.lags}"
+            name = f"periods-{cell.periods}-lags-{cell.lags}"
+            store["checkpoint"] = check.path("checkpoint", checkpoint) / name
         if settings is not None:
             probe = process.sample(cell.periods, np.random.default_rng(0))
-            options["settings"] = {**settings, **cell._asdict(), "samples": fingerprint(probe)}
-        runs[cell] = replicate(partial(task, cell), replications, label=str(cell), **options)
+            store["settings"] = Identity.of(settings, **cell._asdict(), samples=fingerprint(probe))
+        if checkpoint is not None and settings is not None and store["checkpoint"].is_dir():
+            seed = check.seed(options["seed"])
+            next(Checkpoint(store["checkpoint"], store["settings"], seed).load(), None)
+    runs = {
+        cell: replicate(partial(task, cell), replications, label=str(cell), **store, **options)
+        for cell, store in stores.items()
+    }
     if not any(len(run.indices) for run in runs.values()):
-        raise MonteCarloError(" ".join(failure_warnings(runs)))
+        raise NoSuccessError(" ".join(failure_warnings(runs)))
     return runs
 
 
@@ -68,7 +79,8 @@ def fingerprint(values: np.ndarray) -> str:
 
 
 def failure_warnings(runs: Mapping[Cell, Replications]) -> list[str]:
-    return [
+    notes = dict.fromkeys(note for run in runs.values() for note in run._notes_on_checkpoint)
+    return list(notes) + [
         sentence
         for cell, run in runs.items()
         for sentence in describe_failures(

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +17,7 @@ from irfcore.seeds import Seed
 from montecarlo.batch import Batch, Task, Work, inside_batch, require_same_layout
 from montecarlo.checkpoint import Checkpoint
 from montecarlo.errors import MonteCarloError, check
+from montecarlo.identity import Identity
 from montecarlo.workers import Backlog, run_locally
 
 _NUMBER = re.compile(r"-?\b\d[\d.]*(e[-+]?\d+)?")
@@ -39,11 +40,12 @@ class Replications(Result):
     indices: np.ndarray
     failures: dict[int, str]
     resumed: int = 0
+    _notes_on_checkpoint: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
         total = len(self.indices) + len(self.failures)
-        return describe_failures(list(self.failures.values()), total)
+        return describe_failures(list(self.failures.values()), total) + self._notes_on_checkpoint
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each success and one column for each element, such as `beta[2]`."""
@@ -110,6 +112,7 @@ def replicate(
         scheduler: The address of a Dask scheduler, whose workers then do all the work.
         progress: Show a bar, named `label`, on standard error.
     """
+    check.kind("task", task, Callable, "a function of an index and a seed")
     results = _Collector(check.count("replications", replications))
     jobs = check.jobs(jobs)
     work = Work(task, check.seed(seed))
@@ -120,6 +123,7 @@ def replicate(
                 "A checkpoint needs `settings`: a dict of whatever the results depend on, by "
                 "which the checkpoint of another run is recognised."
             )
+        check.kind("settings", settings, Mapping | Identity, "a dict")
         store = Checkpoint(checkpoint, settings, work.seed)
         for batch in store.load():
             results.add(batch)
@@ -142,7 +146,7 @@ def replicate(
             if results.failures:
                 bar.set_postfix(failed=len(results.failures), refresh=False)
             bar.update(len(batch))
-    return results.finish(resumed)
+    return results.finish(resumed, store.warnings if store else ())
 
 
 def _run(
@@ -175,6 +179,8 @@ class _Collector:
             return
         rows = batch.indices[wanted]
         layout = {name: array.shape[1:] for name, array in batch.arrays.items()}
+        size = sum(array[0].nbytes for array in batch.arrays.values())
+        check.memory("The replications", count * size // 8, "Ask for fewer.")
         self.arrays = self.arrays or {
             name: np.zeros((count, *layout[name]), array.dtype)
             for name, array in batch.arrays.items()
@@ -187,11 +193,11 @@ class _Collector:
             self.arrays[name][rows] = array[wanted]
         self.done[rows] = True
 
-    def finish(self, resumed: int) -> Replications:
+    def finish(self, resumed: int, notes: tuple[str, ...]) -> Replications:
         indices = np.setdiff1d(np.arange(len(self.done)), list(self.failures))
         moved = np.flatnonzero(indices != np.arange(len(indices)))
         for array in self.arrays.values():
             for row in moved:
                 array[row] = array[indices[row]]
         arrays = {name: array[: len(indices)] for name, array in self.arrays.items()}
-        return Replications(arrays, indices, dict(sorted(self.failures.items())), resumed)
+        return Replications(arrays, indices, dict(sorted(self.failures.items())), resumed, notes)

@@ -15,8 +15,9 @@ from irfcore.seeds import Seed, child_seed
 from montecarlo import grid
 from montecarlo.errors import MonteCarloError, check
 from montecarlo.grid import Cell, Sizes
-from montecarlo.processes import Process
+from montecarlo.identity import Identity
 from montecarlo.processes.fitted_var import shared_shocks
+from montecarlo.processes.process import Process, require_process
 from var import SVAR, Report, VarError
 from var.report import as_report
 from var.svar import require_svar
@@ -108,6 +109,7 @@ def var_accuracy(
     `horizon` to `level` are the options of `SVAR.responses`; the rest are those of `replicate`.
     """
     require_svar(svar, MonteCarloError)
+    require_process(process)
     columns = svar.estimator.columns
     check.among(columns, process.variables, "The process does not generate the VAR's series")
     shocks = shared_shocks(svar, process.shocks)
@@ -138,16 +140,19 @@ def var_accuracy(
         process,
         replications,
         checkpoint=checkpoint,
-        settings={
-            "study": "var",
-            **options,
-            "horizon": horizon,
-            "report": list(report.formulas.items()),
-            "shocks": shocks,
-            "variables": svar.variables,
-            "true responses": grid.fingerprint(true),
-            "VAR": grid.fingerprint(trial.values.to_numpy()),
-        },
+        settings=Identity(
+            {
+                "study": "var",
+                **options,
+                "horizon": horizon,
+                "report": list(report.formulas.items()),
+                "shocks": shocks,
+                "variables": svar.variables,
+                "true responses": grid.fingerprint(true),
+                "VAR": grid.fingerprint(trial.values.to_numpy()),
+            },
+            plan={"VAR": svar.estimator},
+        ),
         seed=seed,
         jobs=jobs,
         scheduler=scheduler,

@@ -1,15 +1,18 @@
 """Options and messages that several commands share."""
 
+import os
 import shlex
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from irfcore.errors import IrfmatchError
 from irfmatch.cli.data_options import data_options
 from irfmatch.cli.option_groups import Command, count, flag_of, named_values
 
@@ -126,8 +129,33 @@ def note(text: str) -> None:
 
 
 @contextmanager
+def saving(out: Path, save: Callable[[Path], Any]) -> Iterator[None]:
+    """Save before the block prints, which can fail.
+
+    The folder was checked before the work. If it has become unusable since, the result goes to a
+    new one, and the command ends with the error.
+    """
+    refusal = None
+    try:
+        save(out)
+    except (IrfmatchError, OSError) as error:
+        refusal = error
+        with suppress(IrfmatchError, OSError):
+            spare = Path(tempfile.mkdtemp(prefix="unsaved-", dir=out if out.is_dir() else "."))
+            save(spare)
+            note(f"So that it is not lost, the result was saved in {os.path.relpath(spare)}.")
+    try:
+        yield
+    finally:
+        if refusal is None:
+            note(f"Saved in {out}. Start with {out / 'report.html'}.")
+    if refusal is not None:
+        raise refusal
+
+
+@contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say once that numba is compiling, which it does only when its cache on disk is empty."""
+    """Say that numba is compiling, which it does for kernels that are not in its cache on disk."""
     from numba.core import event
 
     class Announcer(event.Listener):
@@ -136,12 +164,18 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, started: Any) -> None:
             if not self.said:
                 self.said = True
-                note(
-                    "Compiling the numerical kernels. This happens once, and takes under a minute."
-                )
+                note(f"Compiling numerical kernels, which takes under a minute. {_keeping()}")
 
         def on_end(self, ended: Any) -> None:
             pass
 
     with event.install_listener("numba:compile", Announcer()):
         yield
+
+
+def _keeping() -> str:
+    from irfcore import kernels
+
+    if kernels.UNCACHED:
+        return "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to."
+    return "Each is compiled when a command first needs it, and then kept."

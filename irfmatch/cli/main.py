@@ -1,5 +1,6 @@
 """The `irfmatch` command, and how it ends: with one message and a status, never a traceback."""
 
+import errno
 import gc
 import os
 import sys
@@ -10,6 +11,8 @@ from typing import Any
 import click
 
 from irfcore.errors import IrfmatchError
+from irfmatch.cli.idle_flags import repeated_flags
+from irfmatch.cli.streams import prepare_streams, silence
 from irfmatch.installation import check_installation
 from irfmatch.version import __version__
 
@@ -26,12 +29,20 @@ class _Commands(click.Group):
             return None
         return getattr(import_module(f"irfmatch.cli.{cmd_name}_command"), f"{cmd_name}_command")
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        for text in repeated_flags(command, rest) if command else ():
+            _show_warning(text)
+        return name, command, rest
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             check_installation()
             with warnings.catch_warnings():
                 warnings.showwarning = _show_warning
-                return super().invoke(ctx)
+                outcome = super().invoke(ctx)
+            sys.stdout.flush()
+            return outcome
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except KeyboardInterrupt:
@@ -40,6 +51,10 @@ class _Commands(click.Group):
         except Exception as error:
             if os.environ.get("IRFMATCH_DEBUG"):
                 raise
+            try:
+                sys.stdout.flush()
+            except OSError:
+                silence(sys.stdout)
             raise click.ClickException(_message(error)) from None
 
 
@@ -52,6 +67,8 @@ def _message(error: Exception) -> str:
         return str(error)
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Check the path and its permissions."
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"Cannot write the output: {error.strerror}. Make room, or send it elsewhere."
     if isinstance(error, MemoryError):
         return "Out of memory. Ask for fewer draws, periods or replications."
     if isinstance(error, ImportError):
@@ -77,6 +94,5 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     # The imports make many lasting objects, which frequent collections would scan again and again.
     gc.set_threshold(100_000)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_streams()
     cli(prog_name="irfmatch")

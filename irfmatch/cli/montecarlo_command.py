@@ -1,6 +1,8 @@
 """`irfmatch montecarlo`."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +97,7 @@ def montecarlo_command(
     from irfmatch.reports.run_folder import RunFolder
     from irfmatch.study.schema import MonteCarloSection
     from irfmatch.study.study import run_montecarlo
-    from montecarlo.checkpoint import discard_checkpoint
+    from montecarlo.checkpoint import restarting
     from montecarlo.errors import DifferentSettingsError
 
     design = {key: options.pop(key, None) for key in MonteCarloSection.model_fields}
@@ -103,13 +105,11 @@ def montecarlo_command(
         raise click.UsageError("--interval applies to the estimator study. Add --estimator.")
     study = common.with_flags(common.open_study(name, **options), "montecarlo", **design)
     out = out or common.default_folder(study, "estimator-montecarlo" if estimator else "montecarlo")
-    folder = RunFolder(out, "estimator accuracy" if estimator else "var accuracy")
-    folder.protect(study.input_files(), ["accuracy.csv", "estimates.csv"])
+    folder = RunFolder(out, "estimator accuracy" if estimator else "var accuracy", formats)
+    folder.protect(study.input_files(), study.svar().shocks if study.settings.var else ())
     checkpoint = out / "checkpoint"
-    if restart:
-        discard_checkpoint(checkpoint)
     try:
-        with common.announcing_compilation():
+        with common.announcing_compilation(), restarting(checkpoint) if restart else nullcontext():
             result = run_montecarlo(
                 study,
                 estimator=estimator,
@@ -130,16 +130,15 @@ def montecarlo_command(
     from irfmatch.reports.writers.accuracy import save_accuracy
     from irfmatch.study.planning.context import context_of
     from irfmatch.study.planning.keys import Keys
+    from irfmatch.study.plans.accuracy import VarAccuracyPlan
 
-    context = context_of(Keys(study), "")
+    context = context_of(Keys(study), VarAccuracyPlan.KIND)
     record = {"seed": study.settings.seed, "montecarlo": study.settings.montecarlo.model_dump()}
-    save_accuracy(
-        result, out, formats=formats, labels=context.labels, settings=context.added_to(record)
-    )
-    heading, table, warnings = outline(result)
-    click.echo(f"{heading}\n\n{to_text(table)}")
-    if estimator:
-        click.echo(f"\n{to_text(result.overview())}")
-    for warning in warnings:
-        common.note(warning)
-    common.note(f"Saved in {out}. Start with {out / 'report.html'}.")
+    shown: dict[str, Any] = {"labels": context.labels, "settings": context.added_to(record)}
+    with common.saving(out, partial(save_accuracy, result, formats=formats, **shown)):
+        heading, table, warnings = outline(result)
+        click.echo(f"{heading}\n\n{to_text(table)}")
+        if estimator:
+            click.echo(f"\n{to_text(result.overview())}")
+        for warning in warnings:
+            common.note(warning)

@@ -9,8 +9,6 @@ import click
 from irfmatch.cli import common
 from irfmatch.cli.option_groups import count, out_option
 
-_TABLES = ("estimates.csv", "responses.csv", "covariance.csv", "draws.csv")
-
 
 @click.command("run")
 @click.argument("name", metavar="STUDY")
@@ -44,9 +42,11 @@ def run_command(
     )
     study = common.with_flags(study, "match", interval=interval)
     out = out or common.default_folder(study, "results")
-    RunFolder(out, "fit").protect(study.input_files(), _TABLES)
+    bayesian = study.settings.match.estimator == "bayesian"
+    kind = "likelihood" if study.settings.likelihood else "posterior" if bayesian else "fit"
+    RunFolder(out, kind, formats).protect(study.input_files(), study.shock_names())
+    checkpoint = None if kind == "fit" else out / "checkpoint"
     with common.announcing_compilation():
-        result = study.run(jobs=jobs, checkpoint=out / "checkpoint", progress=sys.stderr.isatty())
-    click.echo(result.summary())
-    result.save(out, formats=formats)
-    common.note(f"Saved in {out}. Start with {out / 'report.html'}.")
+        result = study.run(jobs=jobs, checkpoint=checkpoint, progress=sys.stderr.isatty())
+    with common.saving(out, lambda folder: result.save(folder, formats=formats)):
+        click.echo(result.summary())

@@ -9,6 +9,7 @@ import click
 
 from irfmatch.cli.common import announcing_compilation, format_option, jobs_option, note
 from irfmatch.cli.data_options import data_options
+from irfmatch.cli.idle_flags import idle_var_flags
 from irfmatch.cli.option_groups import assignments, out_option
 from irfmatch.cli.var_schemes import SCHEMES, build_scheme, scheme_options, split_names
 
@@ -94,6 +95,8 @@ def var_command(
       irfmatch var us.xlsx --lags 12 --identify instrument --instrument ff4 \\
           --shock monetary=gs1 --unit-effect monetary=gs1:0.25 --out results
     """
+    for text in idle_var_flags(click.get_current_context()):
+        note(f"Warning: {text}")
     with announcing_compilation():
         _run(data, rules, reading, options)
 
@@ -134,11 +137,12 @@ def _run(
     from irfmatch.data import write_csv
     from irfmatch.reports.run_folder import RunFolder
     from irfmatch.reports.writers.var import long_table
+    from irfmatch.study.data_section import input_files
     from irfmatch.study.plans.var_analyses import VarAnalyses, with_best_lags
 
     shown, folder, formats, jobs = map(options.pop, ("table", "out", "formats", "jobs"))
     options["report"] = assignments("--report", "NAME=FORMULA", options["report"]) or None
-    if options["report"] and shown == "history":
+    if options["report"] and shown == "history" and folder:
         note("Note: the history is of the VAR's own variables, so --report does not apply to it.")
     out = folder and RunFolder(folder, "var", formats)
     plan, notes = _plan(data, rules, reading, options), tuple[str, ...]()
@@ -148,6 +152,9 @@ def _run(
         tried = len(selection.criteria)
         note(f"Lags: {fitting.lags}, chosen by {options['lags']} among 1 to {tried}.")
     results = VarAnalyses(plan, jobs, notes)
+    if out:
+        section = plan.var.data.section
+        out.protect(input_files(section, plan.var.data.folder), results.svar.shocks)
     table, svar, lags = long_table(results[shown]), results.svar, results.svar.lags
     if out:
         results.save(out, options | {"reading": reading})

@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from irfmatch.resources import Resources
 from irfmatch.version import __version__
 from montecarlo.batch import Batch, Work, inside_batch
 from montecarlo.checkpoint import Checkpoint
+from montecarlo.identity import INCIDENTAL, Identity
 from montecarlo.workers import WORTH_WORKERS_SECONDS, Backlog, run_in_processes
 
 # Both the random streams and the checkpoint's batches are numbered: the search, then the rounds.
@@ -35,12 +36,12 @@ _STRETCH = ("positions", "heights", "accepted", "undefined", "log_steps")
 class Sampling:
     """The arguments of `sample_posterior` that say how to sample."""
 
-    draws: int = 10_000
+    draws: int = field(default=10_000, metadata=INCIDENTAL)
     warmup: int | None = None
     chains: int = 4
-    thin: int = 1
+    thin: int = field(default=1, metadata=INCIDENTAL)
     starts: int = 1
-    level: float = 0.95
+    level: float = field(default=0.95, metadata=INCIDENTAL)
     seed: Seed = 0
 
     def __post_init__(self) -> None:
@@ -56,6 +57,14 @@ class Sampling:
                 f"Keeping one in {thin} of {draws} draws leaves too few. Draw more."
             )
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        names = ("warmup", "chains", "thin")
+        idle = [name for name in names if getattr(self, name) != getattr(Sampling, name)]
+        if self.draws or not idle:
+            return ()
+        return (f"With no draws only the mode is found, which does not use {', '.join(idle)}.",)
+
 
 def run_chains(
     log_likelihood: LogLikelihood,
@@ -64,12 +73,22 @@ def run_chains(
     settings: Mapping[str, Any],
     sampling: Sampling,
     resources: Resources,
+    depends_on: Mapping[str, Any] | None = None,
 ) -> Chains:
-    """Find the mode, then sample. `settings` identify the likelihood, for the checkpoint too."""
+    """Find the mode, then sample.
+
+    `settings` describe the likelihood in the result. A checkpoint is tied to them, and to the
+    objects that the likelihood `depends_on`.
+    """
+    check.kind("log_likelihood", log_likelihood, Callable, "a function of the parameters")
+    for name, value in {"priors": priors, "start": start, "settings": settings}.items():
+        check.kind(name, value, Mapping | pd.Series, "a dict")
     prior = JointPrior(priors)
     posterior, point = Density(log_likelihood, prior), prior.start(start)
     draws, thin, chains = int(sampling.draws), int(sampling.thin), int(sampling.chains)
     warmup = max(1000, 100 * len(point)) if sampling.warmup is None else int(sampling.warmup)
+    size = chains * (warmup + draws // thin) * (len(point) + 1)
+    check.memory("The chains", size, "Ask for fewer draws or chains, or thin them.")
     root_seed, checkpoint = check.seed(sampling.seed), resources.checkpoint
     described = {
         **settings,
@@ -79,8 +98,12 @@ def run_chains(
         "start": dict(zip(priors, point.tolist(), strict=True)),
         "log_likelihood_at_start": f"{_first_evaluation(log_likelihood, point):.9g}",
     }
-    identity = described | {"priors": {name: asdict(one) for name, one in priors.items()}}
-    store = None if checkpoint is None else Checkpoint(checkpoint, identity, root_seed)
+    store = None
+    if checkpoint is not None:
+        plan = {**(depends_on or {}), **({"study": resources.plan} if resources.plan else {})}
+        identity = described | {"priors": {name: asdict(one) for name, one in priors.items()}}
+        store = Checkpoint(checkpoint, Identity(identity, plan), root_seed)
+        store = store.among_versions() if resources.plan else store
 
     total = chains * (warmup + draws) if draws else 0
     with tqdm(
@@ -119,6 +142,8 @@ def run_chains(
         level=float(sampling.level),
         settings=described | {"draws": draws, "thin": thin, "seed": stream, "version": __version__},
         warnings=(
+            *sampling.warnings,
+            *(store.warnings if store else ()),
             *mode_warnings,
             *chain_warnings,
             *diagnostics.judge_support(posterior, undefined),

@@ -15,6 +15,7 @@ from irfmatch.version import __version__
 
 FORMAT = 1
 FILE_NAME = "result.json"
+MAX_BYTES = 1_000_000_000
 
 
 def encode(kind: str, parts: Mapping[str, Any]) -> str:
@@ -30,7 +31,9 @@ def encode(kind: str, parts: Mapping[str, Any]) -> str:
 def read_document(file: Path) -> dict[str, Any]:
     """The JSON of a saved result, in a format that this version knows."""
     try:
-        document = json.loads(file.read_bytes())
+        with file.open("rb") as stream:
+            large = file.stat().st_size > MAX_BYTES or not file.is_file()
+            document = None if large else json.loads(stream.read())
     except OSError as error:
         raise StudyError(
             f"Cannot read {file}: {error.strerror}. Name a folder that irfmatch wrote."
@@ -39,6 +42,10 @@ def read_document(file: Path) -> dict[str, Any]:
         raise StudyError(
             f"{file} is not valid JSON ({error}). Restore it, or run the study again."
         ) from None
+    if large:
+        raise StudyError(
+            f"{file} is not a file of at most {MAX_BYTES // 10**6} MB, as results are."
+        )
     if not isinstance(document, dict) or not isinstance(document.get("format"), int):
         raise StudyError(f"{file} has no format number, so irfmatch did not write it.")
     if document["format"] != FORMAT:

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from irfcore.tables import text_table
+from irfmatch.errors import check_study
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -17,8 +18,9 @@ _LATEX = str.maketrans(
 
 def to_latex(table: object, *, digits: int = 3) -> str:
     """A frame, or any result's table, as a tabular for the booktabs package."""
-    frame = table if isinstance(table, pd.DataFrame) else table.to_frame()  # type: ignore[attr-defined]
-    header, rows, numeric = text_table(frame, digits)
+    frame = table.to_frame() if hasattr(type(table), "to_frame") else table  # type: ignore[attr-defined]
+    check_study.kind("table", frame, pd.DataFrame, "a frame or a result")
+    header, rows, numeric = text_table(frame, check_study.count("digits", digits, 0, 100))
 
     def line(cells: list[str], numbers: list[bool]) -> str:
         return " & ".join(map(_latex_cell, cells, numbers)) + r" \\"

@@ -1,11 +1,10 @@
 """Reading a saved result."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from irfcore.errors import IrfmatchError
-from irfmatch.errors import StudyError
+from irfmatch.errors import StudyError, check_study
 from irfmatch.reports.document import FILE_NAME, read_document, restored
 from irfmatch.reports.writers import READERS
 
@@ -15,7 +14,8 @@ def load_result(path: str | os.PathLike[str]) -> Any:
 
     Nothing is estimated again, and nothing in the files is executed.
     """
-    file = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
+    file = check_study.path("path", path)
+    file = file / FILE_NAME if file.is_dir() else file
     document = read_document(file)
     kind = str(document.get("kind"))
     if kind not in READERS:

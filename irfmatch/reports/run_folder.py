@@ -2,7 +2,9 @@
 
 import io
 import os
+import warnings
 from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,25 +13,25 @@ import pandas as pd
 from irfcore.errors import IrfmatchError
 from irfmatch.data import write_csv
 from irfmatch.errors import StudyError
-from irfmatch.reports.document import FILE_NAME, encode, read_document
+from irfmatch.reports.document import FILE_NAME, encode
+from irfmatch.reports.ownership import Earlier, file_sha256, listing
+from irfmatch.reports.planned import COMMANDS, planned_files, resembles_ours
 from irfmatch.reports.staging import check_folder, write_folder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
-_COMMANDS = {
-    "fit": "irfmatch run",
-    "posterior": "irfmatch run",
-    "var": "irfmatch var",
-    "var accuracy": "irfmatch montecarlo",
-    "estimator accuracy": "irfmatch montecarlo --estimator",
-}
+
+
+class OccupiedError(IrfmatchError):
+    """Saving would replace a file that is not ours to replace."""
 
 
 class RunFolder:
     """Gathers files in memory, then replaces the folder's earlier result with them at once.
 
+    It replaces only what that result lists. A file of it that the user has edited is kept aside.
     Making one checks the folder, so a command can do that before any long work.
     """
 
@@ -37,11 +39,13 @@ class RunFolder:
         self, path: str | os.PathLike[str], kind: str, formats: Iterable[str] = ()
     ) -> None:
         self.path, self._kind = check_folder(path), kind
-        self._formats = (formats,) if isinstance(formats, str) else tuple(formats)
+        several = isinstance(formats, Iterable) and not isinstance(formats, str)
+        self._formats: tuple[Any, ...] = tuple(formats) if several else (formats,)
         if unknown := [name for name in self._formats if name not in FIGURE_FORMATS]:
             raise StudyError(f"Figures can be {', '.join(FIGURE_FORMATS)}, not {unknown[0]!r}.")
-        self._earlier = self._earlier_files()
+        self._earlier()
         self._files: dict[str, bytes | str] = {}
+        self._inputs: list[Path] = []
 
     def add_text(self, name: str, text: str) -> None:
         self._files[name] = text
@@ -58,30 +62,61 @@ class RunFolder:
         self._files |= {f"{stem}.{suffix}": drawn[suffix] for suffix in self._formats}
         return drawn["png"]
 
-    def protect(self, inputs: Iterable[Path], planned: Iterable[str] = ()) -> None:
-        """Refuse to replace an input by a file that has been added, or is `planned`."""
-        doomed = {(self.path / name).resolve() for name in (*self._files, *self._earlier, *planned)}
-        for source in inputs:
-            if source.resolve() in doomed:
-                raise IrfmatchError(f"The output would replace the data {source}. Change --out.")
+    def protect(self, inputs: Iterable[Path], shocks: Iterable[str] = ()) -> None:
+        """Refuse now if a result about these shocks would replace an input or a user's file."""
+        self._inputs = list(inputs)
+        self._outgoing(self._earlier(), planned_files(self._kind, shocks, self._formats))
 
     def write(self, parts: Mapping[str, Any]) -> Path:
         """Write the files, and `parts` as result.json. No file of the earlier result remains."""
-        document = encode(self._kind, {"files": sorted(self._files), **parts})
-        return write_folder(self.path, {**self._files, FILE_NAME: document}, stale=self._earlier)
-
-    def _earlier_files(self) -> list[str]:
-        file, command = self.path / FILE_NAME, _COMMANDS[self._kind]
-        if not file.exists():
-            return []
-        try:
-            document = read_document(file)
-        except StudyError:
-            document = {}
-        if _COMMANDS.get(str(document.get("kind"))) != command:
-            raise IrfmatchError(
-                f"{file} is not from `{command}`, and would be replaced. Name another folder, or "
-                "delete that file."
+        document = encode(self._kind, {**listing(self._files), **parts})
+        self._inputs += self._inputs_among_files(parts.get("settings"))
+        earlier = self._earlier()
+        outgoing = self._outgoing(earlier, self._files)
+        edited = earlier.edited(outgoing)
+        aside = next(p for n in count(1) if not os.path.lexists(p := self.path / f"kept-{n}"))
+        files = {**self._files, FILE_NAME: document}
+        write_folder(self.path, files, stale=outgoing, kept=dict.fromkeys(edited, aside))
+        if edited:
+            warnings.warn(
+                f"These files may have been edited since they were saved, and are now in "
+                f"{aside.name}/: {', '.join(edited)}.",
+                stacklevel=2,
             )
-        listed = document.get("files")
-        return list(map(str, listed)) if isinstance(listed, list) else []
+        return self.path
+
+    def _earlier(self) -> Earlier:
+        earlier, command = Earlier.of(self.path), COMMANDS[self._kind]
+        if earlier.kind is not None and COMMANDS.get(earlier.kind) != command:
+            raise OccupiedError(
+                f"{self.path / FILE_NAME} is not from `{command}`, and would be replaced. Name "
+                "another folder."
+            )
+        return earlier
+
+    def _outgoing(self, earlier: Earlier, names: Iterable[str]) -> list[str]:
+        """The earlier result's files, if nothing else is in the way of those `names`."""
+        names, listed = list(names), earlier.files
+        present = sorted(p.name for p in self.path.glob("*") if p.is_file())
+        if listed is None:
+            listed = [name for name in present if name in names or resembles_ours(self._kind, name)]
+        outgoing = [name for name in present if name in listed and name != FILE_NAME]
+        doomed = {os.path.realpath(self.path / name) for name in (*names, *outgoing)}
+        for source in self._inputs:
+            if os.path.realpath(source) in doomed:
+                raise OccupiedError(
+                    f"The output would replace the data {source}. Name another folder."
+                )
+        if foreign := [n for n in names if n not in outgoing and os.path.lexists(self.path / n)]:
+            raise OccupiedError(
+                f"{self.path} holds {', '.join(foreign)}, which no result there lists and the "
+                "output would replace. Name another folder, or move what is yours."
+            )
+        return outgoing
+
+    def _inputs_among_files(self, settings: Any) -> list[Path]:
+        """A result knows its inputs by name and hash. An earlier result may have written one."""
+        hashes = settings.get("sha256") if isinstance(settings, Mapping) else None
+        known = hashes if isinstance(hashes, Mapping) else {}
+        files = (path for path in self.path.glob("*") if path.name in known and path.is_file())
+        return [path for path in files if file_sha256(path) == known[path.name]]

@@ -11,11 +11,12 @@ from pathlib import Path
 
 from irfcore.errors import IrfmatchError
 from irfcore.files import write_atomically
+from irfmatch.errors import check_study
 
 
 def check_folder(folder: str | os.PathLike[str]) -> Path:
     """Refuse, before any long work, a folder that could not be written."""
-    path = Path(folder)
+    path = check_study.path("The folder", folder)
     existing = next(place for place in (path, *path.absolute().parents) if place.exists())
     if not existing.is_dir():
         raise IrfmatchError(f"Cannot write to {path}: {existing} is a file. Name a folder.")
@@ -25,11 +26,16 @@ def check_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def write_folder(
-    folder: str | os.PathLike[str], files: Mapping[str, bytes | str], *, stale: Iterable[str] = ()
+    folder: str | os.PathLike[str],
+    files: Mapping[str, bytes | str],
+    *,
+    stale: Iterable[str] = (),
+    kept: Mapping[str, Path] | None = None,
 ) -> Path:
     """Put `files` into `folder`, and remove the `stale` ones of an earlier run. Others stay.
 
-    All are written in full before the first replaces an older one.
+    All are written in full before the first replaces an older one. An older one that is to be
+    `kept` moves to the folder given for it.
     """
     path = check_folder(folder)
     for name in files:
@@ -40,21 +46,24 @@ def write_folder(
         for name, content in files.items():
             write_atomically(Path(staging, name), content)
         with _uninterrupted():
-            _swap(path, Path(staging), list(files), set(stale) - set(files))
+            _swap(path, Path(staging), list(files), set(stale) - set(files), kept or {})
     return path
 
 
-def _swap(folder: Path, staging: Path, names: list[str], stale: set[str]) -> None:
+def _swap(
+    folder: Path, staging: Path, names: list[str], stale: set[str], kept: Mapping[str, Path]
+) -> None:
     """Move the staged files in. If one cannot be replaced, as when a spreadsheet has it open on
     Windows, put the earlier ones back."""
     earlier = Path(tempfile.mkdtemp(dir=staging))
     outgoing = [
         path.name for path in folder.iterdir() if path.is_file() and path.name in {*names, *stale}
     ]
-    moves = [(folder / name, earlier / name) for name in outgoing]
+    moves = [(folder / name, kept.get(name, earlier) / name) for name in outgoing]
     moves += [(staging / name, folder / name) for name in names]
     for done, (source, destination) in enumerate(moves):
         try:
+            destination.parent.mkdir(exist_ok=True)
             source.replace(destination)
         except OSError as error:
             for origin, moved in reversed(moves[:done]):

@@ -1,5 +1,6 @@
 """A copy of a built-in study that stands on its own, with its model and data."""
 
+import os
 from pathlib import Path
 
 from dsge import built_in_models
@@ -15,7 +16,7 @@ def copy_study(name: str, folder: Path) -> list[Path]:
         raise StudyError(
             f"There is no built-in study '{name}'. {suggestion(name, built_in_studies())}"
         )
-    study = load_study(name)
+    study = load_study(BUILT_IN / f"{name}.toml")
     text = study.path.read_text(encoding="utf-8")
     sources = [study, *map(study.with_variant, study.variants)]
     files: dict[str, bytes | str] = {"study.toml": ""}
@@ -28,7 +29,7 @@ def copy_study(name: str, folder: Path) -> list[Path]:
     files["study.toml"] = text
     files["DATA.md"] = (BUILT_IN / "data" / "README.md").read_bytes()
     check_folder(folder)
-    if existing := [folder / file for file in files if (folder / file).exists()]:
+    if existing := [folder / file for file in files if os.path.lexists(folder / file)]:
         raise StudyError(
             f"{existing[0]} exists already, so nothing was written. Name a new folder."
         )

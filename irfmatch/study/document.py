@@ -1,6 +1,5 @@
 """A study file as it was read, and the files that it names."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,6 +8,7 @@ from typing import Any
 
 from dsge import Model, load_model
 from irfmatch.errors import StudyError
+from irfmatch.reports.ownership import file_sha256
 from irfmatch.study.data_section import input_files
 from irfmatch.study.reading import validate
 from irfmatch.study.schema import StudyFile
@@ -65,9 +65,14 @@ class Document:
         data = input_files(settings.data, self.folder) if settings.data else []
         return data + [self.locate(file) for file in named if file]
 
+    def shock_names(self) -> list[str]:
+        """Those that a result of the study may have figures for."""
+        given = self.settings.match.shocks
+        return list(given or (self.model().shocks if self.settings.model else ()))
+
     def input_hashes(self) -> dict[str, str]:
         files = filter(Path.is_file, self.input_files())  # The reader explains a missing one.
-        return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+        return {path.name: file_sha256(path) for path in files}
 
     @property
     def weights_file(self) -> str | None:

@@ -14,15 +14,22 @@ from irfcore.text import decode
 from irfmatch.errors import StudyError
 from irfmatch.study.schema import FORMAT, ParameterSection, StudyFile
 
+MAX_BYTES = 5_000_000
 _TYPOGRAPHIC_QUOTES = "\u201c\u201d\u2018\u2019"
 
 
 def read_text(path: Path) -> str:
     """The file as UTF-8, or as UTF-16, with plain line ends."""
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as stream:
+            raw = stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise StudyError(f"Cannot read the study {path}: {error.strerror}.") from None
+    if len(raw) > MAX_BYTES:
+        raise StudyError(
+            f"{path} is larger than {MAX_BYTES // 10**6} MB, the limit for a study. Put data and "
+            "responses in files of their own."
+        )
     text, _, bad_line, _ = decode(raw)
     if bad_line is not None:
         raise StudyError(f"{path}, line {bad_line}: this is not UTF-8. Save it as UTF-8.")
@@ -37,6 +44,8 @@ def read_tables(path: Path) -> dict[str, Any]:
         raise StudyError(f"{path} nests lists or tables too deeply to be a study.") from None
     except tomllib.TOMLDecodeError as error:
         raise StudyError(f"{path} is not valid TOML: {error}.{_toml_hint(text, error)}") from None
+    except ValueError:
+        raise StudyError(f"{path} has a number with too many digits. Shorten it.") from None
     if not tables:
         raise StudyError(f"{path} is empty. `irfmatch new DIR` writes a study to start from.")
     if isinstance(tables.get("format"), int) and tables["format"] != FORMAT:

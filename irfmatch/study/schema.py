@@ -1,26 +1,47 @@
 """What a study file may say. docs/study.md describes each key."""
 
+import math
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, NonNegativeInt, PositiveInt
+from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt
 
 from irfmatch.estimators.indirect import SIMULATIONS
 from irfmatch.estimators.point import STARTS
 from irfmatch.intervals.method import REFITS
+from irfmatch.intervals.registry import METHODS
+from irfmatch.problem.weights import SCHEMES
 from irfmatch.study.data_section import DataSection
-from irfmatch.study.section import FileName, Section
+from irfmatch.study.section import FileName, Section, one_of
 from montecarlo.processes.fitted_var import DAMPED_ROOT
 from montecarlo.processes.model import BURN_IN
+from var.bands import BANDS
+from var.estimation.deterministic import TRENDS
+from var.estimation.resampling import BOOTSTRAPS
 
 FORMAT = 1
 Level = Annotated[float, Field(gt=0, lt=1)]
 Sizes = PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)]
+Interval = Annotated[str, one_of(["auto", *METHODS])]
+
+
+def _weights(text: str) -> str:
+    return text if Path(text).suffix or not text else one_of(SCHEMES).func(text)  # type: ignore[call-arg]
+
+
+def _number(value: float) -> float:
+    if math.isnan(value):
+        raise ValueError("Give a number")
+    return value
+
+
+Number = Annotated[float, AfterValidator(_number)]
 
 
 class VarSection(Section):
     variables: tuple[str, ...] | None = None
     lags: PositiveInt
-    trend: str = "constant"
+    trend: Annotated[str, one_of(TRENDS)] = "constant"
     exogenous: tuple[str, ...] = ()
     dummies: tuple[str, ...] = ()
     identification: dict[str, Any] = Field(default_factory=lambda: {"scheme": "recursive"})
@@ -30,10 +51,10 @@ class TargetSection(Section):
     method: Literal["var", "local-projections"] = "var"
     horizon: PositiveInt = 20
     draws: NonNegativeInt = 1000
-    bootstrap: str | None = None
+    bootstrap: Annotated[str, one_of(BOOTSTRAPS)] | None = None
     block_length: PositiveInt | None = None
     bias_correction: bool = False
-    band: str | None = None
+    band: Annotated[str, one_of(BANDS)] | None = None
     level: Level = 0.95
     file: FileName | None = None
     covariance: FileName | None = None
@@ -52,9 +73,9 @@ class MatchSection(Section):
     shocks: tuple[str, ...] | dict[str, str] | None = None
     variables: tuple[str, ...] | None = None
     horizons: PositiveInt | tuple[NonNegativeInt, ...] | None = None
-    weights: FileName | None = None
+    weights: Annotated[FileName, AfterValidator(_weights)] | None = None
     starts: PositiveInt = STARTS
-    interval: str = "auto"
+    interval: Interval = "auto"
     level: Level = 0.95
     refits: PositiveInt = REFITS
     simulations: PositiveInt = SIMULATIONS
@@ -62,9 +83,9 @@ class MatchSection(Section):
 
 
 class ParameterSection(Section):
-    start: float | None = None
-    lower: float | None = None
-    upper: float | None = None
+    start: Number | None = None
+    lower: Number | None = None
+    upper: Number | None = None
 
 
 class PublishedSection(Section):
@@ -81,12 +102,12 @@ class FiguresSection(Section):
 class MonteCarloSection(Section):
     process: Literal["auto", "model", "var", "model-plus-var"] = "auto"
     truth: Literal["model", "estimate"] = "model"
-    true_values: dict[str, float] = Field(default_factory=dict)
+    true_values: dict[str, Number] = Field(default_factory=dict)
     replications: PositiveInt = 1000
     periods: Sizes | None = None
     lags: Sizes | None = None
     draws: NonNegativeInt = 200
-    intervals: Annotated[tuple[str, ...], Field(min_length=1)] = ("sandwich",)
+    intervals: Annotated[tuple[Interval, ...], Field(min_length=1)] = ("sandwich",)
     starts: PositiveInt = 1
     damped_root: Annotated[float, Field(gt=0, lt=1)] = DAMPED_ROOT
     burn_in: NonNegativeInt = BURN_IN

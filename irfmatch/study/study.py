@@ -1,6 +1,7 @@
 """A study: its settings, and each stage that they describe."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 import var
 from irfcore.errors import suggestion
 from irfcore.seeds import Seed
-from irfmatch.errors import StudyError
+from irfmatch.errors import StudyError, check_study
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.posterior import Posterior
 from irfmatch.resources import Resources
@@ -21,6 +22,7 @@ from irfmatch.study.planning.context import context_of
 from irfmatch.study.planning.estimation import choices_of, estimation_plan, likelihood_data
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.planning.targets import data_plan, response_plan, target_plan, var_plan
+from irfmatch.study.plans.matching import MatchPlan
 from irfmatch.study.plans.targets import EstimatedTarget
 from irfmatch.study.reading import merge, read_tables, validate
 from montecarlo import EstimatorAccuracy, VarAccuracy
@@ -55,8 +57,14 @@ def load_study(
 
 
 def _find(study: str | os.PathLike[str]) -> Path:
-    path = Path(study).expanduser()
+    path = check_study.path("The study", study).expanduser()
     if isinstance(study, str) and study in built_in_studies():
+        if path.is_file() or (path / "study.toml").is_file():
+            warnings.warn(
+                f"'{study}' is the built-in study. For your own study of that name, write "
+                f"./{study}",
+                stacklevel=3,
+            )
         return BUILT_IN / f"{study}.toml"
     for candidate in (path, path / "study.toml"):
         if candidate.is_file():
@@ -81,6 +89,7 @@ class Study(Document):
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with some keys changed, nested as in the file: ``{"var": {"lags": 6}}``."""
+        check_study.kind("changes", changes, Mapping, "a dict, nested as the file is")
         return replace(self, tables=merge(self.tables, changes))
 
     def with_variant(self, name: str) -> "Study":
@@ -127,10 +136,12 @@ class Study(Document):
     ) -> Fit | Posterior:
         """Carry out the whole study. A Bayesian one gives a Posterior, any other a Fit.
 
-        The chains of a likelihood study resume from the folder `checkpoint`.
+        The chains of a Bayesian study resume from the folder `checkpoint`.
         """
         keys, resources = Keys(self), Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
         plan = estimation_plan(keys)
+        if checkpoint is not None and isinstance(plan, MatchPlan):
+            keys.notes.append("checkpoint has no effect: only chains and replications resume.")
         return plan.run(resources, context_of(keys, plan.KIND, "montecarlo"))
 
 

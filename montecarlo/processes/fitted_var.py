@@ -81,10 +81,10 @@ class ModelPlusVarProcess(ModelProcess):
         burn_in: int = BURN_IN,
     ) -> None:
         require_svar(svar, MonteCarloError)
-        if not 0 < damped_root < 1:
+        if not isinstance(damped_root, float) or not 0 < damped_root < 1:
             raise MonteCarloError(f"damped_root must lie between 0 and 1, not {damped_root!r}.")
         if shocks is None:
-            shocks = shared_shocks(svar, model.shocks)
+            shocks = shared_shocks(svar, model.shocks) if hasattr(model, "shocks") else ()
         super().__init__(
             model, svar.variables, observables=observables, shocks=shocks, burn_in=burn_in
         )

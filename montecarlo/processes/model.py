@@ -1,6 +1,6 @@
 """Samples from a model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -63,6 +63,8 @@ class ModelProcess(Process):
         shocks: Shocks | None = None,
         burn_in: int = BURN_IN,
     ) -> None:
+        if not hasattr(model, "state_space"):
+            raise MonteCarloError(f"model must be a Model, not {type(model).__name__}.")
         given = as_report(observables)
         if variables is None:
             variables = given.names if given else model.variables
@@ -104,6 +106,12 @@ class ModelProcess(Process):
             return Disturbances(shocks)
         return Disturbances(shocks, rng.standard_normal((*shape, len(self.model_variables))))
 
+    def _check_size(self, count: int, periods: int) -> None:
+        super()._check_size(count, periods)
+        width = len(self.state_space.shocks) + len(self.model_variables)
+        remedy = "Draw fewer or shorter ones, or shorten burn_in."
+        check.memory("The samples", count * (self.burn_in + periods) * width, remedy)
+
     def simulate(
         self, disturbances: Disturbances, state_space: "StateSpace | None" = None
     ) -> np.ndarray:
@@ -137,6 +145,7 @@ class ModelProcess(Process):
 
 
 def _names(what: str, names: Sequence[str]) -> tuple[str, ...]:
+    check.kind(what, names, Iterable, "a list of names")
     listed = (names,) if isinstance(names, str) else tuple(names)
     if not listed or len(set(listed)) < len(listed):
         raise MonteCarloError(f"{what} must list one or more names, each once, not {names!r}.")

@@ -40,3 +40,7 @@ class Process(ABC):
     def _check_size(self, count: int, periods: int) -> None:
         rows = check.count("count", count) * check.count("periods", periods)
         check.memory("The samples", rows * len(self.variables), "Draw fewer or shorter ones.")
+
+
+def require_process(process: object) -> None:
+    check.kind("process", process, Process, "a ModelProcess, a VarProcess or another Process")

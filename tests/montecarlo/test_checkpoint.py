@@ -91,9 +91,9 @@ def test_other_settings_are_refused_and_nothing_is_lost(tmp_path, change, messag
 
 def test_a_later_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(checkpoint, "FORMAT", 2)
+        patch.setattr(checkpoint, "FORMAT", 99)
         run(tmp_path)
-    with pytest.raises(MonteCarloError, match="has format 2"):
+    with pytest.raises(MonteCarloError, match="has format 99"):
         run(tmp_path)
 
 
@@ -110,7 +110,8 @@ def test_unusable_checkpoints_are_explained(tmp_path):
 def test_discarding_spares_other_files(tmp_path):
     run(tmp_path / "cell")
     (tmp_path / "notes.txt").touch()
-    checkpoint.discard_checkpoint(tmp_path)
+    with checkpoint.restarting(tmp_path):
+        pass
     assert [path.name for path in tmp_path.rglob("*.*")] == ["notes.txt"]
 
 

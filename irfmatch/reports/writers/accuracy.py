@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from irfcore.results import WRITERS, outline
-from irfmatch.errors import StudyError
+from irfmatch.errors import StudyError, check_study
 from irfmatch.estimators.records import Record
 from irfmatch.reports.document import rebuilt
 from irfmatch.reports.page import Block, Cautions, Image, in_words, recipe, render_page
@@ -32,6 +32,8 @@ def save_accuracy(
         raise StudyError(
             f"Expected the result of an accuracy study, not a {type(result).__name__}."
         )
+    for name, value in {"labels": labels, "settings": settings}.items():
+        check_study.kind(name, value, Mapping | None, "a dict")
     kind = "var accuracy" if isinstance(result, VarAccuracy) else "estimator accuracy"
     out = RunFolder(folder, kind, formats)
     out.add_table("accuracy", result.table)

@@ -1,23 +1,15 @@
 """The plans of `irfmatch montecarlo`."""
 
-import hashlib
-from typing import Any
-
 from irfmatch.errors import StudyError
 from irfmatch.estimators.match import Inference
 from irfmatch.estimators.point import Estimator
 from irfmatch.study.planning.estimation import choices_of, estimator_of, model_of
+from irfmatch.study.planning.format1 import estimator_settings
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.planning.targets import estimated_target, response_plan, var_plan
 from irfmatch.study.plans.accuracy import EstimatorAccuracyPlan, Grid, Replication, VarAccuracyPlan
 from irfmatch.study.plans.matching import MatchPlan
 from irfmatch.study.plans.processes import ProcessPlan, Truth
-
-# Keys that change no replication, so that a checkpoint survives an edit to them.
-_NOT_IN_CHECKPOINT: Any = {
-    **dict.fromkeys(["title", "data", "figures", "published", "variants", "likelihood"], True),
-    "montecarlo": {"replications", "periods", "lags"},
-}
 
 
 def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | EstimatorAccuracyPlan:
@@ -47,13 +39,8 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
         estimator=estimator_of(keys, starts=keys.take("montecarlo", "starts")),
         intervals=keys.take("montecarlo", "intervals"),
     )
-    identity = {
-        # Without the defaults, so that a key added by a later release changes nothing.
-        **settings.model_dump(exclude=_NOT_IN_CHECKPOINT, exclude_defaults=True),
-        "model text": hashlib.sha256(study.model().source.text.encode()).hexdigest(),
-        "input files": sorted(study.input_hashes().values()),
-    }
-    return EstimatorAccuracyPlan(var_plan(keys), replication, process, _truth(keys), grid, identity)
+    former = estimator_settings(study)
+    return EstimatorAccuracyPlan(var_plan(keys), replication, process, _truth(keys), grid, former)
 
 
 def _process_plan(keys: Keys) -> ProcessPlan:

@@ -1,14 +1,26 @@
 """What a study adds to its result: a record of itself, labels, and the keys that it left over."""
 
+from collections.abc import Iterator
 from itertools import groupby
 
+from irfcore.errors import did_you_mean
+from irfmatch.errors import StudyError
 from irfmatch.estimators.records import Context
+from irfmatch.study.planning.idle import idle_keys
 from irfmatch.study.planning.keys import Key, Keys
 from irfmatch.study.planning.published import published_estimates
+from irfmatch.study.planning.targets import identification
+from irfmatch.study.plans.accuracy import EstimatorAccuracyPlan, VarAccuracyPlan
 from irfmatch.study.plans.likelihood import LikelihoodPlan
 
 # They describe the file, or belong to another command.
 _ALWAYS_USED = ("format", "variants")
+# What a kind of study shows, if not all of [figures] and [published].
+_SHOWN: dict[str, list[Key]] = {
+    LikelihoodPlan.KIND: [("published",)],
+    VarAccuracyPlan.KIND: [("figures", "labels")],
+    EstimatorAccuracyPlan.KIND: [],
+}
 _REMEDIES = {
     (LikelihoodPlan.KIND, "model"): "Put the data in the model's units under [data.series].",
     (LikelihoodPlan.KIND, "parameters"): "Use likelihood.free and likelihood.priors.",
@@ -18,28 +30,72 @@ _REMEDIES = {
 
 def context_of(keys: Keys, kind: str, *others: str) -> Context:
     """Call this last. `others` are the tables that only another command could use."""
-    study, title, figures = keys.study, keys.take("title") or keys.study.name, keys.take("figures")
-    for name in (*_ALWAYS_USED, *others):
-        keys.take(name)
-    keys.take("published")
+    study, title = keys.study, keys.take("title") or keys.study.name
+    shown = _SHOWN.get(kind, [("figures",), ("published",)])
+    for key in (*shown, *zip((*_ALWAYS_USED, *others))):
+        keys.take(*key)
+    _check_left_over(keys)
     return Context(
         title=f"{title} ({study.variant})" if study.variant else title,
         study=keys.settings.model_dump(exclude={"variants"}, exclude_unset=True),
         command=study.command,
         input_hashes=study.input_hashes(),
-        published=published_estimates(study),
-        warnings=_unused(keys, kind),
-        **vars(figures),
+        published=published_estimates(study) if keys.taken("published") else None,
+        warnings=(*_unused(keys, kind), *_idle(keys), *keys.notes),
+        labels=_by_name(keys, "labels"),
+        units=_by_name(keys, "units"),
+        period=keys.settings.figures.period,
     )
 
 
-def _unused(keys: Keys, kind: str) -> tuple[str, ...]:
+def _by_name(keys: Keys, key: str) -> dict[str, str]:
+    """Without the series that the VAR leaves out, so that a variant needs no change to them."""
+    given = keys.take("figures", key) if keys.taken("figures", key) else {}
+    return {name: text for name, text in given.items() if name not in keys.series_left_out()}
+
+
+def _check_left_over(keys: Keys) -> None:
+    """A senseless value is an error even where it is not used. The schema refuses the rest."""
+    if keys.settings.var is not None and not keys.taken("var", "identification"):
+        identification(Keys(keys.study))
+    for name, given in keys.settings.parameters.items():
+        values = [value for value in (given.lower, given.start, given.upper) if value is not None]
+        if values != sorted(values) and not keys.taken("parameters", name):
+            raise StudyError(
+                f"{keys.study.source}: parameters.{name} must have its start inside its bounds, "
+                "and its lower bound below the upper."
+            )
+
+
+def _unused(keys: Keys, kind: str) -> Iterator[str]:
     """These are no error, because a variant or a flag may change the kind of study."""
-    return tuple(
-        f"{kind} does not use {', '.join(_named(keys, key) for key in left)}. "
-        f"{_REMEDIES.get((kind, table), '')}".rstrip()
-        for table, left in groupby(keys.left_over(), key=lambda key: key[0])
-    )
+    for table, group in groupby(keys.left_over(), key=lambda key: key[0]):
+        left = list(group)
+        sentences = [
+            f"{kind} does not use {', '.join(_named(keys, key) for key in left)}.",
+            *(_misspelt(keys) if table == "parameters" else ()),
+            _REMEDIES.get((kind, table), ""),
+        ]
+        yield " ".join(sentences).rstrip()
+
+
+def _misspelt(keys: Keys) -> Iterator[str]:
+    if keys.taken("model", "file"):
+        known = keys.study.model().parameters
+        for name in keys.settings.parameters:
+            if name not in known and "(" not in name:
+                yield f"The model has no parameter '{name}'. {did_you_mean(name, known)}".rstrip()
+
+
+def _idle(keys: Keys) -> Iterator[str]:
+    said: set[Key] = set()
+    for reason, dotted in idle_keys(keys):
+        listed = (tuple(name.split(".", 2)) for name in dotted)
+        idle = [key for key in listed if keys.is_set(*key) and keys.taken(*key) and key not in said]
+        said.update(idle)
+        if idle:
+            names = ", ".join(_named(keys, key) for key in idle)
+            yield f"{names} {'have' if idle[1:] else 'has'} no effect: {reason}."
 
 
 def _named(keys: Keys, key: Key) -> str:

@@ -1,7 +1,5 @@
 """The plan of `irfmatch run`: matching, Bayesian matching or the likelihood."""
 
-import hashlib
-import json
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +22,7 @@ from irfmatch.study.plans.likelihood import LikelihoodPlan
 from irfmatch.study.plans.matching import BayesianMatchPlan, MatchPlan
 from irfmatch.study.plans.targets import DataPlan
 
+_INWARDS = 0.05  # of the way from a bound to the prior's centre
 _FEWEST_KEPT = 500  # of each chain, so that a short trial run is not thinned to nothing
 
 
@@ -86,11 +85,9 @@ def _observables(keys: Keys) -> dict[str, str]:
 
     A variant with fewer variables then needs no change to them.
     """
-    settings, given = keys.settings, keys.take("model", "observables")
-    if settings.target.file or not (settings.data and settings.var and settings.var.variables):
-        return given
-    used = {name for text in given.values() for name in formula.names(formula.parse(text))}
-    idle = settings.data.series.keys() - {*settings.var.variables, *settings.report, *used}
+    given, idle = keys.take("model", "observables"), keys.series_left_out()
+    if idle:
+        idle -= {name for text in given.values() for name in formula.names(formula.parse(text))}
     return {name: text for name, text in given.items() if name not in idle}
 
 
@@ -105,16 +102,29 @@ def _weights(keys: Keys) -> Any:
 
 def _matching_beliefs(keys: Keys) -> Beliefs:
     """Priors come from the model's file. The study's bounds cut them, or give flat ones."""
-    model, priors = keys.study.model(), {}
+    model, priors, starts = keys.study.model(), {}, {}
     lines = declared_estimates(model)
     for name in _free_names(keys):
         priors[name] = Prior.from_estimated(lines[name]) if name in lines else Prior("flat")
         if name in keys.settings.parameters:
-            bounds = {end: keys.take("parameters", name, end) for end in ("lower", "upper")}
-            priors[name] = replace(
-                priors[name], **{k: v for k, v in bounds.items() if v is not None}
-            )
-    return model_priors(model, list(priors), priors)
+            bounds = keys.take("parameters", name).model_dump(exclude_none=True)
+            start = bounds.pop("start", None)
+            priors[name] = replace(priors[name], **bounds)
+            if start is not None:
+                starts[name] = _inside(name, start, priors[name])
+    beliefs = model_priors(model, list(priors), priors)
+    return beliefs._replace(start=beliefs.start | starts)
+
+
+def _inside(name: str, start: float, prior: Prior) -> float:
+    """The sampler cannot begin on a bound, so a start there moves a little inwards."""
+    low, high = prior.bounds
+    if not low <= start <= high:
+        raise EstimationError(
+            f"'{name}' starts at {start:g}, outside its bounds {low:g} to {high:g}. "
+            "Give it a start inside them."
+        )
+    return start if low < start < high else start + _INWARDS * (prior.centre - start)
 
 
 def likelihood_data(keys: Keys) -> DataPlan:
@@ -133,7 +143,11 @@ def _likelihood_plan(keys: Keys) -> LikelihoodPlan:
     priors, start = model_priors(model, keys.take("likelihood", "free"), given)
     free = {name: prior for name, prior in priors.items() if name not in keys.take("model", "set")}
     most = max(keys.take("likelihood", "draws") // _FEWEST_KEPT, 1)
-    thin = min(keys.take("likelihood", "thin"), most)
+    thin = min(asked := keys.take("likelihood", "thin"), most)
+    if thin < asked:
+        keys.notes.append(
+            f"likelihood.thin was lowered from {asked} to {thin}, because the chains are short."
+        )
     return keys.fill(
         LikelihoodPlan,
         "likelihood",
@@ -141,14 +155,4 @@ def _likelihood_plan(keys: Keys) -> LikelihoodPlan:
         data=likelihood_data(keys),
         beliefs=Beliefs(free, {name: start[name] for name in free if name in start}),
         sampling=keys.fill(Sampling, "likelihood", thin=thin, seed=keys.take("seed")),
-        version=_version(keys),
     )
-
-
-def _version(keys: Keys) -> str:
-    """A name that changes with whatever the chains depend on, but not with their length."""
-    spec = {"observed", "free", "priors", "presample", "warmup", "chains", "starts"}
-    parts: Any = {"seed": True, "data": True, "model": True, "likelihood": spec}
-    settings = keys.settings.model_dump(include=parts, exclude_defaults=True)
-    inputs = [settings, keys.study.input_hashes(), keys.study.model().source.text]
-    return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:12]

@@ -16,6 +16,7 @@ class Keys:
     def __init__(self, document: Document) -> None:
         self.study, self.settings = document, document.settings
         self._used: set[Key] = set()
+        self.notes: list[str] = []  # warnings about keys that were taken, but not as they stand
 
     def take(self, *key: str) -> Any:
         """The value of a key, such as ("var", "lags"), which counts as used with all it holds."""
@@ -29,6 +30,23 @@ class Keys:
         """A dataclass whose fields, other than those `given`, are the table's keys."""
         names = [one.name for one in fields(kind) if one.name not in given]  # type: ignore[arg-type]
         return kind(**{name: self.take(table, name) for name in names}, **given)
+
+    def taken(self, *key: str) -> bool:
+        return any(key[:length] in self._used for length in range(1, len(key) + 1))
+
+    def is_set(self, *key: str) -> bool:
+        """Whether the file, a variant or a flag gives the key."""
+        value: Any = self.study.tables
+        for name in key:
+            value = value.get(name) if isinstance(value, Mapping) else None
+        return value is not None
+
+    def series_left_out(self) -> set[str]:
+        """Those of [data.series] that the study's VAR does not have, as in a smaller variant."""
+        settings = self.settings
+        if settings.target.file or not (settings.data and settings.var and settings.var.variables):
+            return set()
+        return settings.data.series.keys() - {*settings.var.variables, *settings.report}
 
     def left_over(self) -> list[Key]:
         """The keys that are set and were not taken. A table that is wholly so counts as one."""

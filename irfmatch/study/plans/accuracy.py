@@ -1,7 +1,7 @@
 """A study's Monte Carlo: its VAR or its whole estimator on each simulated sample."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,30 +10,37 @@ import pandas as pd
 
 from dsge import Model
 from irfcore.seeds import child_seed
+from irfmatch.estimators.indirect import require_imitable
 from irfmatch.estimators.point import Estimator, estimate
 from irfmatch.estimators.records import Context
+from irfmatch.estimators.unused import unused_arguments
 from irfmatch.intervals.method import Request
 from irfmatch.intervals.registry import choose_method, find_intervals
 from irfmatch.problem.posing import Choices, pose
 from irfmatch.problem.problem import Problem
 from irfmatch.resources import Resources
+from irfmatch.study.plans.labels import noting_strays
 from irfmatch.study.plans.processes import ProcessPlan, Truth
 from irfmatch.study.plans.targets import ResponsePlan, VarPlan
 from montecarlo import EstimatorAccuracy, VarAccuracy, estimator_accuracy, var_accuracy
 from montecarlo.batch import reason_for
+from montecarlo.identity import INCIDENTAL, Identity
 from var import SVAR
 
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    replications: int
-    periods: int | tuple[int, ...] | None
-    lags: int | tuple[int, ...] | None
+    """Each pair of periods and lags has a checkpoint of its own."""
+
+    replications: int = field(metadata=INCIDENTAL)
+    periods: int | tuple[int, ...] | None = field(metadata=INCIDENTAL)
+    lags: int | tuple[int, ...] | None = field(metadata=INCIDENTAL)
     seed: int
 
     def options(self, svar: SVAR, resources: Resources) -> dict[str, Any]:
         sizes = {"periods": self.periods or len(svar.data), "lags": self.lags or svar.lags}
-        return vars(self) | sizes | vars(resources)
+        where = {name: value for name, value in vars(resources).items() if name != "plan"}
+        return vars(self) | sizes | where
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +56,12 @@ class VarAccuracyPlan:
     def run(self, resources: Resources, context: Context) -> VarAccuracy:
         svar, options = self.var.fit(), dict(vars(self.estimation))
         process = self.process.build(svar, self.truth.model(resources.jobs) if self.truth else None)
-        process.warnings += context.warnings
+        shown = list(self.estimation.report or svar.variables)
+        process.warnings += noting_strays(context, shocks=svar.shocks, variables=shown).warnings
         if (method := options.pop("method")) != "var":
             process.warnings += (
-                f"These figures are for the VAR's own responses, not for the study's {method}.",
+                f"These figures are for the VAR's own responses, not for the study's {method}: "
+                "target.method has no effect.",
             )
         return var_accuracy(process, svar, **options, **self.grid.options(svar, resources))
 
@@ -110,20 +119,23 @@ class EstimatorAccuracyPlan:
     process: ProcessPlan
     truth: Truth
     grid: Grid
-    identity: Mapping[str, Any]
+    format1: Mapping[str, Any] = field(metadata=INCIDENTAL)
 
     def run(self, resources: Resources, context: Context) -> EstimatorAccuracy:
         svar = self.var.fit()
         # A fault in the study should be one error now, not a failure in every replication.
         problem = self.replication.problem(svar, np.random.SeedSequence(0))
-        for method in self.replication.intervals:
-            choose_method(problem, method)
+        how, asked = self.replication.estimator, self.replication.intervals
+        methods = [choose_method(problem, name, indirect=how.is_indirect) for name in asked]
+        if how.is_indirect:
+            require_imitable(problem)
 
         model, box = self.truth.model(resources.jobs), problem.box
         theta = np.array([model.value(name) for name in box.names])
         derived = replace(problem.derived, model=model)(theta)
         process = self.process.build(svar, model)
         process.warnings += context.warnings
+        process.warnings += tuple(unused_arguments(problem, how, methods, self.replication.refits))
         process.warnings += tuple(
             f"The true {name}, {value:g}, lies outside its bounds, so no interval can cover it."
             for name, value, low, high in zip(box.names, theta, box.lower, box.upper, strict=True)
@@ -138,6 +150,6 @@ class EstimatorAccuracyPlan:
             partial(self.replication, svar),
             dict(zip(problem.names, [*theta, *derived], strict=True)),
             level=self.replication.level,
-            settings=self.identity,
+            settings=Identity(plan={"study": self}, format1=self.format1),  # type: ignore[arg-type]
             **self.grid.options(svar, resources),
         )

@@ -1,8 +1,7 @@
 """A study that estimates by the likelihood, and what it derives from the posterior."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -18,15 +17,15 @@ from irfmatch.mcmc.priors import JointPrior
 from irfmatch.mcmc.sampler import Sampling
 from irfmatch.postestimation import forecast, shock_contributions, smooth, variance_shares
 from irfmatch.resources import Resources
+from irfmatch.study.plans.labels import noting_strays
 from irfmatch.study.plans.targets import DataPlan
+from montecarlo.identity import INCIDENTAL
 
 _BAND_DRAWS = 500
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LikelihoodPlan:
-    """Below a checkpoint, each `version` of the study resumes from a folder of its own."""
-
     KIND = "A likelihood study"
 
     model: Model
@@ -35,11 +34,10 @@ class LikelihoodPlan:
     presample: int
     beliefs: Beliefs
     sampling: Sampling
-    report: Mapping[str, str]
-    flexible: Mapping[str, float]
-    groups: Mapping[str, tuple[str, ...]] | None
-    forecast: int
-    version: str
+    report: Mapping[str, str] = field(metadata=INCIDENTAL)
+    flexible: Mapping[str, float] = field(metadata=INCIDENTAL)
+    groups: Mapping[str, tuple[str, ...]] | None = field(metadata=INCIDENTAL)
+    forecast: int = field(metadata=INCIDENTAL)
 
     def run(self, resources: Resources, context: Context) -> Posterior:
         data = self.data.load()
@@ -49,8 +47,8 @@ class LikelihoodPlan:
         first = dict(zip(priors, JointPrior(priors).start(start), strict=True))
         # A mistake in a formula or a group should not wait for the end of the chains.
         self._contributions(self.model.with_parameters(first), table)
-        if resources.checkpoint is not None:
-            resources = replace(resources, checkpoint=Path(resources.checkpoint, self.version))
+        resources = replace(resources, plan=self)
+        context = noting_strays(context, model=self.model, estimated=list(priors))
         chains, warnings = likelihood_chains(sample, self.beliefs, self.sampling, resources)
         analyses = self._analyses(table, chains)
         found = [(name, text) for name in analyses for text in analyses[name].warnings]

@@ -1,6 +1,7 @@
 """Studies that match impulse responses."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +16,13 @@ from irfmatch.estimators.records import Context
 from irfmatch.mcmc.sampler import Sampling
 from irfmatch.problem.posing import Choices, pose
 from irfmatch.resources import Resources
-from irfmatch.study.plans.targets import TargetPlan
+from irfmatch.study.plans.labels import noting_strays
+from irfmatch.study.plans.targets import DataPlan, TargetPlan
+from montecarlo.identity import essence
+from var import Responses
+
+# A checkpoint depends on the numbers that a plan reads, not on where their files lie.
+essence.register(DataPlan, lambda plan: essence(plan.load()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +37,9 @@ class MatchPlan:
     seed: int
 
     def run(self, resources: Resources, context: Context) -> Fit:
-        problem = pose(self.model, self.target.responses(resources.jobs), self.choices)
+        target = self.target.responses(resources.jobs)
+        problem = pose(self.model, target, self.choices)
+        context = _checked(context, self.model, target, problem.names)
         seed = np.random.SeedSequence(self.seed)
         return fit_problem(problem, self.estimator, self.inference, seed, resources, context)
 
@@ -47,7 +56,14 @@ class BayesianMatchPlan:
 
     def run(self, resources: Resources, context: Context) -> Posterior:
         target = self.target.responses(resources.jobs)
-        own = Resources(jobs=resources.jobs, progress=resources.progress)
+        own = replace(resources, plan=self)
+        context = _checked(context, self.model, target, list(self.beliefs.priors))
         return match_posterior(
             self.model, target, self.choices, self.beliefs, self.sampling, own, context
         )
+
+
+def _checked(context: Context, model: Model, target: Responses, names: Sequence[str]) -> Context:
+    return noting_strays(
+        context, shocks=target.shocks, variables=target.variables, model=model, estimated=names
+    )

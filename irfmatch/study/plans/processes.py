@@ -10,7 +10,7 @@ from irfmatch.estimators.records import Context
 from irfmatch.resources import Resources
 from irfmatch.study.plans.matching import MatchPlan
 from montecarlo import ModelPlusVarProcess, ModelProcess, Process, VarProcess
-from montecarlo.processes.fitted_var import model_suffices, shared_shocks
+from montecarlo.processes.fitted_var import DAMPED_ROOT, model_suffices, shared_shocks
 from var import SVAR
 
 
@@ -41,6 +41,17 @@ class ProcessPlan:
     def build(self, svar: SVAR, model: Model | None) -> Process:
         if self.process == "var" or model is None:
             return VarProcess(svar)
+        process = self._with_model(svar, model)
+        damped = isinstance(process, ModelPlusVarProcess) and svar.largest_root >= 1
+        if self.damped_root != DAMPED_ROOT and not damped:
+            process.warnings += (
+                "montecarlo.damped_root (--damped-root) has no effect: no explosive VAR has a part "
+                "in the samples.",
+            )
+        process.warnings += model.notices
+        return process
+
+    def _with_model(self, svar: SVAR, model: Model) -> Process:
         design: dict[str, Any] = {
             "observables": self.observables or None,
             "shocks": self.shocks or shared_shocks(svar, model.shocks),
