@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import threading
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -10,11 +12,20 @@ import pandas as pd
 from irfcore.files import write_atomically
 from irfmatch.data.files.grid import MAX_BYTES
 from irfmatch.errors import DataError
-from irfmatch.version import __version__
 
 _API = "https://api.stlouisfed.org", "/fred/series/observations"
 _DOWNLOAD = "https://fred.stlouisfed.org", "/graph/fredgraph.csv"
-_TIMEOUT = 60
+_TIMEOUT = 30
+_ATTEMPTS = 4
+_LONGEST_WAIT = 60
+_PAUSE = 0.55  # seconds between requests: FRED allows two a second
+_TURN = threading.Lock()
+
+
+class _Passing(DataError):
+    """A failure that may be over after a wait."""
+
+    wait = 0
 
 
 def fred_file(series_id: str, folder: Path) -> Path:
@@ -29,8 +40,8 @@ def fred_file(series_id: str, folder: Path) -> Path:
             rows = _download(series_id)
         except DataError as error:
             raise DataError(
-                f"Cannot download {series_id} from FRED: {error} Check the id and the connection, "
-                f"or save the series' CSV file from FRED's site as {path}."
+                f"Cannot download {series_id} from FRED: {error} You can also save the series' "
+                f"CSV file from FRED's site as {path}."
             ) from None
         lines = [f"observation_date,{series_id}", *map(",".join, rows), ""]
         try:
@@ -62,31 +73,55 @@ def _download(series_id: str) -> list[list[str]]:
         raise DataError(str(error).replace(key, "***") if key else str(error)) from None
     except (ValueError, KeyError, TypeError):
         pass
-    raise DataError("the answer is not the whole series.")
+    raise DataError("the answer is not the whole series. Check the id.")
 
 
 def _get(host: str, route: str, query: dict[str, str]) -> str:
-    from http.client import HTTPException
-    from urllib.error import HTTPError
-    from urllib.parse import urlencode
-    from urllib.request import Request, urlopen
-
     # The address comes from the environment alone, so a study file cannot send the key elsewhere.
     host = os.environ.get("IRFMATCH_FRED_URL", host).rstrip("/")
     if not host.startswith(("http://", "https://")):
         raise DataError("IRFMATCH_FRED_URL must begin with http:// or https://.")
-    headers = {"User-Agent": f"irfmatch/{__version__}"}
+    with _TURN:
+        for attempt in range(1, _ATTEMPTS + 1):
+            time.sleep(_PAUSE)
+            try:
+                return _ask(host, route, query)
+            except _Passing as failure:
+                if attempt == _ATTEMPTS or failure.wait > _LONGEST_WAIT:
+                    message = f"{failure} That was attempt {attempt}. Try again later."
+                    break
+                time.sleep(max(failure.wait, _PAUSE * (2**attempt - 1)))
+    raise DataError(message)
+
+
+def _ask(host: str, route: str, query: dict[str, str]) -> str:
+    import requests
+    from urllib3.exceptions import HTTPError
+
     try:
-        request = Request(f"{host}{route}?{urlencode(query)}", headers=headers)
-        with urlopen(request, timeout=_TIMEOUT) as answer:
-            content = answer.read(MAX_BYTES)
-            if answer.length or len(content) == MAX_BYTES:
-                raise DataError("the answer was cut short.")
-    except HTTPError as error:
-        with error:
-            detail = re.search(rb'"error_message"\s*:\s*"([ -!#-~]{1,300})"', error.read(2000))
-        reason = detail[1].decode().rstrip(".") if detail else error.reason
-        raise DataError(f"{host} answered {error.code} ({reason}).") from None
-    except (OSError, HTTPException) as error:
-        raise DataError(f"no answer from {host} ({getattr(error, 'reason', error)}).") from None
-    return str(content.decode("utf-8-sig"))
+        with requests.get(host + route, query, timeout=_TIMEOUT, stream=True) as answer:
+            content = b""
+            for block in answer.iter_content(1 << 20):
+                if len(content := content + block) > MAX_BYTES:
+                    raise DataError("the answer is too long to be a series.")
+    except requests.exceptions.ChunkedEncodingError:
+        raise _Passing("the answer was cut short.") from None
+    except (OSError, HTTPError) as error:  # Its text holds the address, and so the key.
+        raise _Passing(f"no answer from {host} ({type(error).__name__}).") from None
+    if answer.ok:
+        return content.decode("utf-8-sig")
+    detail = re.search(rb'"error_message"\s*:\s*"([ -!#-~]{1,300})"', content[:2000])
+    reason = detail[1].decode().rstrip(".") if detail else answer.reason
+    refusal = f"{host} answered {answer.status_code} ({reason})."
+    if answer.status_code in (408, 429, 500, 502, 503, 504):
+        failure, wait = _Passing(refusal), answer.headers.get("Retry-After", "")
+        failure.wait = int(wait[:9]) if wait.isdecimal() else 0
+        raise failure
+    if "api_key" in query:
+        raise DataError(f"{refusal} Check the id, and the key in FRED_API_KEY.")
+    if answer.status_code in (401, 403):
+        raise DataError(
+            f"{refusal} FRED may refuse downloads without a key. Get a free one from its site, "
+            "and put it in the environment variable FRED_API_KEY."
+        )
+    raise DataError(f"{refusal} Check the id.")

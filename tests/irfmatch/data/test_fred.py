@@ -2,12 +2,14 @@
 
 import json
 import threading
+from collections import Counter
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from irfmatch.data import read_data
+from irfmatch.data import fred, read_data
 from irfmatch.errors import DataError
 from irfmatch.study.data_section import DataSection, build_data, input_files
 
@@ -19,10 +21,11 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         address = urlsplit(self.path)
         self.server.requests.append((address.path, dict(parse_qsl(address.query))))
-        status, body, promised = self.server.answer
+        status, body, promised = (self.server.first or [self.server.answer]).pop(0)
         if status:
             self.send_response(status)
             self.send_header("Content-Length", str(len(body) + promised))
+            self.send_header("Retry-After", self.server.retry_after)
             self.end_headers()
             self.wfile.write(body.encode())
 
@@ -34,6 +37,11 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, tmp_path):
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.requests, running.answer = [], (200, CSV, 0)
+        running.first, running.retry_after = [], "0"
+        # Waits are recorded among the requests, not spent.
+        running.waits = waits = Counter()
+        clock = SimpleNamespace(sleep=lambda s: waits.update({len(running.requests): s}))
+        monkeypatch.setattr(fred, "time", clock)
         monkeypatch.setenv("IRFMATCH_FRED_URL", f"http://127.0.0.1:{running.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("FRED_API_KEY", raising=False)
@@ -90,3 +98,29 @@ def test_an_id_is_not_a_path(server):
     with pytest.raises(DataError, match="not a FRED id"):
         read_data(fred=["data/GDPC1.csv"])
     assert not server.requests
+
+
+def test_passing_failures_are_tried_again_at_freds_pace(server):
+    server.first, server.retry_after = [(429, "", 0), (None, "", 0), (200, CSV, 10)], "7"
+    assert read_data(fred=["GDPC1"], ragged=())["GDPC1"].tolist() == [2.5, 3]
+    waits = [server.waits[request] for request in range(len(server.requests))]
+    assert len(waits) == 4 and min(waits) >= 0.5 and waits[1] >= 7 and waits[3] > waits[2]
+
+
+@pytest.mark.parametrize(
+    ("status", "retry_after", "attempts"), [(503, "soon", 4), (429, "3600", 1), (404, "0", 1)]
+)
+def test_attempts_end(server, status, retry_after, attempts):
+    server.answer, server.retry_after = (status, "", 0), retry_after
+    with pytest.raises(DataError, match=f"answered {status}"):
+        read_data(fred=["GDPC1"])
+    assert len(server.requests) == attempts
+
+
+@pytest.mark.parametrize("key", ["", "madeup"])
+def test_a_refusal_names_the_key_but_does_not_show_it(server, monkeypatch, key):
+    monkeypatch.setenv("FRED_API_KEY", key)
+    server.answer = (403, "", 0)
+    with pytest.raises(DataError, match="403.*FRED_API_KEY") as caught:
+        read_data(fred=["GDPC1"])
+    assert len(server.requests) == 1 and "madeup" not in str(caught.value)
