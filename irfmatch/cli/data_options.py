@@ -4,26 +4,41 @@ from typing import Any
 
 import click
 
-from irfmatch.cli.option_groups import gathered
+from irfmatch.cli.option_groups import assignments, flag_of, gathered
+from irfmatch.data.options import OPTIONS, Frequency, Method, choices
 
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "sheet": {"metavar": "NAME", "help": "The worksheet, by name or number."},
-    "encoding": {"metavar": "NAME", "help": "The text encoding, such as cp1251."},
-    "separator": {"metavar": "CHAR", "help": "What separates cells: a character, tab or space."},
-    "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
-    "header_row": {"type": click.IntRange(0), "metavar": "N", "help": "Row of names; 0 if none."},
-    "dates": {"metavar": "COLUMN", "help": "The date column, YEAR,QUARTER columns, or none."},
-    "date_order": {"type": click.Choice(["dmy", "mdy"]), "help": "How to read 01/02/2020."},
-    "start": {"metavar": "PERIOD", "help": "The first period of data without dates."},
-    "missing": {"multiple": True, "metavar": "MARK", "help": "A mark for missing values."},
-    "genuine": {"multiple": True, "metavar": "NUMBER", "help": "A real value that looks like one."},
-    "frequency": {
-        "type": click.Choice(["monthly", "quarterly", "annual"]),
-        "help": "Aggregate the data to this frequency.",
+
+def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
+    return assignments(flag_of(str(option.name)), str(option.metavar), texts) or None
+
+
+def _methods(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
+    named = _pairs(context, option, tuple(t if "=" in t else f"default={t}" for t in texts))
+    for method in (named or {}).values():
+        click.Choice(choices(Method))(method, option, context)
+    return named["default"] if named and len(named) == 1 and "default" in named else named
+
+
+def _flag(option: Any) -> dict[str, Any]:
+    empty, allowed = option.default_factory(), choices(option.type)
+    return {
+        "metavar": option.metadata["metavar"],
+        "help": option.metadata["help"] + " May be repeated." * (empty is not None),
+        "type": click.Choice(allowed) if allowed else int if option.type == int | None else str,
+        "multiple": empty is not None,
+        "callback": _pairs if empty == {} else None,
+    }
+
+
+_OPTIONS = {option.name: _flag(option) for option in OPTIONS} | {
+    "frequency": {"type": click.Choice(choices(Frequency)), "help": "Aggregate to this frequency."},
+    "aggregate": {
+        "multiple": True,
+        "metavar": "[NAME=]METHOD",
+        "callback": _methods,
+        "help": "How to aggregate: mean, last or sum. May be repeated.",
     },
-    "aggregate": {"type": click.Choice(["mean", "last", "sum"]), "help": "How to aggregate."},
 }
-
 
 # The keys of `reading` are keywords of `read_data` and fields of `DataSection`.
 data_options = gathered("reading", _OPTIONS)

@@ -1,7 +1,5 @@
-"""Users' files in, spreadsheet-safe files out."""
+"""Users' files in, spreadsheet-safe files out. Lazy, so that flags can be listed without pandas."""
 
-from irfmatch.data.reading import read_data
-from irfmatch.data.responses import read_responses
-from irfmatch.data.writing import write_csv
+from lazy_loader import attach_stub
 
-__all__ = ["read_data", "read_responses", "write_csv"]
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from irfmatch.data.files.grid import Cell, Grid, quoted
-from irfmatch.data.files.names import label
-from irfmatch.data.files.numbers import NumberReader, is_number, to_number
-from irfmatch.data.files.options import ReadOptions
-from irfmatch.data.files.sources import Source, read_grid
+from irfmatch.data.cells.grid import Cell, Grid, quoted
+from irfmatch.data.cells.names import label
+from irfmatch.data.cells.numbers import NumberReader, is_number, to_number
+from irfmatch.data.cells.sources import Source, read_grid
+from irfmatch.data.options import ReadOptions
 from irfmatch.errors import DataError
 
 Key = tuple[str, str, int]
@@ -32,7 +32,9 @@ def read_covariance(
                 f"The covariance has shape {source.shape} for {len(keys)} responses. {_LAYOUT}"
             )
         source = pd.DataFrame(source)
-    grid = read_grid(source, replace(options, sheet=None))
+    own = replace(options, sheet=None)
+    own.used = options.used if options.sheet is None else own.used
+    grid = read_grid(source, own)
     rows = _numeric_rows(grid)
     labelled = [row for row in rows if _key(grid.rows[row])]
     first = _trimmed(grid.rows[labelled[0]]) if labelled else []

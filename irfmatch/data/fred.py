@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from irfcore.files import write_atomically
-from irfmatch.data.files.grid import MAX_BYTES
+from irfmatch.data.cells.grid import MAX_BYTES
 from irfmatch.errors import DataError
 
 _API = "https://api.stlouisfed.org", "/fred/series/observations"

@@ -1,19 +1,20 @@
 """`read_data`: series from files and frames as people have them."""
 
 import os
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from irfmatch.data.assembly import assemble
-from irfmatch.data.files.options import ReadOptions
-from irfmatch.data.files.sources import Source
-from irfmatch.data.files.table import Table
+from irfmatch.data.cells.sources import Source
 from irfmatch.data.fred import fred_file
-from irfmatch.data.merging import Aggregate, Merged
-from irfmatch.data.timeline import Sample
+from irfmatch.data.options import ReadOptions
+from irfmatch.data.series.assembly import assemble
+from irfmatch.data.series.merging import Aggregate, Merged
+from irfmatch.data.series.table import Table
+from irfmatch.data.series.timeline import Sample
 from irfmatch.errors import DataError
 
 
@@ -68,4 +69,8 @@ def read_data(
         raise DataError("There are no data to read. Give a file, a frame or FRED ids.")
     if series and ragged is None:
         ragged = ()
-    return assemble(Merged(tables, frequency, aggregate), series or {}, sample, columns, ragged)
+    merged = Merged(tables, frequency, aggregate)
+    frame = assemble(merged, series or {}, sample, columns, ragged)
+    for notice in merged.all_notices():
+        warnings.warn(notice, stacklevel=2)
+    return frame

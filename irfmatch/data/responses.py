@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irfmatch.data.cells.grid import Grid, check_lengths, quoted
+from irfmatch.data.cells.names import label, loose, warn_if_guessed
+from irfmatch.data.cells.numbers import NumberReader, is_number
+from irfmatch.data.cells.sources import Source, read_grid
 from irfmatch.data.covariance import Key, read_covariance
-from irfmatch.data.files.grid import Grid, check_lengths, quoted
-from irfmatch.data.files.names import label, loose, warn_if_guessed
-from irfmatch.data.files.numbers import NumberReader, is_number
-from irfmatch.data.files.options import ReadOptions
-from irfmatch.data.files.sources import Source, read_grid
+from irfmatch.data.options import ReadOptions, listed
 from irfmatch.errors import DataError
 from var import Report, Responses, VarError
 from var.responses import table_fields
@@ -51,8 +51,8 @@ def read_responses(
         encoding=encoding,
         separator=separator,
         decimal=decimal,
-        missing=missing,
-        genuine=genuine,
+        missing=listed(missing or ()),
+        genuine=listed(genuine or ()),
     )
     grid = read_grid(path, options)
     long, keys = _long_table(grid, options)
@@ -61,7 +61,7 @@ def read_responses(
         fields = table_fields(long, matrix, report)
     except VarError as error:
         raise DataError(f"{grid.name}: {error}") from None
-    notes = []
+    notes = [*dict.fromkeys(options.notices), *options.idle(grid.name)]
     if long["horizon"].min() == 1:
         notes.append(
             f"The horizons in {grid.name} begin at 1, so it has no impact responses. If 1 is the "
@@ -127,7 +127,7 @@ def _long_table(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, list[Ke
         if "" in long[field]:
             raise refuse(long[field].index(""), field, "the cell is empty. Name it in every row.")
         for name in dict.fromkeys(long[field]):
-            warn_if_guessed(grid, name)
+            warn_if_guessed(grid, name, options)
     for field in numeric:
         long[field], flaws = reader.read(cells[field])
         flaws |= reader.suspected_codes(long[field]) if field != "horizon" else {}

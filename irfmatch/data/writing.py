@@ -6,7 +6,7 @@ from typing import Any, TextIO
 import pandas as pd
 
 from irfcore.files import write_atomically
-from irfmatch.data.files.names import neutralised
+from irfmatch.data.cells.names import neutralised
 from irfmatch.errors import DataError
 
 

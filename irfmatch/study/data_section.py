@@ -1,41 +1,27 @@
 """The [data] table of a study file."""
 
 import os
+import warnings
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, create_model
 
-from irfmatch.data.assembly import assemble
-from irfmatch.data.files.options import OPTION_NAMES, ReadOptions
-from irfmatch.data.files.table import Table
 from irfmatch.data.fred import fred_file
-from irfmatch.data.merging import Merged
+from irfmatch.data.options import OPTION_NAMES, OPTIONS, Frequency, Method, ReadOptions
+from irfmatch.data.series.assembly import assemble
+from irfmatch.data.series.merging import Merged
+from irfmatch.data.series.table import Table
 from irfmatch.errors import DataError
 from irfmatch.study.section import FileName, Section
 
-Method = Literal["mean", "last", "sum"]
-
-
-class _Reading(Section):
-    """The fields of `ReadOptions`, as TOML writes them."""
-
-    sheet: str | int | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: Literal[".", ","] | None = None
-    header_row: int | None = Field(default=None, ge=0)
-    dates: str | tuple[str, ...] | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    start: str | int | None = None
-    missing: tuple[str | float, ...] | str | float = ()
-    genuine: tuple[str | float, ...] | str | float = ()
-    rename: dict[str, str] = Field(default_factory=dict)
-
-    def read_options(self) -> ReadOptions:
-        return ReadOptions(**{name: getattr(self, name) for name in OPTION_NAMES})
+if TYPE_CHECKING:
+    _Reading = Section
+else:
+    _KEYS = {one.name: (one.type, Field(default_factory=one.default_factory)) for one in OPTIONS}
+    _Reading = create_model("_Reading", __base__=Section, __module__=__name__, **_KEYS)
 
 
 class SourceSection(_Reading):
@@ -53,16 +39,18 @@ class DataSection(_Reading):
     fred: tuple[str, ...] = ()
     fred_folder: FileName = "fred"
     sample: str | None = None
-    frequency: Literal["monthly", "quarterly", "annual"] | None = None
+    frequency: Frequency | None = None
     aggregate: Method | dict[str, Method] | None = None
     series: dict[str, str] = Field(default_factory=dict)
 
     @classmethod
     def of_files(cls, files: Sequence[Path], **keys: Any) -> "DataSection":
         """The section of a command line, whose reading options apply to each of the files."""
-        reading = {name: keys.pop(name) for name in OPTION_NAMES if name in keys}
-        sources = [SourceSection.model_construct(file=str(file), **reading) for file in files]
-        return cls(sources=tuple(sources), **keys)
+        return _CommandSection(files=tuple(map(str, files)), **keys)
+
+
+class _CommandSection(DataSection):
+    files: tuple[str, ...]
 
 
 def build_data(
@@ -77,11 +65,26 @@ def build_data(
     By default these are the section's `series`, or every column if it has none. An end of the
     sample that is left open moves in to where all the complete series have values.
     """
+    frame, notices = read_section(section, base_folder, columns, ragged)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return frame
+
+
+def read_section(
+    section: DataSection,
+    base_folder: str | os.PathLike[str],
+    columns: Sequence[str] | None,
+    ragged: Collection[str],
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The frame of `build_data`, and its warnings as text for a result."""
     tables = [Table(path, options) for path, options in _inputs(section, Path(base_folder))]
     if not tables:
         raise DataError('[data] names no data. Add file = "data.csv", or fred = ["GDPC1"].')
     merged = Merged(tables, section.frequency, section.aggregate)
-    return assemble(merged, section.series, section.sample, columns, ragged)
+    if section.fred_folder != "fred" and not section.fred:
+        merged.notices.append("data.fred_folder has no effect: data.fred lists no series.")
+    return assemble(merged, section.series, section.sample, columns, ragged), merged.all_notices()
 
 
 def input_files(section: DataSection, base_folder: str | os.PathLike[str]) -> list[Path]:
@@ -89,13 +92,19 @@ def input_files(section: DataSection, base_folder: str | os.PathLike[str]) -> li
     return list(dict.fromkeys(path for path, _ in _inputs(section, Path(base_folder))))
 
 
+def _options(section: Section) -> ReadOptions:
+    return ReadOptions(**{name: getattr(section, name) for name in OPTION_NAMES})
+
+
 def _inputs(section: DataSection, base: Path) -> list[tuple[Path, ReadOptions]]:
-    if section.file is None and section.read_options() != ReadOptions():
+    shared = _options(section)
+    own = [section.file] if section.file else getattr(section, "files", [])
+    if not own and shared != ReadOptions():
         raise DataError(
             "[data] has reading options but no file for them. Move them to the "
             "[[data.sources]] that they describe."
         )
-    parts: list[DataSection | SourceSection] = [section, *section.sources]
-    files = [(base / Path(p.file).expanduser(), p.read_options()) for p in parts if p.file]
+    named = [(file, shared) for file in own] + [(s.file, _options(s)) for s in section.sources]
+    files = [(base / Path(file).expanduser(), options) for file, options in named]
     folder = base / Path(section.fred_folder).expanduser()
     return files + [(fred_file(series_id, folder), ReadOptions()) for series_id in section.fred]

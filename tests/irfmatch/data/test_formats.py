@@ -96,7 +96,7 @@ BAD = {
     "empty": ("\n", "is empty"),
     "header only": ("date,y,r\n", "no rows of numbers"),
     "web page": ("<!DOCTYPE html><p>1,2", "web page"),
-    "old excel": (b"\xd0\xcf\x11\xe0abc", "Excel 97"),
+    "old excel": (b"\xd0\xcf\x11\xe0abc", "damaged"),
     "damaged workbook": (b"PK\x03\x04abc", "damaged"),
     "damaged stata": (b"<stata_dta>abc", "damaged"),
     "binary": (bytes(range(256)), "not a text file"),

@@ -1,6 +1,5 @@
 """Formulas, merging, aggregation and the [data] table."""
 
-import dataclasses
 import pickle
 import tomllib
 
@@ -13,7 +12,7 @@ from statsmodels.tsa.tsatools import detrend
 
 from irfmatch.cli.data_options import data_options
 from irfmatch.data import read_data
-from irfmatch.data.files.options import ReadOptions
+from irfmatch.data.options import OPTION_NAMES
 from irfmatch.errors import DataError
 from irfmatch.study.data_section import DataSection, build_data, input_files
 from tests.support import SHIPPED_DATA, outside
@@ -189,5 +188,5 @@ def test_the_command_line_offers_the_options_that_messages_recommend(saved):
         click.echo(build_data(DataSection(file=str(path), **reading), ".")["y"].tolist())
 
     offered = {option.name for option in show.params}
-    assert offered >= {field.name for field in dataclasses.fields(ReadOptions)} - {"rename"}
+    assert offered >= set(OPTION_NAMES)
     assert CliRunner().invoke(show, ["--missing", "-999", "--decimal", ","]).output == "[1.5]\n"

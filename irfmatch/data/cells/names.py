@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-import warnings
 
-from irfmatch.data.files.grid import Cell, Grid, shown
-from irfmatch.data.files.options import spelled
+from irfmatch.data.cells.grid import Cell, Grid, shown
+from irfmatch.data.options import ReadOptions, spelled
 
 # Text that already begins with apostrophes gets one more, so that the change can be undone.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
@@ -43,11 +42,10 @@ def loose(name: str) -> str:
     return re.sub(r"[\W_]+", "_", "".join(letters).casefold()).strip("_")
 
 
-def warn_if_guessed(grid: Grid, name: str) -> None:
+def warn_if_guessed(grid: Grid, name: str, options: ReadOptions) -> None:
     """Say so if the spelling of a name rests on a guess at the file's code page."""
     if grid.guessed_encoding and not name.isascii():
-        warnings.warn(
+        options.notices.append(
             f"{grid.name} is not UTF-8, so it was read as Windows-1252, which gives the name "
-            f"'{name}'. If that is wrong, name the encoding: {spelled('encoding', 'cp1251')}.",
-            stacklevel=2,
+            f"'{name}'. If that is wrong, name the encoding: {spelled('encoding', 'cp1251')}."
         )

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from irfmatch.data.files.dates import Stamp, parse_date
-from irfmatch.data.files.grid import Cell, quoted
-from irfmatch.data.files.numbers import to_number
-from irfmatch.data.files.options import ReadOptions, spelled
+from irfmatch.data.cells.grid import Cell, quoted
+from irfmatch.data.cells.numbers import to_number
+from irfmatch.data.cells.stamps import Stamp, parse_date
+from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
 PER_YEAR = {"Y": 1, "Q": 4, "M": 12}
@@ -168,7 +168,7 @@ class _DateColumn:
 
     def _from_days(self, stamps: list[Stamp], years: np.ndarray) -> Calendar:
         swappable = any(stamp.form == "swappable" for stamp in stamps)
-        stated = self.options.date_order if swappable else "mdy"
+        stated = self.options.use("date_order") if swappable else "mdy"
         orders = [stated] if stated else ["mdy", "dmy"]
         readings = [_day_numbers(stamps, years, order) for order in orders]
         valid = [np.array(days) for days in readings if None not in days]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from irfmatch.data.files.calendar import FREQUENCY_NAMES, PER_YEAR, parse_period, period_label
-from irfmatch.data.files.options import spelled
+from irfmatch.data.dates.calendar import FREQUENCY_NAMES, PER_YEAR, parse_period, period_label
+from irfmatch.data.options import spelled
 from irfmatch.errors import DataError
 
 Sample = str | tuple[object, object]

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from irfcore.errors import suggestion
-from irfmatch.data.files.calendar import FREQUENCY_NAMES, PER_YEAR, months_of, period_label as label
-from irfmatch.data.files.options import spelled
-from irfmatch.data.files.table import Table
-from irfmatch.data.timeline import Timeline
-from irfmatch.data.traced import Cause, Traced
+from irfmatch.data.dates.calendar import FREQUENCY_NAMES, PER_YEAR, months_of, period_label as label
+from irfmatch.data.options import spelled
+from irfmatch.data.series.table import Table
+from irfmatch.data.series.timeline import Timeline
+from irfmatch.data.series.traced import Cause, Traced
 from irfmatch.errors import DataError
 
 Aggregate = str | Mapping[str, str] | None
@@ -39,8 +39,21 @@ class Merged:
                 raise DataError(
                     f"Cannot aggregate by '{method}'. {suggestion(str(method), METHODS)}"
                 )
-        self._default_method = by_name.get("default")
-        self._methods = {self.find(name): by_name[name] for name in by_name if name != "default"}
+        self._methods = {self.find(n): n for n in by_name if n != "default" and self.has(n)}
+        self._aggregate, self._applied = by_name, set[str]()
+        self.notices: list[str] = []
+
+    def all_notices(self) -> tuple[str, ...]:
+        """What there is to say once the series are read, with the options that had no effect."""
+        notices = []
+        for options in {id(table.options): table.options for table in self.tables}.values():
+            files = " and ".join(table.name for table in self.tables if table.options is options)
+            notices += [*options.notices, *options.idle(files)]
+        for name, method in self._aggregate.items():
+            if method and name not in self._applied:
+                told = spelled("aggregate", method if name == "default" else {name: method})
+                notices.append(f"{told} has no effect: no series in use is aggregated by it.")
+        return tuple(dict.fromkeys([*notices, *self.notices]))
 
     def series_names(self) -> tuple[list[str], list[str]]:
         """The columns of numbers in all tables, and notices about the columns left out."""
@@ -75,12 +88,14 @@ class Merged:
         series = table.read(column)
         if table.frequency == timeline.frequency:
             return _laid_out(table, series, timeline)
-        method = self._methods.get((table, column), self._default_method)
-        if method is None:
+        self._applied.add(key := self._methods.get((table, column), "default"))
+        if (method := self._aggregate.get(key)) is None:
+            unknown = [name for name in self._aggregate if name != "default" and not self.has(name)]
             own, common = (FREQUENCY_NAMES[str(each.frequency)] for each in (table, timeline))
             raise DataError(
                 f"'{table.names[column]}' in {table.name} is {own}, and the data are to be "
                 f"{common}. Say how to aggregate: {spelled('aggregate', 'mean')}, or last, or sum."
+                + "".join(f" There is no series '{name}' to aggregate." for name in unknown)
             )
         return _aggregated(table, series, timeline, method)
 

@@ -1,16 +1,27 @@
 """The cells of a file before they are understood, and the limits on their number."""
 
+import datetime
+import numbers
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import zip_longest
-from typing import Literal
+from typing import Any, Literal
 
-from irfmatch.data.files.options import spelled
+import numpy as np
+import pandas as pd
+
+from irfmatch.data.options import spelled
 from irfmatch.errors import DataError
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 100_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 5_000_000
+
+UNCALCULATED = "=(never calculated)"
 
 # A float is a number that the file stores as such. Text is stripped, and "" is an empty cell.
 Cell = str | float
@@ -55,9 +66,41 @@ class Grid:
     def _column_label(self, column: int) -> str:
         if self.kind != "sheet":
             return str(column + 1)
-        from openpyxl.utils import get_column_letter
+        return (self._column_label(column // 26 - 1) if column > 25 else "") + chr(65 + column % 26)
 
-        return str(get_column_letter(column + 1))
+
+def as_cell(value: Any) -> Cell:
+    """A value that a library has read. Dates become text, as they are in other files."""
+    if isinstance(value, str):
+        return value.strip()
+    if type(value) is float and value == value:
+        return value
+    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
+        return ""
+    if isinstance(value, numbers.Real | Decimal | np.bool_):
+        return float(value)
+    if isinstance(value, pd.Period) and value.freqstr[0] not in "MQYA":
+        value = value.end_time.date()
+    if isinstance(value, datetime.datetime) and value.time() != datetime.time():
+        return value.isoformat(" ", "seconds")
+    if isinstance(value, datetime.date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    return str(value)
+
+
+@contextmanager
+def damage(name: str, kind: str) -> Iterator[None]:
+    """Around a library's reader, which can fail anywhere, and warns of things that are no data."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (DataError, ImportError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in Rust is no Exception.
+        raise DataError(
+            f"{name} is damaged, has a password, or is not {kind}. Unpack it if it is an archive, "
+            "or save the data as CSV."
+        ) from error
 
 
 def shown(cell: Cell) -> str:
@@ -72,16 +115,21 @@ def quoted(cell: Cell) -> str:
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
-    for count, limit, unit in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise DataError(
-                f"{name} has more than {limit:,} {unit}, which is the limit. "
-                "Save the series and periods you need in a smaller file."
-            )
+    _check_limit(name, rows, MAX_ROWS, "rows")
+    _check_limit(name, columns, MAX_COLUMNS, "columns")
+    _check_limit(name, rows * columns, MAX_CELLS, "cells")
+
+
+def check_bytes(name: str, count: float) -> None:
+    _check_limit(name, count / 1e6, MAX_BYTES // 1_000_000, "MB")
+
+
+def _check_limit(name: str, count: float, limit: int, unit: str) -> None:
+    if count > limit:
+        raise DataError(
+            f"{name} has more than {limit:,} {unit}, which is the limit. "
+            "Save the series and periods you need in a smaller file."
+        )
 
 
 def check_lengths(grid: Grid, rows: list[int], expected: int, *, needed: int) -> None:

@@ -1,17 +1,16 @@
 """From merged tables to the frame that a user asked for, over the sample, checked."""
 
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from irfcore.errors import suggestion
-from irfmatch.data.files.grid import check_size
-from irfmatch.data.formulas import SeriesBook
-from irfmatch.data.merging import Merged
-from irfmatch.data.timeline import Sample, Timeline
-from irfmatch.data.traced import Traced
+from irfmatch.data.cells.grid import check_size
+from irfmatch.data.series.formulas import SeriesBook
+from irfmatch.data.series.merging import Merged
+from irfmatch.data.series.timeline import Sample, Timeline
+from irfmatch.data.series.traced import Traced
 from irfmatch.errors import DataError
 
 
@@ -26,8 +25,7 @@ def assemble(
     browsing = columns is None and ragged is None
     if columns is None:
         columns, notices = (list(formulas), []) if formulas else merged.series_names()
-        for notice in notices:
-            warnings.warn(notice, stacklevel=3)
+        merged.notices += notices
     names = _checked_names(columns)
     ragged = names if browsing else [ragged] if isinstance(ragged, str) else list(ragged or ())
     for name in ragged:
@@ -51,7 +49,7 @@ def assemble(
     for name, each in series.items():
         # A bad cell must not pass for a ragged end, so the period next to each end counts too.
         near = slice(max(window.start - 1, widest.start), min(window.stop + 1, widest.stop))
-        _check_faults(name, each.take(near), lenient=browsing)
+        merged.notices += _check_faults(name, each.take(near), lenient=browsing)
     if formulas and window != widest:
         series = computed(window)  # Means and trends are fitted to the final sample.
     for name in names:
@@ -98,14 +96,13 @@ def _common_span(
     return starts[late], stops[early]
 
 
-def _check_faults(name: str, series: Traced, *, lenient: bool) -> None:
+def _check_faults(name: str, series: Traced, *, lenient: bool) -> list[str]:
     causes = [cause for cause in series.causes[np.isnan(series.values)] if cause.kind != "gap"]
     for cause in causes:
         if cause.kind == "fault" or not lenient:
             raise DataError(cause.message)
-    if causes:
-        message = f"{causes[0].message} For now, {len(causes)} value(s) of '{name}' are left out."
-        warnings.warn(message, stacklevel=4)
+    left_out = f"For now, {len(causes)} value(s) of '{name}' are left out."
+    return [f"{cause.message} {left_out}" for cause in causes[:1]]
 
 
 def _check_gaps(name: str, series: Traced, window: slice, timeline: Timeline) -> None:

@@ -5,16 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from irfcore.errors import suggestion
-from irfmatch.data.files.calendar import Calendar, parse_period, period_label
-from irfmatch.data.files.date_columns import find_dates
-from irfmatch.data.files.grid import quoted, shown
-from irfmatch.data.files.layout import find_layout
-from irfmatch.data.files.names import loose, warn_if_guessed
-from irfmatch.data.files.numbers import NumberReader, is_missing
-from irfmatch.data.files.options import ReadOptions, spelled
-from irfmatch.data.files.sources import Source, read_grid
-from irfmatch.data.traced import Cause, Traced
+from irfmatch.data.cells.grid import quoted, shown
+from irfmatch.data.cells.names import loose, warn_if_guessed
+from irfmatch.data.cells.numbers import NumberReader, is_missing
+from irfmatch.data.cells.sources import Source, read_grid
+from irfmatch.data.dates.calendar import Calendar, parse_period, period_label
+from irfmatch.data.layouts.date_columns import find_dates
+from irfmatch.data.layouts.layout import find_layout
+from irfmatch.data.options import ReadOptions, spelled
+from irfmatch.data.series.traced import Cause, Traced
 from irfmatch.errors import DataError
 
 # A number with a unit or a flag, or a spreadsheet's error.
@@ -26,7 +25,7 @@ class Table:
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self._layout = layout = find_layout(read_grid(source, options), options)
-        self.name = layout.grid.name
+        self.name, self.options = layout.grid.name, options
         calendar, self._rows, labelling = find_dates(layout, options)
         calendar = self._started(calendar, options.start)
         self.frequency = calendar.frequency if calendar else None
@@ -74,7 +73,7 @@ class Table:
     def read(self, column: int) -> Traced:
         """A column in the order of the file's rows."""
         layout, name = self._layout, self.names[column]
-        warn_if_guessed(layout.grid, name)
+        warn_if_guessed(layout.grid, name, self.options)
         cells = [layout.columns[column][row] for row in self._rows]
         values, flaws = self._numbers.read(cells)
         codes = self._numbers.suspected_codes(values)
@@ -128,10 +127,8 @@ class Table:
                 self._by_loose_name.setdefault(key, []).append(column)
 
     def _rename(self, renamed: Mapping[str, str]) -> None:
-        for old in renamed:
-            if not self.matches(old):
-                hint = suggestion(old, self.names)
-                raise DataError(f"{self.name} has no column '{old}' to rename. {hint}")
+        renamed = {old: new for old, new in renamed.items() if self.matches(old)}
+        self.options.used |= {("rename", old) for old in renamed}
         columns = {min(self.matches(old))[1]: new for old, new in renamed.items()}
         if columns:
             self.names = [columns.get(column, name) for column, name in enumerate(self.names)]

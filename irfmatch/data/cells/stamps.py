@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-from irfmatch.data.files.grid import Cell
+from irfmatch.data.cells.grid import Cell
 
 
 class Stamp(NamedTuple):

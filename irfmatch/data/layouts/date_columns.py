@@ -6,11 +6,8 @@ from itertools import accumulate
 import numpy as np
 
 from irfcore.errors import suggestion
-from irfmatch.data.files.calendar import Calendar, read_calendar
-from irfmatch.data.files.chronology import check_counters, check_year_grid
-from irfmatch.data.files.grid import Cell, shown
-from irfmatch.data.files.layout import Layout
-from irfmatch.data.files.names import (
+from irfmatch.data.cells.grid import Cell, shown
+from irfmatch.data.cells.names import (
     COUNTER_WORDS,
     DATE_WORDS,
     MONTH_WORDS,
@@ -18,8 +15,11 @@ from irfmatch.data.files.names import (
     YEAR_WORDS,
     loose,
 )
-from irfmatch.data.files.numbers import to_number
-from irfmatch.data.files.options import ReadOptions, spelled
+from irfmatch.data.cells.numbers import to_number
+from irfmatch.data.dates.calendar import Calendar, read_calendar
+from irfmatch.data.layouts.chronology import check_counters, check_year_grid
+from irfmatch.data.layouts.layout import Layout
+from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
 
@@ -33,7 +33,7 @@ def find_dates(layout: Layout, options: ReadOptions) -> tuple[Calendar | None, l
         for column, word in enumerate(words)
         if word in DATE_WORDS or (word in COUNTER_WORDS and _counts(layout, rows, column))
     }
-    if options.dates is None:
+    if options.use("dates") is None:
         choices = _candidates(layout, rows, words)
     else:
         choices = [] if options.dates == "none" else [_named(layout, options)]
@@ -51,7 +51,7 @@ def find_dates(layout: Layout, options: ReadOptions) -> tuple[Calendar | None, l
                 f"{spelled('dates', 'NAME')}, or give each series its own file."
             )
     if calendars[0].frequency == "Y":
-        check_year_grid(layout)
+        check_year_grid(layout, options)
     return calendars[0], rows, labelling.union(*choices)
 
 

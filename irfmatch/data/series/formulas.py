@@ -9,11 +9,11 @@ import numpy as np
 
 from irfcore import formula
 from irfcore.formula import FormulaError
-from irfmatch.data.files.calendar import PER_YEAR
-from irfmatch.data.files.grid import shown
-from irfmatch.data.merging import Merged
-from irfmatch.data.timeline import Timeline
-from irfmatch.data.traced import Cause, Traced, combine
+from irfmatch.data.cells.grid import shown
+from irfmatch.data.dates.calendar import PER_YEAR
+from irfmatch.data.series.merging import Merged
+from irfmatch.data.series.timeline import Timeline
+from irfmatch.data.series.traced import Cause, Traced, combine
 from irfmatch.errors import DataError
 
 MAX_CHAIN = 50

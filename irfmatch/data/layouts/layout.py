@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 from statistics import mode
 
-from irfmatch.data.files.dates import parse_date
-from irfmatch.data.files.grid import Cell, Grid, check_lengths, shown
-from irfmatch.data.files.headers import choose_names
-from irfmatch.data.files.names import DATE_WORDS, label, loose
-from irfmatch.data.files.numbers import is_missing, is_number, missing_marks
-from irfmatch.data.files.options import ReadOptions, spelled
+from irfmatch.data.cells.grid import Cell, Grid, check_lengths, shown
+from irfmatch.data.cells.names import DATE_WORDS, label, loose
+from irfmatch.data.cells.numbers import is_missing, is_number, missing_marks
+from irfmatch.data.cells.stamps import parse_date
+from irfmatch.data.layouts.headers import choose_names
+from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
 _TOP_ROWS = 200
@@ -126,10 +126,9 @@ class _Finder:
         return self._count(row, "number", self.numeric) > self._count(row, "text", self.numeric)
 
     def _headers_and_body(self) -> tuple[list[int], list[int]]:
-        stated = self.options.header_row
         if self.grid.kind == "frame":
             return [0], list(range(1, len(self.grid.rows)))
-        if stated == 0:
+        if (stated := self.options.use("header_row")) == 0:
             return [], list(self.filled)
         if stated is None:
             headers = self._find_headers()

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from irfcore.text import decode
-from irfmatch.data.files.dates import parse_date
-from irfmatch.data.files.grid import MAX_CELLS, Cell, Grid, check_size
-from irfmatch.data.files.numbers import is_missing, is_number
-from irfmatch.data.files.options import ReadOptions, spelled
+from irfmatch.data.cells.grid import MAX_CELLS, Cell, Grid, check_size
+from irfmatch.data.cells.numbers import is_missing, is_number
+from irfmatch.data.cells.stamps import parse_date
+from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -18,7 +18,7 @@ _FENCE = re.compile(r"^```.*$", re.MULTILINE)
 
 
 def text_grid(content: bytes, name: str, options: ReadOptions) -> Grid:
-    text, guessed = _decode(content, name, options.encoding)
+    text, guessed = _decode(content, name, options)
     text = _INVISIBLE.sub("", text)
     text = _FENCE.sub("", text)
     if "\0" in text:
@@ -26,7 +26,7 @@ def text_grid(content: bytes, name: str, options: ReadOptions) -> Grid:
     if re.match(r"\s*(<!doctype|<html|<\?xml|\{\s*\")", text[:200], re.IGNORECASE):
         raise DataError(f"{name} is a web page, XML or JSON, not a table. Save the data as CSV.")
     check_size(name, text.count("\n"), 1)
-    separator = _SEPARATOR_WORDS.get(options.separator or "", options.separator)
+    separator = _SEPARATOR_WORDS.get(options.separator or "", options.use("separator"))
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     if separator is None:
@@ -37,14 +37,19 @@ def text_grid(content: bytes, name: str, options: ReadOptions) -> Grid:
     return Grid(name, "text", rows, numbers, separator, guessed_encoding=guessed)
 
 
-def _decode(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
+def _decode(content: bytes, name: str, options: ReadOptions) -> tuple[str, bool]:
     """The text, and whether its encoding is a guess."""
+    encoding = options.encoding
     try:
         text, used, bad_line, guessed = decode(content, encoding)
     except LookupError:
         raise DataError(
             f"There is no encoding {encoding!r}. Usual ones are utf-8, cp1252, cp1251 and gbk."
         ) from None
+    if encoding and (
+        used == encoding or re.sub(r"\W|_", "", encoding.lower())[:4] == "utf" + used[4]
+    ):
+        options.use("encoding")
     # A guess is harmless: numbers and dates are the same in every legacy code page.
     if bad_line is not None and not guessed:
         raise DataError(

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from irfmatch.data.files.grid import Cell, quoted, shown
-from irfmatch.data.files.options import ReadOptions, spelled
+from irfmatch.data.cells.grid import UNCALCULATED, Cell, Grid, quoted, shown
+from irfmatch.data.options import Marks, ReadOptions, listed, spelled
 
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", "-", "--", "---", ":", "na", "n/a", "n.a.", "n.a", "nan", "-nan"}
@@ -73,8 +73,21 @@ def is_missing(cell: Cell, marks: frozenset[str] = MISSING_MARKS) -> bool:
 
 def missing_marks(options: ReadOptions) -> frozenset[str]:
     """The usual marks, and those of the user's that are not numbers."""
-    own = (_plain(str(mark)).strip().casefold() for mark in options.missing)
+    own = (_plain(str(mark)).strip().casefold() for mark in listed(options.missing))
     return MISSING_MARKS | {mark for mark in own if not is_number(mark)}
+
+
+def note_marks(grid: Grid, options: ReadOptions) -> None:
+    """Record which of the user's marks some cell holds."""
+    marks = [(name, mark) for name in ("missing", "genuine") for mark in getattr(options, name)]
+    cells = {cell for row in grid.rows for cell in row} if marks else set()
+    held = {to_number(cell, mark) for cell in cells for mark in options.decimal or ".,"}
+    texts = {_plain(cell).casefold() for cell in cells if isinstance(cell, str)}
+    for name, mark in marks:
+        if _plain(str(mark)).strip().casefold() in texts or held.intersection(
+            _listed_numbers(mark)
+        ):
+            options.used.add((name, mark))
 
 
 def _proven_mark(cells: Iterable[Cell]) -> str | None:
@@ -105,6 +118,8 @@ class NumberReader:
 
     def read(self, cells: Sequence[Cell]) -> tuple[np.ndarray, dict[int, str]]:
         """The values, NaN where there is none, and what is wrong with each unreadable cell."""
+        if any(isinstance(cell, str) and is_number(cell) for cell in cells):
+            self._options.use("decimal")
         decimal = self._options.decimal or _proven_mark(cells) or self._file_mark
         if decimal is None and self._separator != ";" and not self._has_commas:
             decimal = "."
@@ -177,6 +192,8 @@ class NumberReader:
 
 
 def _not_a_number(cell: Cell, decimal: str | None, *, finite: bool) -> str:
+    if cell == UNCALCULATED:
+        return "its formula was never calculated. Open the file in a spreadsheet, and save it."
     if not finite:
         return f"{quoted(cell)} is not a finite number. Correct the cell, or leave it empty."
     if is_number(cell):
@@ -191,8 +208,8 @@ def _not_a_number(cell: Cell, decimal: str | None, *, finite: bool) -> str:
     )
 
 
-def _listed_numbers(marks: Iterable[str | float]) -> list[float]:
-    texts = [str(mark).strip() for mark in marks]
+def _listed_numbers(marks: Marks) -> list[float]:
+    texts = [str(mark).strip() for mark in listed(marks)]
     return [
         to_number(text, ".") or to_number(text, ",") or 0.0 for text in filter(is_number, texts)
     ]

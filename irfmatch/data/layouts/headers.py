@@ -2,7 +2,7 @@
 
 import re
 
-from irfmatch.data.files.names import DATE_WORDS, loose
+from irfmatch.data.cells.names import DATE_WORDS, loose
 
 _CODE_TITLES = {"series_id", "series_code", "code", "mnemonic", "cdid"}
 _UNIT = re.compile(

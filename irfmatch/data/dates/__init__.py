@@ -1,0 +1,1 @@
+"""Step 3: from a run of dates to a frequency and periods."""

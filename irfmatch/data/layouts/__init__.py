@@ -1,0 +1,1 @@
+"""Step 2: which cells are names, dates and values. Each layout has a file."""
