@@ -84,7 +84,7 @@ def var_command(
 ) -> None:
     """Impulse responses of a structural VAR, as long CSV.
 
-    DATA is a CSV, TSV, xlsx or Stata file; several are merged by date. The shocks of the recursive
+    DATA is any file that `irfmatch data` reads; several are merged. The shocks of the recursive
     and long-run schemes are named after the columns. NAME=VALUE options can be repeated.
 
     \b
@@ -151,7 +151,8 @@ def _run(
         plan, notes = replace(plan, var=fitting), selection.warnings
         tried = len(selection.criteria)
         note(f"Lags: {fitting.lags}, chosen by {options['lags']} among 1 to {tried}.")
-    results = VarAnalyses(plan, jobs, notes)
+    of_data = plan.var.data.warnings()  # Reading the data shows these.
+    results = VarAnalyses(plan, jobs, (*of_data, *notes))
     if out:
         section = plan.var.data.section
         out.protect(input_files(section, plan.var.data.folder), results.svar.shocks)
@@ -166,5 +167,6 @@ def _run(
             f"{stage.observations} observations.",
         )
     for warning in results.warnings:
-        note(f"Warning: {warning}")
+        if warning not in of_data:
+            note(f"Warning: {warning}")
     write_csv(table, sys.stdout, index=False)

@@ -1,5 +1,6 @@
 """What a user can say about a file. Keywords, study keys and flags are all made from this."""
 
+# ruff: noqa: RUF009
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, get_args, get_origin
@@ -50,7 +51,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for option in OPTIONS:
-            name, value, empty = option.name, getattr(self, option.name), option.default_factory()  # type: ignore[misc]
+            name, value, empty = option.name, getattr(self, option.name), option.default_factory()
             if value is None:
                 setattr(self, name, empty)
             elif choices(option.type):
@@ -86,7 +87,7 @@ class ReadOptions:
                         yield f"{told} has no effect on {files}: it needs {needs}."
 
 
-OPTIONS = tuple(option for option in fields(ReadOptions) if option.init)
+OPTIONS: tuple[Any, ...] = tuple(option for option in fields(ReadOptions) if option.init)
 OPTION_NAMES = tuple(option.name for option in OPTIONS)
 
 
@@ -107,7 +108,7 @@ def spelled(option: str, value: object) -> str:
         pairs = ", ".join(f"{_in_toml(key)} = {_in_toml(new)}" for key, new in value.items())
         flags = " ".join(f"{flag} {_in_shell(f'{key}={new}')}" for key, new in value.items())
         return f"{option} = {{ {pairs} }} ({flags})"
-    text = str(value)
+    text = repr(value).removesuffix(".0") if type(value) is float else str(value)
     written = text if isinstance(value, int) else _in_toml(value)
     if option in ("missing", "genuine"):
         written = f"[{text if text.lstrip('-').replace('.', '', 1).isdigit() else written}]"

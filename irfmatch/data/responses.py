@@ -11,7 +11,7 @@ from irfmatch.data.cells.names import label, loose, warn_if_guessed
 from irfmatch.data.cells.numbers import NumberReader, is_number
 from irfmatch.data.cells.sources import Source, read_grid
 from irfmatch.data.covariance import Key, read_covariance
-from irfmatch.data.options import ReadOptions, listed
+from irfmatch.data.options import ReadOptions
 from irfmatch.errors import DataError
 from var import Report, Responses, VarError
 from var.responses import table_fields
@@ -46,14 +46,9 @@ def read_responses(
     follow the table's, or each begin with their shock, variable and horizon. `report` says how
     the variables follow from a model's. The other options are those of `read_data`.
     """
-    options = ReadOptions(
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        missing=listed(missing or ()),
-        genuine=listed(genuine or ()),
-    )
+    text = {"encoding": encoding, "separator": separator, "decimal": decimal}
+    marks = {"missing": missing, "genuine": genuine}
+    options = ReadOptions.from_keywords({"sheet": sheet, **text, **marks})
     grid = read_grid(path, options)
     long, keys = _long_table(grid, options)
     matrix = None if covariance is None else read_covariance(covariance, keys, options)

@@ -84,7 +84,10 @@ def read_section(
     merged = Merged(tables, section.frequency, section.aggregate)
     if section.fred_folder != "fred" and not section.fred:
         merged.notices.append("data.fred_folder has no effect: data.fred lists no series.")
-    return assemble(merged, section.series, section.sample, columns, ragged), merged.all_notices()
+    frame = assemble(merged, section.series, section.sample, columns, ragged)
+    # A result is shared with others, so it names the files as the study does.
+    folder = f"{Path(base_folder).absolute()}{os.sep}"
+    return frame, tuple(notice.replace(folder, "") for notice in merged.all_notices())
 
 
 def input_files(section: DataSection, base_folder: str | os.PathLike[str]) -> list[Path]:

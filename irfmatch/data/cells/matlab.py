@@ -1,5 +1,6 @@
 """MATLAB's variables, as arrays or as the columns of a table."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from statistics import multimode
@@ -8,30 +9,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.errors import suggestion
-from irfmatch.data.cells.grid import check_bytes, damage
+from irfcore.errors import IrfmatchError, suggestion
+from irfmatch.data.cells.grid import check_size
 from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
 
-def mat_arrays(path: Path) -> dict[str, np.ndarray]:
-    """The numbers and texts of a .mat file, without axes of length 1. Fields are `struct.field`."""
-    from pymatreader import read_mat, whosmat
+def matlab_arrays(path: Path, content: bytes) -> dict[str, np.ndarray]:
+    """The numbers and texts of a .mat or plain .m file, without axes of length 1."""
+    from dsge.language import read_variables
+    from dsge.language.data.mat_files import mat_variables
+    from dsge.octave import HOW_TO_ALLOW
 
-    with damage(str(path), "a MATLAB file"):
-        size = sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(path))
-        check_bytes(f"{path}, once unpacked,", 8 * size)
-        return dict(_flattened(read_mat(path)))
+    try:
+        is_script = path.suffix.lower() == ".m"
+        return dict(_flattened(read_variables(path) if is_script else mat_variables(content)))
+    except IrfmatchError as error:
+        problem = str(error)
+    except ValueError as error:
+        problem = f"{path}: {error}."
+    # The model's reader may offer to run Octave, which is never done for data.
+    remedy = "Load it in MATLAB or Octave, and save its variables with save -v7."
+    raise DataError(re.sub(re.escape(HOW_TO_ALLOW[:-1]) + r"\.?", remedy, problem))
 
 
 def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
     for name, value in variables.items():
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{name}.")
-        elif not name.startswith("__"):
-            is_ragged = isinstance(value, list) and not all(map(np.isscalar, value))
-            array = np.squeeze(np.array(None if is_ragged else value))
-            yield prefix + name, array if array.dtype.kind in "biufU" else np.empty(0)
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "bf":
+            yield prefix + name, value.squeeze()
+        elif isinstance(value, np.ndarray) and all(isinstance(text, str) for text in value.flat):
+            yield prefix + name, value.astype(str).ravel()
 
 
 def arrays_frame(arrays: Mapping[str, np.ndarray], name: str, options: ReadOptions) -> pd.DataFrame:
@@ -59,6 +68,7 @@ def arrays_frame(arrays: Mapping[str, np.ndarray], name: str, options: ReadOptio
     lists = [array for array in usable.values() if array.dtype.kind == "U" and array.ndim == 1]
     matrices = {k: a for k, a in numeric.items() if a.ndim == 2 and len(a) == length}
     for key, matrix in matrices.items():
+        check_size(name, length, len(columns) + matrix.shape[1])
         # A list of texts names the columns, if it is the only list for the only such matrix.
         titles = [texts for texts in lists if len(texts) == matrix.shape[1]]
         alone = len(titles) == 1 == sum(other.shape == matrix.shape for other in matrices.values())

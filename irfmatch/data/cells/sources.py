@@ -11,7 +11,7 @@ import pandas as pd
 
 from irfcore.errors import did_you_mean
 from irfmatch.data.cells.grid import MAX_BYTES, Grid, as_cell, check_bytes, check_size, damage
-from irfmatch.data.cells.matlab import arrays_frame, mat_arrays
+from irfmatch.data.cells.matlab import arrays_frame, matlab_arrays
 from irfmatch.data.cells.numbers import note_marks
 from irfmatch.data.cells.text import text_grid
 from irfmatch.data.cells.workbooks import workbook_grid
@@ -24,7 +24,6 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed. Unpack it",
     b"%PDF": "a PDF document. Save the data as CSV",
     b"PAR1": "a Parquet file. Save the data as CSV",
-    b"# Created by Octave": "in Octave's text format. Save it with save -v7",
 }
 _BLOCK = 1 << 18
 
@@ -55,8 +54,9 @@ def _any_grid(source: Source, options: ReadOptions) -> Grid:
     if content.startswith(b"<stata_dta>") or suffix == ".dta":
         with damage(name, "a Stata file"):
             return _frame_grid(pd.read_stata(io.BytesIO(content), convert_categoricals=False), name)
-    if content.startswith((b"MATLAB 5", b"MATLAB 7")) or (suffix == ".mat" and b"\0" in content):
-        return _frame_grid(arrays_frame(mat_arrays(path), name, options), name)
+    is_matlab = content.startswith((b"MATLAB 5", b"MATLAB 7", b"# Created by Octave"))
+    if is_matlab or (suffix == ".mat" and b"\0" in content) or (suffix == ".m" and b"=" in content):
+        return _frame_grid(arrays_frame(matlab_arrays(path, content), name, options), name)
     return text_grid(content, name, options)
 
 

@@ -46,9 +46,7 @@ def _decode(content: bytes, name: str, options: ReadOptions) -> tuple[str, bool]
         raise DataError(
             f"There is no encoding {encoding!r}. Usual ones are utf-8, cp1252, cp1251 and gbk."
         ) from None
-    if encoding and (
-        used == encoding or re.sub(r"\W|_", "", encoding.lower())[:4] == "utf" + used[4]
-    ):
+    if used == encoding or used[:5] == str(encoding).lower().replace("utf8", "utf-8")[:5]:
         options.use("encoding")
     # A guess is harmless: numbers and dates are the same in every legacy code page.
     if bad_line is not None and not guessed:

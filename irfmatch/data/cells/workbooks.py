@@ -94,6 +94,4 @@ def _column_number(letters: bytes) -> int:
 def _holds_table(grid: Grid) -> bool:
     counts = [sum(map(is_number, cells)) for cells in grid.rows if cells]
     with_numbers = len(counts) - counts.count(0)
-    return (with_numbers >= 3 and 3 * with_numbers > len(counts)) or sum(counts) >= 3 * len(
-        counts
-    ) > 0
+    return with_numbers >= 3 and (3 * with_numbers > len(counts) or sum(counts) > 3 * len(counts))

@@ -35,13 +35,14 @@ def context_of(keys: Keys, kind: str, *others: str) -> Context:
     for key in (*shown, *zip((*_ALWAYS_USED, *others))):
         keys.take(*key)
     _check_left_over(keys)
+    of_data = keys.data.warnings() if keys.data else ()
     return Context(
         title=f"{title} ({study.variant})" if study.variant else title,
         study=keys.settings.model_dump(exclude={"variants"}, exclude_unset=True),
         command=study.command,
         input_hashes=study.input_hashes(),
         published=published_estimates(study) if keys.taken("published") else None,
-        warnings=(*_unused(keys, kind), *_idle(keys), *keys.notes),
+        warnings=(*_unused(keys, kind), *_idle(keys), *keys.notes, *of_data),
         labels=_by_name(keys, "labels"),
         units=_by_name(keys, "units"),
         period=keys.settings.figures.period,

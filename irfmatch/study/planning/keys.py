@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from irfmatch.study.document import Document
+from irfmatch.study.plans.targets import DataPlan
 
 Key = tuple[str, ...]
 Plan = TypeVar("Plan")
@@ -17,6 +18,7 @@ class Keys:
         self.study, self.settings = document, document.settings
         self._used: set[Key] = set()
         self.notes: list[str] = []  # warnings about keys that were taken, but not as they stand
+        self.data: DataPlan | None = None  # the data that the plan reads, if any
 
     def take(self, *key: str) -> Any:
         """The value of a key, such as ("var", "lags"), which counts as used with all it holds."""

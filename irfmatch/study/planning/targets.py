@@ -22,7 +22,8 @@ from irfmatch.study.plans.targets import (
 
 def data_plan(keys: Keys, columns: tuple[str, ...] = (), ragged: tuple[str, ...] = ()) -> DataPlan:
     keys.study.section("data")
-    return DataPlan(keys.take("data"), keys.study.folder, columns or None, ragged)
+    keys.data = DataPlan(keys.take("data"), keys.study.folder, columns or None, ragged)
+    return keys.data
 
 
 def var_plan(keys: Keys) -> VarPlan:

@@ -9,7 +9,7 @@ import pandas as pd
 
 import var
 from irfcore.seeds import Seed
-from irfmatch.study.data_section import DataSection, build_data
+from irfmatch.study.data_section import DataSection, build_data, read_section
 from var import Responses
 
 
@@ -24,6 +24,9 @@ class DataPlan:
 
     def load(self) -> pd.DataFrame:
         return build_data(self.section, self.folder, self.columns, ragged=self.ragged)
+
+    def warnings(self) -> tuple[str, ...]:
+        return read_section(self.section, self.folder, self.columns, self.ragged)[1]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -233,7 +233,11 @@ def test_shipped_data_agree_with_pandas(name):
 )
 def test_other_peoples_files_agree_with_pandas(name, first, last):
     path = outside(name)
-    expected = pd.read_excel(path, header=1) if name.endswith("xlsx") else pd.read_csv(path)
+    expected = (
+        pd.read_excel(path, header=1, engine="openpyxl")
+        if name.endswith("xlsx")
+        else pd.read_csv(path)
+    )
     expected = expected.select_dtypes("number")
     data = read_data(path)
     assert (str(data.index[0]), str(data.index[-1])) == (first, last)

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from irfmatch.data import read_data, read_responses
+from irfmatch import load_study, read_data, read_responses
 from irfmatch.errors import DataError
 from irfmatch.study.data_section import DataSection, read_section
 
@@ -64,3 +64,12 @@ def test_responses_name_their_idle_options(saved):
 def test_a_senseless_option_is_an_error(saved, options):
     with pytest.raises(DataError, match=next(iter(options))):
         read_data(saved(TEXT), **options)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_warnings_reach_the_result_and_its_report(tmp_path):
+    changes = {"data": {"sheet": "A"}, "target": {"draws": 20}, "match": {"interval": "sandwich"}}
+    fit = load_study("nk").with_changes(changes).run(jobs=1)
+    (warning,) = (text for text in fit.warnings if text.startswith("sheet = "))
+    assert "on data/us_quarterly.csv:" in warning.replace("\\", "/")
+    assert "(--sheet A) has no effect" in (fit.save(tmp_path) / "report.html").read_text("utf-8")

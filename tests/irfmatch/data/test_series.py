@@ -163,7 +163,7 @@ def test_a_study_section(saved, tmp_path):
         file = "q.csv"
         sample = "1970Q3:1971Q2"
         aggregate = "last"
-        sources = [{ file = "m.csv", rename = { m = "money" }, missing = [-1, "x"] }]
+        sources = [{ file = "m.csv", rename = { m = "money" } }]
         series = { velocity = "x/money" }
     """
     section = DataSection(**tomllib.loads(toml))
