@@ -1,21 +1,23 @@
 """Tell the user what was skipped, and where our answer is not the one the file asks for."""
 
+from collections.abc import Iterable
 from difflib import get_close_matches
 
+from dsge.language.options import NOTICED, option_notices
 from dsge.language.script import Script
 from dsge.language.source import Command
-from dsge.language.syntax.statements import Statement
 from dsge.language.workspace import Workspace
 
-_NOT_RELATIVE = "relative_irf is ignored: shocks are one standard deviation."
 
-
-def summarize(workspace: Workspace, script: Script, *, linear: bool) -> tuple[str, ...]:
+def summarize(
+    workspace: Workspace, script: Script, commands: Iterable[Command | None], *, linear: bool
+) -> tuple[str, ...]:
+    """`commands` are those whose options count."""
     notices = [*_skipped(script), *_likely_typos(workspace, script), *workspace.notices]
-    if script.command:
-        notices += _command_differences(script.command, linear)
-    if "options_.relative_irf" in workspace.matlab:
-        notices.append(f"{workspace.matlab['options_.relative_irf'].name.place}: {_NOT_RELATIVE}")
+    for command in filter(None, commands):
+        notices += option_notices(command, linear=linear)
+    if value := workspace.matlab.get("options_.relative_irf"):
+        notices.append(f"{value.name.place}: relative_irf is ignored: {NOTICED['relative_irf']}.")
     return tuple(dict.fromkeys(notices))
 
 
@@ -60,18 +62,4 @@ def _likely_typos(workspace: Workspace, script: Script) -> list[str]:
                 f"{name.place}: '{name.text}' is not a parameter, and nothing uses it. "
                 f"Did you mean '{close}'?"
             )
-    return notices
-
-
-def _command_differences(command: Statement, linear: bool) -> list[str]:
-    options, place, notices = command.options, command.span.place, []
-    if "order" in options and options["order"].text != "1" and not linear:
-        notices.append(
-            f"{place}: the file asks for order={options['order'].excerpt}, but the model is "
-            "solved to first order."
-        )
-    elif "order" not in options and command.keyword == "stoch_simul" and not linear:
-        notices.append(f"{place}: the model is solved to first order; Dynare's default is second.")
-    if "relative_irf" in options:
-        notices.append(f"{place}: {_NOT_RELATIVE}")
     return notices

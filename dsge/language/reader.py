@@ -10,7 +10,7 @@ from dsge.language.blocks.model import ModelBlock
 from dsge.language.blocks.steady_state import SteadyStateBlock, refuse_steady_state_file
 from dsge.language.blocks.trends import detrended
 from dsge.language.calibration import Calibration
-from dsge.language.commands import ESTIMATING, estimation_commands
+from dsge.language.commands import ESTIMATING, estimation_commands, plain_command
 from dsge.language.declarations import Declarations
 from dsge.language.macros import Expanded, expand
 from dsge.language.notices import several_commands, summarize
@@ -97,8 +97,10 @@ def _read(
     calibration = Calibration(workspace, script, steady_parameters)
     calibration.require((names_in_equations(equations) - steady.assigned) | steady.inputs)
     estimated = study.estimated(calibration.starting_values())
-    simulates = script.command is not None and script.command.keyword == "stoch_simul"
-    calibration.fill_from(estimated, shocks_too=not simulates)
+    estimation = commands[(command or 1) - 1] if commands else None
+    last = script.command
+    simulation = plain_command(last) if last and last.keyword == "stoch_simul" else None
+    calibration.fill_from(estimated, shocks_too=not simulation)
     steady.refuse_drift(dict.fromkeys(declared.names("varexo"), 0.0) | calibration.amounts)
     at_zero = [name for name in declared.names("varexo_det") if name not in calibration.amounts]
     linear = any("linear" in block.options for block in structure)
@@ -127,13 +129,14 @@ def _read(
         matched_responses=tuple(study.matched.responses.values()) if usable else (),
         matched_weights=study.matched.weights() if usable else (),
         commands=commands,
-        command=commands[(command or 1) - 1] if commands else None,
+        command=estimation,
+        simulation=simulation,
         observation_trends=calibration.following(study.trends.values()),
         folder=folder.absolute(),
         files=tuple(dict.fromkeys(included)),
         notices=(
             *several_commands(commands, command),
-            *summarize(workspace, script, linear=linear),
+            *summarize(workspace, script, (simulation, estimation), linear=linear),
         ),
         study_refusal=study.refusal,
         **asdict(workspace.settings),

@@ -172,6 +172,7 @@ class ModelFile:
     study_refusal: str | None = None
     commands: tuple[Command, ...] = ()
     command: Command | None = None
+    simulation: Command | None = None  # the stoch_simul at which the values count, if they do
     observation_trends: tuple[Assignment, ...] = ()  # the slope for each variable, in parameters
     folder: Path = Path()
     files: tuple[Path, ...] = ()

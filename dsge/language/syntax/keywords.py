@@ -1,17 +1,17 @@
 """The words that start a Dynare statement. Any other line at the top level is MATLAB."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-DECLARATIONS = _words(
+DECLARATIONS = words(
     """var varexo varexo_det parameters predetermined_variables trend_var log_trend_var
     change_type model_local_variable"""
 )
 
 # The parameters and shocks count as they stand at the first of these.
-COMPUTING = _words(
+COMPUTING = words(
     """stoch_simul estimation method_of_moments simul perfect_foresight_setup
     perfect_foresight_solver perfect_foresight_with_expectation_errors_setup
     perfect_foresight_with_expectation_errors_solver extended_path identification
@@ -26,9 +26,9 @@ _EDITS_MODEL = "is not supported. Make the change in the model block and the dec
 _GENERATES_EQUATIONS = "makes Dynare write equations, which is not supported. Write them out"
 # These change the model wherever they stand.
 REFUSED = {
-    **dict.fromkeys(_words("ramsey_model ramsey_policy discretionary_policy"), _OPTIMAL_POLICY),
-    **dict.fromkeys(_words("model_remove model_replace var_remove"), _EDITS_MODEL),
-    **dict.fromkeys(_words("pac_model var_expectation_model"), _GENERATES_EQUATIONS),
+    **dict.fromkeys(words("ramsey_model ramsey_policy discretionary_policy"), _OPTIMAL_POLICY),
+    **dict.fromkeys(words("model_remove model_replace var_remove"), _EDITS_MODEL),
+    **dict.fromkeys(words("pac_model var_expectation_model"), _GENERATES_EQUATIONS),
     "heterogeneity_dimension": "declares heterogeneous agents, which are not supported",
 }
 # These change it only before the first computing command.
@@ -41,7 +41,7 @@ REFUSED_BEFORE_COMPUTING = {
     "final values, and give the steady state that it finds in initval",
 }
 
-BLOCKS = _words(
+BLOCKS = words(
     """model steady_state_model initval endval histval shocks mshocks estimated_params
     estimated_params_init estimated_params_bounds estimated_params_remove matched_irfs
     matched_irfs_weights matched_moments observation_trends deterministic_trends optim_weights
@@ -51,7 +51,7 @@ BLOCKS = _words(
     pac_target_info shock_paths perfect_foresight_controlled_paths calib_var verbatim"""
 )
 
-_OTHER_COMMANDS = _words(
+_OTHER_COMMANDS = words(
     """steady check resid varobs varexobs unit_root_vars sigma_e model_options periods dsample
     model_info model_diagnostics model_comparison planner_objective evaluate_planner_objective
     osr_params external_function rplot dynatype dynasave save_params_and_steady_state
@@ -70,12 +70,12 @@ _OTHER_COMMANDS = _words(
 KEYWORDS = DECLARATIONS.union(COMPUTING, REFUSED, REFUSED_BEFORE_COMPUTING, BLOCKS, _OTHER_COMMANDS)
 
 # Where a name should be, one of these shows that the statement before lacks its semicolon.
-RESERVED = DECLARATIONS | _words("model end initval shocks varobs steady_state_model stoch_simul")
+RESERVED = DECLARATIONS | words("model end initval shocks varobs steady_state_model stoch_simul")
 
-WRITES_FILES = _words("save csvwrite dlmwrite xlswrite writetable writematrix")
+WRITES_FILES = words("save csvwrite dlmwrite xlswrite writetable writematrix")
 
 # MATLAB and Dynare functions that leave the model alone when they are called for their effect.
-HARMLESS_CALLS = WRITES_FILES | _words(
+HARMLESS_CALLS = WRITES_FILES | words(
     """addpath rmpath path cd pwd mkdir delete rmdir close clc clf clear clearvars home format
     more warning error assert disp display fprintf printf sprintf puts fdisp fflush fclose fopen
     skipline tic toc diary echo pause beep dbstop savefig saveas print

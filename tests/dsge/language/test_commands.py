@@ -1,5 +1,7 @@
 """Estimation commands, and the values that count at each."""
 
+import re
+
 import pytest
 
 from dsge import ModelError, load_model
@@ -74,3 +76,29 @@ def test_a_bound_that_needs_matlab_does_not_discard_the_block():
     ]
     assert "'b' is missing from the row of rho" in source.study_refusal
     assert source.study_refusal in source.notices
+
+
+@pytest.mark.parametrize(
+    ("command", "notice"),
+    [
+        ("stoch_simul(order=1, one_sided_hp_filter=1600)", "one_sided_hp_filter=1600 is ignored"),
+        ("stoch_simul(order=1, hp_fitler=1)", "no option 'hp_fitler'.*Did you mean 'hp_filter'"),
+        ("estimation(endogenous_prior)", "endogenous_prior is ignored"),
+        ("estimation(order=2)", "order=2 is ignored: the model is solved to first order"),
+        ("method_of_moments(mom_method=GMM)", "mom_method=GMM is ignored"),
+        ("method_of_moments(loglinear)", "loglinear is ignored"),
+    ],
+)
+def test_an_option_that_is_not_honoured_is_named(command, notice):
+    assert re.search(f"m.mod:6:1: .*{notice}", " ".join(read(f"{command};").notices))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "stoch_simul(order=1, irf=9, periods=0, hp_filter=0, nograph, replic=3)",
+        "method_of_moments(mom_method=IRF_MATCHING, mode_compute=4, optim=('MaxIter', 9), tex)",
+    ],
+)
+def test_options_that_change_nothing_get_no_notice(command):
+    assert read(f"{command};").notices == ()
