@@ -10,6 +10,7 @@ from dsge.equations.program import Program
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, SolutionError
 from dsge.solver.first_order import FirstOrder, derivatives, solve, unsolved
+from dsge.solver.margins import linearised_margins, root_margins
 from dsge.solver.responses import propagate, propagate_changes
 from dsge.solver.state_space import StateSpace
 
@@ -49,13 +50,25 @@ class _ParameterFunction:
         if not np.isfinite(theta).all():
             name = self.free[int(np.argmin(np.isfinite(theta)))]
             raise SolutionError(f"The value of '{name}' is not a finite number.")
-        baseline = self._baseline
-        values = baseline.inputs.copy()
-        values[self._slots] = theta
-        evaluate(baseline.program, values, baseline.steady)
-        point = solve(baseline.program, values, baseline.rule)
+        point = solve(self._baseline.program, self._evaluate(theta), self._baseline.rule)
         self._last = key, point
         return point
+
+    def _evaluate(self, theta: np.ndarray) -> np.ndarray:
+        values = self._baseline.inputs.copy()
+        values[self._slots] = theta
+        evaluate(self._baseline.program, values, self._baseline.steady)
+        return values
+
+
+class DeterminacyFunction(_ParameterFunction):
+    """theta -> the margins of the model's roots. They need a steady state, but no solution."""
+
+    def margins(self, theta: np.ndarray) -> np.ndarray:
+        return root_margins(self._baseline.program, self._evaluate(theta))
+
+    def linearised_margins(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return linearised_margins(self._baseline.program, self._evaluate(theta), self._slots)
 
 
 class ResponseFunction(_ParameterFunction):

@@ -37,9 +37,7 @@ def solve_by_qz(system: np.ndarray, layout: Layout, limit: float) -> Verdict:
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
     if ((np.abs(alpha) < _ZERO) & (np.abs(beta) < _ZERO)).any():
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
-    finite = np.abs(beta) > 1e-14 * np.abs(alpha)
-    roots = np.where(finite, alpha / np.where(finite, beta, 1.0), np.inf)
-    roots = roots[np.argsort(np.abs(roots), kind="stable")]
+    roots = _by_modulus(alpha, beta)
     explosive = int((np.abs(roots) > limit).sum())
     if explosive != len(forward):
         return Verdict(roots, problem=_miscount(roots, explosive, len(forward)))
@@ -55,15 +53,37 @@ def solve_by_qz(system: np.ndarray, layout: Layout, limit: float) -> Verdict:
     return Verdict(roots, np.ascontiguousarray(rule))
 
 
-def _balanced(
-    system: np.ndarray, layout: Layout
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """B, A and C as square matrices in balanced units, and the unit of each variable."""
+def sorted_roots(system: np.ndarray, layout: Layout) -> np.ndarray | None:
+    """The roots by modulus, whether or not the model solves. None if it is singular."""
+    pencil = _pencil(*_balanced(system, layout)[:3], layout)
+    if pencil is None:
+        return None
+    if not len(pencil[0]):
+        return np.empty(0, dtype=complex)
+    return _by_modulus(*linalg.eigvals(*pencil, check_finite=False, homogeneous_eigvals=True))
+
+
+def _by_modulus(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
+    finite = np.abs(beta) > 1e-14 * np.abs(alpha)
+    roots = np.where(finite, alpha / np.where(finite, beta, 1.0), np.inf)
+    return roots[np.argsort(np.abs(roots), kind="stable")]
+
+
+def square_blocks(system: np.ndarray, layout: Layout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """B, A and C as square matrices."""
     size = len(system)
     middle = size + len(layout.forward)
     current, lead, lag = system[:, :size], np.zeros((size, size)), np.zeros((size, size))
     lead[:, layout.forward] = system[:, size:middle]
     lag[:, layout.states] = system[:, middle : middle + len(layout.states)]
+    return current, lead, lag
+
+
+def _balanced(
+    system: np.ndarray, layout: Layout
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """B, A and C as square matrices in balanced units, and the unit of each variable."""
+    current, lead, lag = square_blocks(system, layout)
     rows, units = equilibrate(np.abs(current) + np.abs(lead) + np.abs(lag))
     scale = np.outer(rows, units)
     return current * scale, lead * scale, lag * scale, units

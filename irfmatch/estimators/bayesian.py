@@ -10,7 +10,7 @@ import numpy as np
 from irfcore.seeds import Seed
 from irfmatch.estimators.beliefs import Beliefs, model_priors
 from irfmatch.estimators.comparison import side_by_side
-from irfmatch.estimators.mismatches import mismatches
+from irfmatch.estimators.mismatches import guesses, mismatches
 from irfmatch.estimators.posterior import Posterior, posterior_of
 from irfmatch.estimators.records import Context
 from irfmatch.mcmc.priors import JointPrior, Prior
@@ -35,6 +35,7 @@ def match_bayesian(
     horizons: int | Iterable[int] | None = None,
     observables: Mapping[str, str] | None = None,
     weights: Weights = "diagonal",
+    constraints: Sequence[str] | None = None,
     draws: int = 10_000,
     warmup: int | None = None,
     chains: int = 4,
@@ -63,6 +64,7 @@ def match_bayesian(
         horizons=horizons,
         observables=observables,
         weights=weights,
+        constraints=constraints,
     )
     beliefs = model_priors(require_model(model), free, priors)
     return match_posterior(model, target, choices, beliefs, sampling, resources, Context())
@@ -88,11 +90,18 @@ def match_posterior(
     problem = pose(model, target, replace(choices, free=ranges))
     likelihood = _Likelihood(problem.portable(), _normalising_constant(problem))
     settings = describe_match(problem) | {"estimator": "bayesian"}
+    if problem.constraints.texts:
+        settings["constraints"] = list(problem.constraints.texts)
     chains = run_chains(likelihood, priors, start, settings, sampling, resources)
     responses = problem.predictor.frame(chains.mode.to_numpy())
-    warnings = [*model.notices, *target.warnings, *problem.weighting.warnings]
-    warnings += mismatches(problem.cells, responses)
-    if problem.weighting.factor.ndim == 1:
+    warnings = [*model.notices, *target.warnings, *problem.warnings]
+    warnings += mismatches(problem.cells, responses, guesses(problem))
+    if not problem.weighting.is_inverse_variance(problem.cells):
+        warnings.append(
+            "This likelihood takes the weights to be the responses' inverse variances. If they are "
+            "not, the posterior's spread and its distance from the prior are arbitrary."
+        )
+    elif problem.weighting.factor.ndim == 1:
         warnings.append(
             "This likelihood treats the responses as independent, which they are not. Its credible "
             "intervals are usually much shorter than confidence intervals of the same level."
@@ -108,6 +117,9 @@ class _Likelihood:
 
     def __call__(self, theta: np.ndarray) -> float:
         return self.constant - self.problem.criterion(theta) / 2
+
+    def margins(self, theta: np.ndarray) -> np.ndarray:
+        return self.problem.constraints.margins(theta)
 
 
 def _normalising_constant(problem: Problem) -> float:

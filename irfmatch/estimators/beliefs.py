@@ -1,11 +1,12 @@
 """The priors and the starting values of a Bayesian estimation."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from irfmatch.errors import EstimationError
 from irfmatch.mcmc.priors import Prior
-from irfmatch.problem.models import Matchable, declared_estimates
+from irfmatch.problem.models import Matchable, declared_estimates, shock_sizes
 
 
 class Beliefs(NamedTuple):
@@ -22,6 +23,7 @@ def model_priors(
 
     `priors` replace or add to those of estimated_params, and by default all of these are free.
     A start is the one in estimated_params, or else the model's value if the prior allows it.
+    The prior of a standard deviation is cut at zero.
     """
     lines, given = declared_estimates(model), dict(priors or {})
     names = list(lines | given) if free is None else [free] if isinstance(free, str) else list(free)
@@ -32,6 +34,7 @@ def model_priors(
         )
     chosen: dict[str, Prior] = {}
     start: dict[str, float] = {}
+    sizes = shock_sizes(model)
     for name in dict.fromkeys([*names, *given]):
         value, line = model.value(name), lines.get(name)
         if name not in names:
@@ -44,6 +47,8 @@ def model_priors(
             raise EstimationError(
                 f"'{name}' has no prior. Give one, or a line in estimated_params."
             )
+        if name in sizes and isinstance(chosen[name], Prior) and chosen[name].bounds[0] < 0:
+            chosen[name] = replace(chosen[name], lower=0.0)
         low, high = chosen[name].bounds if isinstance(chosen[name], Prior) else (0, 0)
         for candidate in (None if line is None else line.start, value):
             if candidate is not None and low < candidate < high:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from irfcore.results import Result
+from irfmatch.problem.constraints import DETERMINACY
 from irfmatch.problem.least_squares import Minimum
 from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.multistart import distinct_optima
@@ -100,11 +101,18 @@ def cautions(
         )
     if best.blocked:
         yield (
-            "The search ended next to parameter values at which the model has no unique stable "
-            "solution. The estimate may lie on that edge, where standard errors mislead."
+            "The search ended next to parameter values at which the model has no steady state or "
+            "no solution, and could not move along them. The estimate and its intervals may be "
+            "wrong. Exclude those values with bounds or `constraints`."
+        )
+    for name, held in zip(local.edges.names, local.on_edge, strict=True):
+        edge = name if name == DETERMINACY else f"the constraint {name}"
+        yield (
+            f"The estimate lies on {edge}, which holds back {', '.join(np.array(box.names)[held])}. "
+            "Read the intervals, since standard errors mislead there."
         )
     for name, value, side, lost in zip(
-        box.names, best.point, box.binding(best.point), local.unidentified, strict=True
+        box.names, best.point, local.bounds, local.unidentified, strict=True
     ):
         if side and not lost:
             yield (

@@ -23,7 +23,8 @@ class Fit(Savable):
     Attributes:
         estimates: A row for each parameter and derived quantity: `estimate`, `std_error`, the
             interval's `lower` and `upper`, and a `note` ("derived", "at lower bound", "at upper
-            bound", "not identified"). A study may add `published` and `published_std_error`.
+            bound", "at determinacy edge", "at constraint", "not identified"). A study may add
+            `published` and `published_std_error`.
         criterion: gap' W gap at the estimate, over the `matched` responses.
         covariance: Of the estimates, if the target had draws or a covariance.
         draws: The bootstrap's estimates behind the intervals, if it gave them.

@@ -14,11 +14,12 @@ from irfmatch.estimators.comparison import side_by_side
 from irfmatch.estimators.diagnostics import cautions, diagnose
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.indirect import SIMULATIONS
-from irfmatch.estimators.mismatches import mismatches
+from irfmatch.estimators.mismatches import guesses, mismatches
 from irfmatch.estimators.point import STARTS, Estimator, PointEstimate, estimate
 from irfmatch.estimators.records import Context, FitRecord
 from irfmatch.intervals.method import REFITS, Intervals, Request
 from irfmatch.intervals.registry import check_method, choose_method, find_intervals
+from irfmatch.problem.constraints import DETERMINACY
 from irfmatch.problem.derived import Definition
 from irfmatch.problem.free import FreeParameters
 from irfmatch.problem.linearised import Linearised
@@ -54,6 +55,7 @@ def match(
     observables: Mapping[str, str] | None = None,
     weights: Weights = "diagonal",
     derived: Mapping[str, Definition] | None = None,
+    constraints: Sequence[str] | None = None,
     estimator: str = "direct",
     simulations: int = SIMULATIONS,
     starts: int = STARTS,
@@ -76,6 +78,7 @@ def match(
         weights: "diagonal" (inverse variances), "identity", "full" (inverse covariance), or your
             own, labelled by (shock, variable, horizon).
         derived: Further quantities to report: formulas in the parameters, or functions of a dict.
+        constraints: Inequalities in the parameters, such as "rho1 + rho2 < 1".
         estimator: "indirect" takes for m the mean responses of the target's own VAR over
             `simulations` samples from the model.
         starts: How many starting values to search from. All but the first are random.
@@ -93,6 +96,7 @@ def match(
         observables=observables,
         weights=weights,
         derived=derived,
+        constraints=constraints,
     )
     resources = Resources(jobs=jobs, progress=progress)
     problem = pose(model, target, choices)
@@ -134,8 +138,8 @@ def fit_problem(
         *context.warnings,
         *model.notices,
         *cells.target.warnings,
-        *problem.weighting.warnings,
-        *mismatches(cells, responses),
+        *problem.warnings,
+        *mismatches(cells, responses, guesses(problem)),
         *cautions(problem, local, best, diagnostics),
         *(f"{name} does not exist at the estimate." for name in names[~np.isfinite(values)]),
         *errors.warnings,
@@ -162,7 +166,11 @@ def fit_problem(
 
 def _notes(problem: Problem, local: Linearised) -> list[str]:
     sides = {-1: "at lower bound", 0: "", 1: "at upper bound"}
-    notes = [sides[side] for side in problem.box.binding(local.theta)]
+    notes = [sides[side] for side in local.bounds]
+    for name, held in zip(local.edges.names, local.on_edge, strict=True):
+        for index in np.flatnonzero(held):
+            edge = "at determinacy edge" if name == DETERMINACY else "at constraint"
+            notes[index] = notes[index] or edge
     notes += ["derived"] * len(problem.derived.names)
     return np.where(local.undetermined, "not identified", notes).tolist()
 
@@ -187,6 +195,7 @@ def _record(
             name: text if isinstance(text, str) else "a Python function"
             for name, text in definitions.items()
         },
+        constraints=list(found.problem.constraints.texts),
         starts=len(found.minima),
         std_errors=found.errors.kind,
         interval=intervals.method,

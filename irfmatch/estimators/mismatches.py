@@ -1,29 +1,52 @@
 """Signs that a model and a target do not describe the same experiment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
+from dsge import SolutionError
 from irfmatch.problem.cells import LEVELS, Cells
+from irfmatch.problem.counterpart import Counterpart
+from irfmatch.problem.problem import Problem
 
 _LARGE = 0.25  # of the response's peak
 _WRONG_UNITS = 30  # below the usual factors of 100 and 400
+_WRONG_GUESS = 12  # A guess may itself be off by a few times, in either direction.
 
 
-def mismatches(cells: Cells, responses: pd.DataFrame) -> Iterator[str]:
-    """Warnings about signs, units and zeros, given the model's `responses`."""
+def guesses(problem: Problem) -> list[np.ndarray]:
+    """The matched responses before any fit, which can hide wrong units in the parameters.
+
+    They are at the starting values and, if the model solves there, at its own values.
+    """
+    box, found = problem.box, []
+    predictor = Counterpart(problem.link, problem.cells, box.names)
+    for theta in (box.start, np.array([problem.link.model.value(name) for name in box.names])):
+        with suppress(SolutionError):
+            found.append(predictor(theta))
+    return found
+
+
+def mismatches(
+    cells: Cells, responses: pd.DataFrame, before: Sequence[np.ndarray] = ()
+) -> Iterator[str]:
+    """Warnings about signs, units and zeros, given the model's `responses` and any guesses."""
     model = responses.to_numpy().ravel()[cells.locate(cells.shocks, cells.variables)]
     scale = 1.0 if cells.std_errors is None else np.nan_to_num(cells.std_errors, nan=1.0)
-    pairs = np.array([model, cells.values]) / scale
+    scaled = np.array([model, cells.values, *before]) / scale
     shock_of, variable_of = (np.array(cells.labels.get_level_values(n)) for n in LEVELS[:2])
-    faults = [_shock_fault(shock, *pairs[:, shock_of == shock]) for shock in cells.shocks]
+    faults = [_shock_fault(shock, *scaled[:2, shock_of == shock]) for shock in cells.shocks]
     yield from filter(None, faults)
-    for variable in () if any(faults) else cells.variables:
-        ours, theirs = pairs[:, variable_of == variable]
+    for variable in cells.variables:
+        ours, theirs, *earlier = scaled[:, variable_of == variable]
+        fault = _guess_fault(variable, earlier, theirs, noisy=cells.std_errors is not None)
         # Only a response that stands out from its noise can show a fault.
-        if theirs.size and np.abs(theirs).max() > (0 if cells.std_errors is None else 3):
-            yield from filter(None, [_variable_fault(variable, ours, theirs)])
+        clear = np.abs(theirs).max(initial=0) > (0 if cells.std_errors is None else 3)
+        if not fault and clear and not any(faults):
+            fault = _variable_fault(variable, ours, theirs)
+        yield from filter(None, [fault])
     paths = responses.to_numpy()
     columns = {pair: column for column, pair in enumerate(responses.columns)}
     sizes = np.abs(paths) / np.maximum(np.abs(paths).max(axis=0), 1e-10)
@@ -48,6 +71,26 @@ def _shock_fault(shock: str, ours: np.ndarray, theirs: np.ndarray) -> str | None
             "that the shock has the same sign on both sides."
         )
     return None
+
+
+def _guess_fault(
+    variable: str, earlier: Sequence[np.ndarray], theirs: np.ndarray, *, noisy: bool
+) -> str | None:
+    """The responses are in standard errors if `noisy`."""
+    sizes = np.array([np.linalg.norm(guess) for guess in earlier if guess.any()])
+    size = float(np.linalg.norm(theirs))
+    if not sizes.size or not size:
+        return None
+    # A target that is all noise can be too small for the model, but never too large.
+    larger = sizes / max(size, noisy * len(theirs) ** 0.5)
+    smaller = size / sizes * (not noisy or np.abs(theirs).max() > 3)
+    if not any(x.min() > _WRONG_GUESS and x.max() > _WRONG_UNITS for x in (larger, smaller)):
+        return None
+    return (
+        f"Before the fit, the model's response of '{variable}' is {sizes[-1] / size:.2g} times as "
+        "large as the target's. Either its values are far off, or their units differ and the "
+        "estimates hide that: check the data and `observables`."
+    )
 
 
 def _variable_fault(variable: str, ours: np.ndarray, theirs: np.ndarray) -> str | None:

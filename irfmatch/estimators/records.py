@@ -68,3 +68,4 @@ class FitRecord(Record):
     interval: str
     level: float
     refits: int | None
+    constraints: list[str] = field(default_factory=list)

@@ -1,5 +1,7 @@
 """Intervals from the criterion's curvature alone, as Dynare 6 reports them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from irfmatch.intervals.method import Intervals, Method, Request
@@ -10,7 +12,14 @@ from irfmatch.problem.problem import Problem
 
 def _intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:
     errors = np.sqrt(local.curvature_inverse.diagonal())
-    return wald_intervals("hessian", problem, local, errors, request.level)
+    found = wald_intervals("hessian", problem, local, errors, request.level)
+    if problem.weighting.is_inverse_variance(problem.cells):
+        return found
+    note = (
+        "The interval 'hessian' takes the weights to be the responses' inverse variances. These "
+        "are not, so its width means nothing. Use the interval 'sandwich'."
+    )
+    return replace(found, warnings=(note,))
 
 
 HESSIAN = Method(

@@ -36,7 +36,7 @@ def refit_warnings(*runs: Replications) -> Iterator[str]:
     if blocked := sum(int(run.arrays["blocked"].sum()) for run in runs):
         yield (
             f"{blocked} of {total} bootstrap searches ended next to values at which the model "
-            "has no unique stable solution. They were kept."
+            "has no solution, and could not move along them. They were kept."
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from irfmatch.errors import EstimationError, check
 from irfmatch.intervals.bootstrap import BOOTSTRAP
+from irfmatch.intervals.boundary import limits
 from irfmatch.intervals.corrected import CORRECTED
 from irfmatch.intervals.hessian import HESSIAN
 from irfmatch.intervals.method import Intervals, Request
@@ -45,15 +46,28 @@ def choose_method(problem: Problem, method: str, *, indirect: bool = False) -> s
 
 
 def find_intervals(problem: Problem, local: Linearised, method: str, request: Request) -> Intervals:
-    box, derived = problem.box, np.full(len(problem.derived.names), np.inf)
-    lowest, highest = np.r_[box.lower, -derived], np.r_[box.upper, derived]
     found = METHODS[method].find(problem, local, request)
+    lowest, highest = limits(problem, local)
+    warnings = found.warnings
+    if found.draws is not None:
+        # No refit moved these, which says that the search was stuck and not that they are known.
+        wald = SANDWICH.find(problem, local, request)
+        stuck = found.upper - found.lower < 1e-4 * (wald.upper - wald.lower)
+        if (stuck := stuck & ~local.undetermined).any():
+            found = replace(
+                found,
+                lower=np.where(stuck, np.minimum(wald.lower, found.lower), found.lower),
+                upper=np.where(stuck, np.maximum(wald.upper, found.upper), found.upper),
+            )
+            warnings += (
+                f"Nearly every refit gave the same {', '.join(np.array(problem.names)[stuck])}, so "
+                "that interval comes from the standard error.",
+            )
     # A search does not move what the responses do not determine, which would look like precision.
     lower = np.where(local.undetermined, lowest, np.maximum(found.lower, lowest))
     upper = np.where(local.undetermined, highest, np.minimum(found.upper, highest))
     cut = np.isclose(lower, lowest, 1e-9, 1e-12) | np.isclose(upper, highest, 1e-9, 1e-12)
     cut &= ~local.undetermined
-    warnings = found.warnings
     if cut.any():
         warnings += (
             f"The interval reaches a bound for {', '.join(np.array(problem.names)[cut])}. On that "

@@ -59,6 +59,11 @@ class Density:
             return math.nan
         return log_prior + log_likelihood if math.isfinite(log_likelihood) else math.nan
 
+    def margins(self, position: np.ndarray) -> np.ndarray:
+        """Distances from the edges beyond which there is no likelihood, if it can tell them."""
+        margins = getattr(self.log_likelihood, "margins", None)
+        return np.empty(0) if margins is None else margins(self.parameters(position))
+
     def __call__(self, position: np.ndarray) -> float:
         """The log density of the position, which is what the chains sample."""
         return self.log_posterior(position) + float(self.log_slopes(position).sum())

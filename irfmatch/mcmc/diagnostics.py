@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from irfmatch.mcmc.climbing import Mode
 from irfmatch.mcmc.density import Density
-from irfmatch.mcmc.mode import Mode
+from irfmatch.mcmc.edge import beside_edge
 
 R_HAT_LIMIT = 1.05
 FEWEST_EFFECTIVE_DRAWS = 100
@@ -24,6 +25,13 @@ def judge_mode(posterior: Density, mode: Mode, centre: Mode) -> tuple[np.ndarray
     # Without the Jacobian, a parameter whose mode is a bound runs far off in its log or logit.
     on_bound = slopes < posterior.log_slopes(centre.position) - 4
     warnings = []
+    if not mode.curved and beside_edge(posterior, mode):
+        std[:] = math.nan
+        return std, [
+            "The mode lies on the edge of determinacy, of a constraint, or of other values that "
+            "have no likelihood. There is no curvature there, so only draws give standard deviations "
+            "and a marginal likelihood."
+        ]
     if not mode.converged:
         warnings.append(
             "The search for the mode stopped where the posterior still slopes, perhaps at the edge "

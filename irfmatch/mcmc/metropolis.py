@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irfmatch.mcmc.mode import LogDensity, Mode
+from irfmatch.mcmc.climbing import LogDensity, Mode
 
 ROUND = 250  # draws of each chain between adaptations and checkpoints
 _WALK_SHARE = 0.25

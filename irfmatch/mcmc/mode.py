@@ -1,30 +1,12 @@
-"""The mode of a posterior density and its curvature."""
+"""The mode of a posterior."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from irfmatch.mcmc.climbing import Mode, climb, refine, widths
 from irfmatch.mcmc.density import Density
-
-LogDensity: TypeAlias = Callable[[np.ndarray], float]
-
-_GRADIENT_STEP = 1e-5  # both steps are in posterior standard deviations
-_HESSIAN_STEP = 0.02
-_RESTARTS = 12
-_WORTHWHILE_GAIN = 1e-3
-_WIDEST = 30.0  # how many times its first guess a standard deviation may be
-
-
-class Mode(NamedTuple):
-    """A maximum, with a root of the inverse of minus the Hessian: covariance = root root'."""
-
-    position: np.ndarray
-    log_posterior: float
-    root: np.ndarray
-    converged: bool
-    curved: bool  # False if the density is flat, rising or undefined in some direction
+from irfmatch.mcmc.edge import beside_edge, modes_at_edge
 
 
 def find_modes(
@@ -44,23 +26,27 @@ def find_modes(
         if len(beginnings) == starts:
             break
     summits = [
-        _climb(posterior, point, np.diag(_widths(posterior, point, spread))) for point in beginnings
+        climb(posterior, point, np.diag(widths(posterior, point, spread))) for point in beginnings
     ]
-    position = max(summits, key=lambda summit: summit[1])[0]
-    centre = _refine(posterior, position, np.diag(_widths(posterior, position, spread)))
-    return _refine(posterior.log_posterior, centre.position, centre.root), centre
+    best = max(range(len(summits)), key=lambda number: summits[number][1])
+    position = summits[best][0]
+    centre = refine(posterior, position, np.diag(widths(posterior, position, spread)))
+    mode = refine(posterior.log_posterior, centre.position, centre.root)
+    if not (centre.converged and mode.converged and mode.curved):
+        probe = mode._replace(root=np.diag(0.01 * spread))
+        if beside_edge(posterior, mode) or beside_edge(posterior, probe):
+            along, centre = modes_at_edge(posterior, beginnings[best], spread)
+            if along.log_posterior < mode.log_posterior:
+                along = along._replace(position=mode.position, log_posterior=mode.log_posterior)
+            return along, centre
+    return mode, centre
 
 
-def _refine(density: LogDensity, position: np.ndarray, root: np.ndarray) -> Mode:
-    """Climb and measure the curvature in turn, until the curvature reveals no further ascent."""
-    position, log_posterior, converged = _climb(density, position, root)
-    for _ in range(3):
-        root, curved = _curvature(density, position, root)
-        before = log_posterior
-        position, log_posterior, converged = _climb(density, position, root)
-        if log_posterior - before < _WORTHWHILE_GAIN:
-            break
-    return Mode(position, log_posterior, root, converged, curved)
+def better_mode(posterior: Density, mode: Mode, position: np.ndarray) -> Mode:
+    """The mode, unless a chain has found a higher `position`. Then the maximum near that."""
+    if posterior.log_posterior(position) <= mode.log_posterior:
+        return mode
+    return refine(posterior.log_posterior, position, mode.root)
 
 
 def _prior_spread(posterior: Density, position: np.ndarray) -> np.ndarray:
@@ -69,76 +55,3 @@ def _prior_spread(posterior: Density, position: np.ndarray) -> np.ndarray:
     bounded = np.isfinite(posterior.prior.lower) | np.isfinite(posterior.prior.upper)
     spread = np.minimum(stds / np.exp(posterior.log_slopes(position)), np.where(bounded, 1, np.inf))
     return np.where(np.isfinite(spread), spread, np.maximum(np.abs(position), 1.0))
-
-
-def _widths(density: LogDensity, position: np.ndarray, guess: np.ndarray) -> np.ndarray:
-    """The standard deviation along each axis with the others fixed, at most `guess`."""
-    log_posterior, widths = density(position), guess.copy()
-    for index, axis in enumerate(np.eye(len(position))):
-        for _ in range(12):
-            step = 0.1 * widths[index]
-            drop = (
-                2 * log_posterior
-                - density(position + step * axis)
-                - density(position - step * axis)
-            )
-            if drop < 1:
-                widths[index] = step / math.sqrt(max(drop, 0.01))
-                break
-            widths[index] = step
-    return widths
-
-
-def _climb(
-    density: LogDensity, position: np.ndarray, root: np.ndarray
-) -> tuple[np.ndarray, float, bool]:
-    """BFGS in the coordinates that `root` makes round, restarted until it gains no more."""
-    from scipy.optimize import minimize
-
-    log_posterior = density(position)
-
-    def loss(offset: np.ndarray) -> tuple[float, np.ndarray]:
-        point = position + root @ offset
-        value, slope = density(point), np.zeros(len(offset))
-        if not math.isfinite(value):
-            return 1.0 + float(offset @ offset), 2 * offset  # worse than the start, and points back
-        for index, direction in enumerate(root.T):
-            for step in (_GRADIENT_STEP, -_GRADIENT_STEP):
-                change = density(point + step * direction) - value
-                if math.isfinite(change):
-                    slope[index] = change / step
-                    break
-        return log_posterior - value, -slope
-
-    for _ in range(_RESTARTS):
-        options = {"gtol": 1e-3, "maxiter": 400}
-        found = minimize(loss, np.zeros(len(position)), jac=True, method="BFGS", options=options)
-        if found.fun < 0:
-            position, log_posterior = position + root @ found.x, log_posterior - found.fun
-        if found.success or found.fun > -_WORTHWHILE_GAIN:
-            return position, log_posterior, bool(np.abs(found.jac).max() < 0.1)
-    return position, log_posterior, False
-
-
-def _curvature(
-    density: LogDensity, position: np.ndarray, root: np.ndarray
-) -> tuple[np.ndarray, bool]:
-    """Improve `root` by the Hessian in its coordinates, and say whether that needed no repair."""
-    log_posterior, steps = density(position), _HESSIAN_STEP * root.T
-
-    def bend(step: np.ndarray) -> float:
-        return (
-            2 * log_posterior - density(position + step) - density(position - step)
-        ) / _HESSIAN_STEP**2
-
-    own = [bend(step) for step in steps]
-    hessian = np.diag(own)
-    for i in range(len(steps)):
-        for j in range(i):
-            hessian[i, j] = hessian[j, i] = (bend(steps[i] + steps[j]) - own[i] - own[j]) / 2
-    defined = np.isfinite(hessian)
-    values, vectors = np.linalg.eigh(np.where(defined, hessian, np.eye(len(steps))))
-    curved = bool(defined.all() and values[0] > 1e-6)
-    if not curved:
-        values = np.maximum(np.abs(values), _WIDEST**-2)
-    return root @ vectors / np.sqrt(values), curved

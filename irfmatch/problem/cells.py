@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ class Cells:
     rows: np.ndarray
     columns: np.ndarray
     zeros: pd.MultiIndex  # responses that are zero by assumption, and so left out
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -137,7 +139,11 @@ def select_cells(
         )
     frame = target.values
     shock_of, variable_of = (frame.columns.get_level_values(level) for level in (0, 1))
-    if isinstance(horizons, int | np.integer):
+    if isinstance(horizons, range) and len(horizons) > len(frame):
+        horizons = horizons[: len(frame) + 1]  # It names one that is missing, and may be endless.
+    if isinstance(horizons, float):
+        raise EstimationError(f"`horizons` must be a whole number or a list, not {horizons!r}.")
+    if isinstance(horizons, int | np.integer) and not isinstance(horizons, bool):
         # Asking for more than there are is an error, which names the last.
         horizons = [
             *range(min(horizons, len(frame))),
@@ -164,14 +170,32 @@ def select_cells(
         rows,
         columns,
         _labels(target, *np.nonzero(assumed & (frame.to_numpy() == 0))),
+        _without_error(target, assumed & (frame.to_numpy() != 0)),
+    )
+
+
+def _without_error(target: Responses, fixed: np.ndarray) -> tuple[str, ...]:
+    """Say so if responses are left out that no assumption explains."""
+    labels = _labels(target, *np.nonzero(fixed))
+    lost = [label for label in labels if label[2] or label[0] not in target.unit_effect]
+    if not lost:
+        return ()
+    shock, variable, horizon = lost[0]
+    return (
+        f"{len(lost)} response(s) are not zero but have a standard error of zero, and were left "
+        f"out. The first is that of '{variable}' to '{shock}' at horizon {horizon}. To match them, "
+        "give them standard errors.",
     )
 
 
 def _among(available: pd.Index, wanted: Any, kind: str) -> np.ndarray:
     if wanted is None:
         return np.ones(len(available), dtype=bool)
-    wanted = [wanted] if isinstance(wanted, str) else list(wanted)
+    wanted = [wanted] if isinstance(wanted, str) or not np.iterable(wanted) else list(wanted)
     for item in wanted:
+        if isinstance(item, bool) or not isinstance(item, Real if kind == "horizon" else str):
+            form = "whole numbers" if kind == "horizon" else "names"
+            raise EstimationError(f"`{kind}s` must list {form}, not {item!r}.")
         if item not in available:
             remedy = (
                 f"Its horizons run from {available.min()} to {available.max()}."

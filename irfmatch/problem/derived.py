@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -34,6 +34,16 @@ _FUNCTIONS: Mapping[str, Callable[..., float]] = {
 }
 
 
+def by_name(given: Any, argument: str) -> dict[str, Any]:
+    """A user's table of formulas."""
+    table = {} if given is None else dict(given) if hasattr(given, "keys") else None
+    if table is None or not all(isinstance(name, str) for name in table):
+        raise EstimationError(
+            f"`{argument}` must map names to formulas, as in {{'x': '4*y'}}, not {given!r}."
+        )
+    return table
+
+
 def names_in(text: object, place: str) -> tuple[str, ...]:
     """The names that a user's formula uses."""
     if not isinstance(text, str):
@@ -51,13 +61,14 @@ class Derived:
     definitions: Mapping[str, Definition]
     model: Matchable
     free: Sequence[str]
+    kind: str = "The derived quantity"
 
     def __post_init__(self) -> None:
         known = [*self.model.parameters, *self.free]
         for name, definition in self.definitions.items():
             if name in self.free:
                 raise EstimationError(f"'{name}' is both estimated and derived. Rename the latter.")
-            place = f"The derived quantity '{name}'"
+            place = f"{self.kind} '{name}'"
             for used in () if callable(definition) else names_in(definition, place):
                 if used not in known:
                     raise EstimationError(
@@ -79,7 +90,7 @@ class Derived:
     def gradient(self, theta: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         """(quantities, parameters), by central differences that stay inside the bounds."""
         gradient = np.zeros((len(self.names), len(theta)))
-        for column in self._relevant(theta):
+        for column in self._relevant(theta) if self.definitions else ():
             step = np.zeros(len(theta))
             step[column] = 1e-5 * max(abs(theta[column]), 1e-3)
             above, below = np.minimum(theta + step, upper), np.maximum(theta - step, lower)
@@ -109,6 +120,6 @@ class Derived:
             functions = {**_FUNCTIONS, **formula.REGISTERED}
             return float(formula.evaluate(formula.parse(definition), values.__getitem__, functions))
         except FormulaError as error:
-            raise EstimationError(f"The derived quantity '{name}': {error}") from None
+            raise EstimationError(f"{self.kind} '{name}': {error}") from None
         except (ModelError, ArithmeticError, ValueError):
             return math.nan

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from numbers import Real
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from irfmatch.errors import EstimationError
 from irfmatch.mcmc.priors import Prior
-from irfmatch.problem.models import Matchable, declared_estimates
+from irfmatch.problem.models import Matchable, declared_estimates, shock_sizes
 
 _LOG_SCALE_RATIO = 20
 
@@ -24,6 +25,12 @@ class Free:
     lower: float | None = None
     upper: float | None = None
 
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            number = isinstance(value, Real) and not isinstance(value, bool)
+            if value is not None and not (number and not math.isnan(value)):
+                raise EstimationError(f"A parameter's {name} must be a number, not {value!r}.")
+
 
 FreeParameters: TypeAlias = Iterable[str] | Mapping[str, Free | tuple[float, float]] | None
 
@@ -36,6 +43,7 @@ class Box:
     start: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def logged(self) -> np.ndarray:
@@ -88,14 +96,16 @@ def build_box(model: Matchable, free: FreeParameters) -> Box:
     declared = declared_estimates(model)
     if free is None:
         free = default_free(model)
-    names = [free] if isinstance(free, str) else list(free)
+    names: list[Any] = list(free) if np.iterable(free) and not isinstance(free, str) else [free]
     if not names:
         raise EstimationError(
             "There is nothing to estimate. Name the free parameters, or give the model an "
             "estimated_params block. To look without estimating, use compare()."
         )
-    rows = []
+    rows, warnings, sizes = [], [], shock_sizes(model)
     for name in names:
+        if not isinstance(name, str):
+            raise EstimationError(f"`free` must list the names of parameters, not {name!r}.")
         if names.count(name) > 1:
             raise EstimationError(f"'{name}' is named twice among the free parameters.")
         given = free[name] if isinstance(free, Mapping) else Free()
@@ -112,8 +122,14 @@ def build_box(model: Matchable, free: FreeParameters) -> Box:
             lower, upper = Prior.from_estimated(line).bounds
             start = line.prior_mean if line.start is None else line.start
             default = Free(start=start, lower=lower, upper=upper)
-        rows.append(_complete(name, given, default, model.value(name)))
-    return Box(tuple(names), *np.array(rows, dtype=float).T)
+        row = _complete(name, given, default, model.value(name))
+        if row[1] < 0 and name in sizes:
+            if row[0] < 0:
+                warnings.append(f"{name} is the size of a shock, so it was searched above zero.")
+            row = abs(row[0]), max(-row[2], 0.0), max(-row[1], row[2]) if row[0] < 0 else row[2]
+        rows.append(row)
+    start, lower, upper = np.array(rows, dtype=float).T
+    return Box(tuple(names), start, lower, upper, tuple(warnings))
 
 
 def _complete(name: str, given: Free, default: Free, value: float) -> tuple[float, float, float]:

@@ -1,22 +1,28 @@
-"""Levenberg-Marquardt inside a box, for problems in which some points cannot be evaluated.
+"""Levenberg-Marquardt inside a box and curved edges, beyond which nothing can be evaluated.
 
 Intervals need hundreds of warm-started fits, and a step of scipy's bounded solver costs several
-times a solution of the model. The tests hold this routine to scipy's answers.
+times a solution of the model. Its constrained solvers need values beyond the edges. The tests hold
+this routine to scipy's answers.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from dsge import SolutionError
+from irfmatch.problem.steps import bounded_step, constrained_step
 
 Residuals = Callable[[np.ndarray], np.ndarray]
 Linearisation = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+Margins = Linearisation  # and their gradients in rows
 
 _CAUTION = 30  # at first, a step across the whole box costs a few times the criterion
 _DAMPING_GROWTH = 2.0 ** np.arange(1, 14)  # after each rejected step in a row
+_FAILURES_BEFORE_EDGES = 3  # A stray long step is cheaper to shorten than the edges are to find.
+_RETURNS = 4
+BINDING = 2e-6  # A smaller margin is on its edge.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +32,7 @@ class Minimum:
     converged: bool
     iterations: int
     evaluations: int
-    blocked: bool  # it ended against points at which the model has no solution
+    blocked: bool  # it ended against points with no solution, and no edge showed the way round
 
     def after(self, *earlier: "Minimum") -> "Minimum":
         """This minimum, with the work of the searches that led to it."""
@@ -45,6 +51,7 @@ def minimise(
     upper: np.ndarray,
     *,
     tolerance: float,
+    margins: Margins | None = None,
     negligible: float = 0.0,
     cold: bool = False,
     max_iterations: int = 500,
@@ -58,6 +65,9 @@ def minimise(
 
     From a `cold` start, far from the minimum, the first steps are short relative to the box.
     Otherwise a parameter that does not matter yet would be thrown onto a bound, and stay there.
+
+    Once several trial points have failed, steps keep the linearised `margins` from turning
+    negative, and so run along an edge. Where the edge curves away, they are brought back to it.
     """
     point = start.copy()
     gaps, jacobian = linearise(point)
@@ -65,7 +75,13 @@ def minimise(
     rounding = 1e-24 * criterion
     damping, scale = 0.1 if cold else 1e-3, np.zeros(len(point))
     caution = _CAUTION / (upper - lower) ** 2 if cold else 0.0
-    small_steps, evaluations, last_unsolvable = 0, 1, -max_iterations
+    region = _Region(residuals, margins, lower, upper)
+    small_steps, last_unsolvable = 0, -max_iterations
+
+    def ended(iteration: int, converged: bool = True) -> Minimum:
+        blocked = converged and iteration - last_unsolvable <= 2 and not region.touches(point)
+        return Minimum(point, criterion, converged, iteration, region.evaluations, blocked)
+
     for iteration in range(1, max_iterations + 1):
         slope, curvature = jacobian @ gaps, jacobian @ jacobian.T
         # Old curvature fades, or a parameter that was once stiff would crawl for ever.
@@ -73,13 +89,13 @@ def minimise(
         metric = np.where(scale > 0, np.maximum(scale, 1e-24 * scale.max()), 1.0)
         metric = np.diag(metric + caution * criterion)
         for growth in _DAMPING_GROWTH:
-            trial = _step(point, slope, curvature + damping * metric, lower, upper)
+            matrix = curvature + damping * metric
+            trial = region.step(point, slope, matrix)
             step = trial - point
             promised = -step @ (2 * slope + curvature @ step)
             if promised > 1e-15 * criterion + rounding:
-                evaluations += 1
                 try:
-                    trial_gaps = residuals(trial)
+                    trial, trial_gaps = region.reach(trial, matrix)
                     gained = criterion - float(trial_gaps @ trial_gaps)
                     if gained > 1e-4 * promised:
                         gaps, jacobian = linearise(trial)
@@ -88,40 +104,77 @@ def minimise(
                     last_unsolvable = iteration
             damping *= growth
         else:
-            return Minimum(
-                point, criterion, True, iteration, evaluations, iteration - last_unsolvable <= 2
-            )
+            return ended(iteration)
         point, criterion = trial, float(gaps @ gaps)
         damping = max(damping * max(1 / 5, 1 - (2 * gained / promised - 1) ** 3), 1e-12)
         small = max(gained, promised) < max(tolerance * criterion, negligible)
         small_steps = small_steps + 1 if small else 0
         if small_steps == 2:
-            return Minimum(
-                point, criterion, True, iteration, evaluations, iteration - last_unsolvable <= 2
-            )
-    return Minimum(point, criterion, False, max_iterations, evaluations, False)
+            return ended(iteration)
+    return ended(max_iterations, converged=False)
 
 
-def _step(
-    point: np.ndarray, slope: np.ndarray, matrix: np.ndarray, lower: np.ndarray, upper: np.ndarray
+def into_region(
+    residuals: Residuals, margins: Margins, start: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> np.ndarray:
-    """The quadratic model's minimum, pinning each coordinate that reaches its bound."""
-    trial = point.copy()
-    moving = ~(((point <= lower) & (slope >= 0)) | ((point >= upper) & (slope <= 0)))
-    while moving.any():
-        index = np.flatnonzero(moving)
-        pull = slope + matrix @ (trial - point)
-        _, step, failed = dposv(matrix.take(index, 0).take(index, 1), -pull[index])
-        if failed:
-            step = -pull[index] / matrix.diagonal()[index]
-        wall = np.where(step < 0, lower[index], upper[index])
-        room = wall - trial[index]
-        if (np.abs(step) <= np.abs(room)).all():
-            trial[index] += step
-            break
-        reach = np.divide(room, step, out=np.full(len(step), np.inf), where=step != 0)
-        first = np.argmin(reach)
-        trial[index] += reach[first] * step
-        trial[index[first]] = wall[first]
-        moving[index[first]] = False
-    return np.minimum(np.maximum(trial, lower), upper)
+    """A point near `start` at which the residuals exist. Raises SolutionError if none is found."""
+    region = _Region(residuals, margins, lower, upper, failures=_FAILURES_BEFORE_EDGES)
+    metric = np.diag(np.maximum(np.abs(start), 0.1) ** -2)
+    return region.reach(start, metric, returns=5 * _RETURNS)[0]
+
+
+@dataclass(eq=False)
+class _Region:
+    """The points that can be evaluated, as far as the search has come to know them."""
+
+    residuals: Residuals
+    margins: Margins | None
+    lower: np.ndarray
+    upper: np.ndarray
+    failures: int = 0
+    evaluations: int = 1
+    _last: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+
+    def step(self, point: np.ndarray, slope: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+        trial = bounded_step(point, slope, matrix, self.lower, self.upper)
+        if self.failures < _FAILURES_BEFORE_EDGES:
+            return trial
+        margins, gradients = self._edges(point)
+        needed = np.minimum(-margins, 0.0)
+        if (gradients @ (trial - point) >= needed).all():
+            return trial
+        along = constrained_step(point, slope, matrix, self.lower, self.upper, needed, gradients)
+        return trial if along is None else along
+
+    def reach(
+        self, trial: np.ndarray, metric: np.ndarray, returns: int = _RETURNS
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The trial point with its residuals, after Newton steps back to any edge it crossed."""
+        self.evaluations += 1
+        try:
+            return trial, self.residuals(trial)
+        except SolutionError:
+            self.failures += 1
+            if not returns or self.failures <= _FAILURES_BEFORE_EDGES:
+                raise
+            margins, gradients = self._edges(trial)
+            if not (margins < 0).any():
+                raise
+            slope = np.zeros(len(trial))
+            back = constrained_step(
+                trial, slope, metric, self.lower, self.upper, -margins, gradients
+            )
+            if back is None:
+                raise
+        return self.reach(back, metric, returns - 1)
+
+    def touches(self, point: np.ndarray) -> bool:
+        return bool((self._edges(point)[0] < BINDING).any())
+
+    def _edges(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self._last is None or self._last[0] is not point:
+            self._last = point, np.empty(0), np.empty((0, len(point)))
+            if self.margins is not None:
+                with suppress(SolutionError):
+                    self._last = point, *self.margins(point)
+        return self._last[1:]

@@ -5,9 +5,11 @@ L = (G' W G)^-1 G' W.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from irfmatch.problem.constraints import Edges
 from irfmatch.problem.problem import Problem
 
 _NULL = 1e-7  # a singular value this small, of a Jacobian with unit columns, counts as zero
@@ -25,10 +27,23 @@ class Linearised:
     influence: np.ndarray  # L, (quantities, cells)
     curvature_inverse: np.ndarray  # (G' W G)^-1, for the quantities
     undetermined: np.ndarray  # for each quantity: does it move along a null direction?
+    bounds: np.ndarray  # for each parameter: -1 at its lower bound, 1 at its upper, else 0
+    edges: Edges  # those on which theta lies
 
     @property
     def rank(self) -> int:
         return int((self.strengths > _NULL).sum())
+
+    @property
+    def held(self) -> bool:
+        """Whether a bound or an edge holds the estimate back."""
+        return bool(self.bounds.any() or self.edges.names)
+
+    @cached_property
+    def on_edge(self) -> np.ndarray:
+        """For each edge, the parameters that it holds: those whose own size would move it."""
+        pulls = np.abs(self.edges.gradients) * np.maximum(np.abs(self.theta), 0.01)
+        return pulls > 0.02 * pulls.max(axis=1, keepdims=True, initial=0.0)
 
     @property
     def unidentified(self) -> np.ndarray:
@@ -58,4 +73,7 @@ def linearise(problem: Problem, theta: np.ndarray) -> Linearised:
     influence = root @ to_parameters @ problem.weighting.weigh(jacobian)
     lost = np.linalg.norm(loadings[:, ~kept], axis=1) > 1e-5 * np.linalg.norm(loadings, axis=1)
     span = span[: scaled.shape[1], kept]
-    return Linearised(theta, values, strengths, directions, span, influence, root @ root.T, lost)
+    limits = box.binding(theta), problem.constraints.binding(theta)
+    return Linearised(
+        theta, values, strengths, directions, span, influence, root @ root.T, lost, *limits
+    )

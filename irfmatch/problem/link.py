@@ -9,7 +9,7 @@ from irfcore import formula
 from irfcore.errors import suggestion
 from irfmatch.errors import EstimationError
 from irfmatch.problem.cells import Cells
-from irfmatch.problem.derived import names_in
+from irfmatch.problem.derived import by_name, names_in
 from irfmatch.problem.models import Matchable
 from var import LinearMap, Report, Responses
 
@@ -56,7 +56,7 @@ def build_link(
     observables: Mapping[str, str] | None,
 ) -> Link:
     """Line the target up with the model, or say what is missing."""
-    target, given = cells.target, dict(observables or {})
+    target, given = cells.target, by_name(observables, "observables")
     available = {*model.variables, *given}
     sources = _sources(target)
     _check_observables(given, [*sources, *target.variables])

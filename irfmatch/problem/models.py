@@ -70,6 +70,19 @@ def declared_estimates(model: Matchable) -> dict[str, EstimatedParameter]:
     return {line.name: line for line in source.estimated} if source else {}
 
 
+def shock_sizes(model: Matchable) -> set[str]:
+    """The names that are only standard deviations, whose sign therefore has no effect."""
+    source, sizes = getattr(model, "source", None), set()
+    if source is not None:
+        sizes = {str(one.value) for one in source.shock_moments if one.kind == "stderr"}
+        parts = [equation.residual for equation in source.equations]
+        parts += [line.value for line in (*source.calibration, *(source.steady_state or ()))]
+        parts += [one.value for one in source.shock_moments if one.kind != "stderr"]
+        if sizes := sizes & set(source.parameters):
+            sizes -= {str(symbol) for part in parts for symbol in part.free_symbols}
+    return sizes | {f"stderr({name})" for name in (*model.shocks, *model.variables)}
+
+
 def model_hash(model: Matchable) -> str:
     """Of the model's text, or of its name if it has none."""
     source = getattr(model, "source", None)

@@ -10,8 +10,9 @@ import numpy as np
 from dsge import SolutionError
 from irfmatch.errors import EstimationError
 from irfmatch.problem.cells import select_cells
+from irfmatch.problem.constraints import Constraints
 from irfmatch.problem.counterpart import Counterpart
-from irfmatch.problem.derived import Definition, Derived
+from irfmatch.problem.derived import Definition, Derived, by_name
 from irfmatch.problem.free import FreeParameters, build_box
 from irfmatch.problem.link import build_link
 from irfmatch.problem.models import Matchable, model_hash, require_model
@@ -31,6 +32,7 @@ class Choices:
     observables: Mapping[str, str] | None = None
     weights: Weights = "diagonal"
     derived: Mapping[str, Definition] | None = None
+    constraints: Sequence[str] | None = None
 
 
 def pose(model: Matchable, target: Responses, choices: Choices) -> Problem:
@@ -51,7 +53,8 @@ def pose(model: Matchable, target: Responses, choices: Choices) -> Problem:
         Counterpart(link, cells, box.names),
         build_weighting(choices.weights, cells),
         box,
-        Derived(dict(choices.derived or {}), model, box.names),
+        Derived(by_name(choices.derived, "derived"), model, box.names),
+        Constraints(model, box, choices.constraints),
     )
     try:
         finite = all(np.isfinite(part).all() for part in problem.predictor.with_jacobian(box.start))

@@ -1,4 +1,4 @@
-"""One matching problem: minimise (m(theta) - target)' W (m(theta) - target) inside a box."""
+"""One matching problem: minimise (m(theta) - target)' W (m(theta) - target) inside a region."""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -8,9 +8,10 @@ import pandas as pd
 
 from dsge import SolutionError
 from irfmatch.problem.cells import Cells
+from irfmatch.problem.constraints import Constraints
 from irfmatch.problem.derived import Derived
 from irfmatch.problem.free import Box
-from irfmatch.problem.least_squares import Minimum, minimise
+from irfmatch.problem.least_squares import Minimum, into_region, minimise
 from irfmatch.problem.link import Link
 from irfmatch.problem.weights import Weighting
 from var.origin import Origin
@@ -39,6 +40,7 @@ class Problem:
     weighting: Weighting
     box: Box
     derived: Derived
+    constraints: Constraints
     simulations: int | None = None  # the samples behind m(theta), in indirect inference
 
     @property
@@ -50,6 +52,10 @@ class Problem:
         """The estimated parameters, then the derived quantities."""
         return self.box.names + self.derived.names
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.cells.warnings, *self.weighting.warnings, *self.box.warnings)
+
     def quantities(self, theta: np.ndarray) -> np.ndarray:
         """The values that go with `names`."""
         return np.concatenate([theta, self.derived(theta)])
@@ -60,6 +66,7 @@ class Problem:
         return replace(self, cells=replace(self.cells, target=target))
 
     def criterion(self, theta: np.ndarray) -> float:
+        self.constraints.require(theta)
         gaps = self.weighting.whiten(self.predictor(theta) - self.cells.values)
         return float(gaps @ gaps)
 
@@ -75,7 +82,8 @@ class Problem:
     ) -> Minimum:
         """The local minimum from `start`, for the observed target or another one.
 
-        `hold` keeps that parameter at its start. The search ends when steps gain less than
+        `hold` keeps that parameter at its start, and the others move into the region if that
+        lies outside it. The search ends when steps gain less than
         `tolerance` times the criterion, or less than `negligible`.
         Raises SolutionError if `start` has no solution.
         """
@@ -83,10 +91,18 @@ class Problem:
         goal = self.cells.values if target is None else target
 
         def residuals(point: np.ndarray) -> np.ndarray:
-            return whiten(self.predictor(box.from_search(point)) - goal)
+            theta = box.from_search(point)
+            self.constraints.require(theta)
+            return whiten(self.predictor(theta) - goal)
+
+        def margins(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            theta = box.from_search(point)
+            edges = self.constraints.edges(theta)
+            return edges.margins, edges.gradients * box.stretch(theta)
 
         def linearise(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             theta = box.from_search(point)
+            self.constraints.require(theta)
             values, jacobian = self.predictor.with_jacobian(theta)
             if not np.isfinite(jacobian.sum() + values.sum()):
                 raise SolutionError("The responses or their derivatives are not finite.")
@@ -97,6 +113,8 @@ class Problem:
         if hold is not None:
             lower[hold] = upper[hold] = point[hold]
         with np.errstate(over="ignore", invalid="ignore"):
+            if hold is not None:
+                point = into_region(residuals, margins, point, lower, upper)
             found = minimise(
                 residuals,
                 linearise,
@@ -104,6 +122,7 @@ class Problem:
                 lower,
                 upper,
                 tolerance=max(tolerance, _SIMULATED) if self.is_indirect else tolerance,
+                margins=margins,
                 negligible=negligible,
                 cold=cold,
             )

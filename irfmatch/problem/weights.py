@@ -34,6 +34,16 @@ class Weighting:
         whitened = self.whiten(gaps)
         return whitened * self.factor if self.factor.ndim == 1 else whitened @ self.factor.T
 
+    def is_inverse_variance(self, cells: Cells) -> bool:
+        """Whether W inverts the responses' variances or their covariance, to within a tenth."""
+        if self.name in ("diagonal", "full") or cells.std_errors is None:
+            return cells.std_errors is not None
+        weights = self.weigh(np.eye(len(cells)))
+        products = [weights.diagonal() * cells.std_errors**2]
+        if cells.covariance is not None:
+            products.append((weights * cells.covariance).sum(axis=1))
+        return any(np.allclose(one[weights.diagonal() > 0], 1, atol=0.1) for one in products)
+
 
 def build_weighting(weights: Weights, cells: Cells) -> Weighting:
     """A named scheme, or the user's own weights matched to the cells by label."""
