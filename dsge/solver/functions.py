@@ -1,7 +1,9 @@
 """A model's responses, or its state space, as a fast function of some parameters."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from dsge.equations.program import Program
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, SolutionError
 from dsge.solver.first_order import FirstOrder, derivatives, solve, unsolved
-from dsge.solver.margins import linearised_margins, root_margins
+from dsge.solver.margins import linearised_margins, root_margins, unit_roots
 from dsge.solver.responses import propagate, propagate_changes
 from dsge.solver.state_space import StateSpace
 
@@ -60,15 +62,21 @@ class _ParameterFunction:
         evaluate(self._baseline.program, values, self._baseline.steady)
         return values
 
-
-class DeterminacyFunction(_ParameterFunction):
-    """theta -> the margins of the model's roots. They need a steady state, but no solution."""
-
     def margins(self, theta: np.ndarray) -> np.ndarray:
-        return root_margins(self._baseline.program, self._evaluate(theta))
+        """The roots' distances from the edge of determinacy, on either side of it."""
+        return root_margins(self._baseline.program, self._evaluate(theta), self._unit_roots)
 
     def linearised_margins(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return linearised_margins(self._baseline.program, self._evaluate(theta), self._slots)
+        values = self._evaluate(theta)
+        return linearised_margins(self._baseline.program, values, self._slots, self._unit_roots)
+
+    @cached_property
+    def _unit_roots(self) -> int:
+        program, values = self._baseline.program, self._baseline.inputs.copy()
+        with suppress(ModelError):
+            evaluate(program, values, self._baseline.steady)
+            return unit_roots(program, values)
+        return 0
 
 
 class ResponseFunction(_ParameterFunction):

@@ -60,7 +60,8 @@ def sorted_roots(system: np.ndarray, layout: Layout) -> np.ndarray | None:
         return None
     if not len(pencil[0]):
         return np.empty(0, dtype=complex)
-    return _by_modulus(*linalg.eigvals(*pencil, check_finite=False, homogeneous_eigvals=True))
+    real, imaginary, beta, *_, failed = linalg.lapack.dggev(*pencil, compute_vl=0, compute_vr=0)
+    return None if failed else _by_modulus(real + 1j * imaginary, beta)
 
 
 def _by_modulus(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:

@@ -106,10 +106,11 @@ def cautions(
             "wrong. Exclude those values with bounds or `constraints`."
         )
     for name, held in zip(local.edges.names, local.on_edge, strict=True):
+        names = ", ".join(np.array(box.names)[held])
         edge = name if name == DETERMINACY else f"the constraint {name}"
         yield (
-            f"The estimate lies on {edge}, which holds back {', '.join(np.array(box.names)[held])}. "
-            "Read the intervals, since standard errors mislead there."
+            f"The estimate lies on {edge}, which holds back {names}. Read the intervals, since "
+            "standard errors mislead there."
         )
     for name, value, side, lost in zip(
         box.names, best.point, local.bounds, local.unidentified, strict=True

@@ -14,8 +14,6 @@ def released(problem: Problem, local: Linearised, targets: np.ndarray) -> np.nda
     error. It is taken off, which leaves the fit to the mean draw where it is. About half the
     refits then leave the boundary, as they would if the truth were on it.
     """
-    if not local.held:
-        return targets
     whiten, mean = problem.weighting.whiten, targets.mean(axis=0)
     centre = problem.solve(local.theta, target=mean, tolerance=1e-8).point
     values, jacobian = problem.predictor.with_jacobian(centre)

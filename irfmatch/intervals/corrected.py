@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from irfmatch.intervals.boundary import released
 from irfmatch.intervals.method import Intervals, Method, Request
 from irfmatch.intervals.percentile import quantile_intervals, target_draws
 from irfmatch.intervals.refitting import refit
@@ -56,7 +55,7 @@ def corrected_refits(
     factors **= 1 if problem.is_indirect else 2
     # Dividing the draws and multiplying the weights is the same as shrinking the model.
     shrunk = replace(problem, weighting=problem.weighting.scaled(factors))
-    targets = released(shrunk, local, target_draws(problem, request) / factors)
+    targets = target_draws(problem, request) / factors
     return refit(shrunk, local, targets, request), notes
 
 

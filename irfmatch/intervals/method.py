@@ -20,6 +20,7 @@ class Request:
     seed: Seed = 0
     jobs: int | None = None
     progress: bool = False
+    released: bool = False  # Move the draws off the boundary first: see boundary.py.
 
     def __post_init__(self) -> None:
         check.level(self.level)

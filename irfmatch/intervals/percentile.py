@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from irfmatch.intervals.boundary import released
 from irfmatch.intervals.method import Intervals, Method, Request
 from irfmatch.intervals.refitting import refit, refit_warnings
 from irfmatch.problem.linearised import Linearised
@@ -13,7 +12,7 @@ from montecarlo import Replications
 
 
 def _intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:
-    run = refit(problem, local, released(problem, local, target_draws(problem, request)), request)
+    run = refit(problem, local, target_draws(problem, request), request)
     return quantile_intervals("percentile", problem, [run], request.level, ())
 
 

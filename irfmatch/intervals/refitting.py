@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from irfmatch.errors import EstimationError
+from irfmatch.intervals.boundary import released
 from irfmatch.intervals.method import Request
 from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
@@ -18,6 +19,8 @@ def refit(
     problem: Problem, local: Linearised, targets: np.ndarray, request: Request
 ) -> Replications:
     """The `quantities` and `criterion` for each row of `targets`, starting from the estimate."""
+    if request.released:
+        targets = released(problem, local, targets)
     noise = problem.weighting.whiten(targets - targets.mean(axis=0)) @ local.span
     task = partial(_refit, problem.portable(), local.theta, targets, _NEGLIGIBLE * noise.var())
     found = replicate(

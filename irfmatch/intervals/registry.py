@@ -48,21 +48,20 @@ def choose_method(problem: Problem, method: str, *, indirect: bool = False) -> s
 def find_intervals(problem: Problem, local: Linearised, method: str, request: Request) -> Intervals:
     found = METHODS[method].find(problem, local, request)
     lowest, highest = limits(problem, local)
-    warnings = found.warnings
     if found.draws is not None:
+        if local.held:
+            freed = METHODS[method].find(problem, local, replace(request, released=True))
+            found = _joined(found, freed, np.ones(len(lowest), dtype=bool), *freed.warnings)
         # No refit moved these, which says that the search was stuck and not that they are known.
         wald = SANDWICH.find(problem, local, request)
-        stuck = found.upper - found.lower < 1e-4 * (wald.upper - wald.lower)
-        if (stuck := stuck & ~local.undetermined).any():
-            found = replace(
-                found,
-                lower=np.where(stuck, np.minimum(wald.lower, found.lower), found.lower),
-                upper=np.where(stuck, np.maximum(wald.upper, found.upper), found.upper),
-            )
-            warnings += (
+        stuck = (found.upper - found.lower < 1e-4 * (wald.upper - wald.lower)) & ~local.undetermined
+        if stuck.any():
+            note = (
                 f"Nearly every refit gave the same {', '.join(np.array(problem.names)[stuck])}, so "
-                "that interval comes from the standard error.",
+                "that interval comes from the standard error."
             )
+            found = _joined(found, wald, stuck, note)
+    warnings = found.warnings
     # A search does not move what the responses do not determine, which would look like precision.
     lower = np.where(local.undetermined, lowest, np.maximum(found.lower, lowest))
     upper = np.where(local.undetermined, highest, np.minimum(found.upper, highest))
@@ -74,3 +73,13 @@ def find_intervals(problem: Problem, local: Linearised, method: str, request: Re
             "side the bound limits it, not the data.",
         )
     return replace(found, lower=lower, upper=upper, warnings=warnings)
+
+
+def _joined(found: Intervals, other: Intervals, where: np.ndarray, *notes: str) -> Intervals:
+    """The first intervals, widened in some places to hold the other ones."""
+    return replace(
+        found,
+        lower=np.where(where, np.fmin(found.lower, other.lower), found.lower),
+        upper=np.where(where, np.fmax(found.upper, other.upper), found.upper),
+        warnings=tuple(dict.fromkeys([*found.warnings, *notes])),
+    )

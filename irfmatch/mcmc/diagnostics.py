@@ -29,8 +29,8 @@ def judge_mode(posterior: Density, mode: Mode, centre: Mode) -> tuple[np.ndarray
         std[:] = math.nan
         return std, [
             "The mode lies on the edge of determinacy, of a constraint, or of other values that "
-            "have no likelihood. There is no curvature there, so only draws give standard deviations "
-            "and a marginal likelihood."
+            "have no likelihood. There is no curvature there, so only draws give "
+            "standard deviations and a marginal likelihood."
         ]
     if not mode.converged:
         warnings.append(

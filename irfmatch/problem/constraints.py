@@ -6,7 +6,7 @@ Each has a margin, which is positive inside the region and zero on its edge.
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,9 +37,10 @@ class Constraints:
         self._stated = Derived(differences, model, box.names, "The constraint")
         self._box = box
         # Only a model that is solved through its roots can say how near it is to indeterminacy.
-        self._roots = None
-        if hasattr(model, "determinacy_function"):
-            self._roots = model.determinacy_function(box.names)
+        function: Any = model.response_function(
+            box.names, variables=model.variables[:1], shocks=model.shocks[:1], horizon=1
+        )
+        self._roots = function if hasattr(function, "margins") else None
         for name, margin in zip(differences, self._stated(box.start), strict=True):
             if not margin >= 0:
                 raise EstimationError(
@@ -81,7 +82,7 @@ def _chosen(edges: Edges, chosen: np.ndarray) -> Edges:
 
 
 def _listed(texts: Sequence[str] | None) -> tuple[str, ...]:
-    listed = texts if isinstance(texts, list | tuple) else () if texts is None else [texts]
+    listed: Any = texts if isinstance(texts, list | tuple) else () if texts is None else [texts]
     if len(listed) > _MOST or not all(isinstance(text, str) for text in listed):
         raise EstimationError(
             f'constraints must be a list of at most {_MOST} texts, such as ["rho1 + rho2 < 1"].'

@@ -79,7 +79,8 @@ def minimise(
     small_steps, last_unsolvable = 0, -max_iterations
 
     def ended(iteration: int, converged: bool = True) -> Minimum:
-        blocked = converged and iteration - last_unsolvable <= 2 and not region.touches(point)
+        recent = iteration - last_unsolvable <= 2 and region.knows_edges
+        blocked = converged and recent and not region.touches(point)
         return Minimum(point, criterion, converged, iteration, region.evaluations, blocked)
 
     for iteration in range(1, max_iterations + 1):
@@ -108,7 +109,9 @@ def minimise(
         point, criterion = trial, float(gaps @ gaps)
         damping = max(damping * max(1 / 5, 1 - (2 * gained / promised - 1) ** 3), 1e-12)
         small = max(gained, promised) < max(tolerance * criterion, negligible)
-        small_steps = small_steps + 1 if small else 0
+        # A step that an unseen edge cut short says nothing about the minimum.
+        cut_short = last_unsolvable == iteration and not region.knows_edges
+        small_steps = small_steps + 1 if small and not cut_short else 0
         if small_steps == 2:
             return ended(iteration)
     return ended(max_iterations, converged=False)
@@ -135,9 +138,13 @@ class _Region:
     evaluations: int = 1
     _last: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
 
+    @property
+    def knows_edges(self) -> bool:
+        return self.failures >= _FAILURES_BEFORE_EDGES
+
     def step(self, point: np.ndarray, slope: np.ndarray, matrix: np.ndarray) -> np.ndarray:
         trial = bounded_step(point, slope, matrix, self.lower, self.upper)
-        if self.failures < _FAILURES_BEFORE_EDGES:
+        if not self.knows_edges:
             return trial
         margins, gradients = self._edges(point)
         needed = np.minimum(-margins, 0.0)
