@@ -31,7 +31,7 @@ def unit_roots(program: Program, values: np.ndarray) -> int:
 def root_margins(program: Program, values: np.ndarray, units: int) -> np.ndarray:
     """The least margin among the stable roots, apart from unit roots, and among the explosive."""
     roots, margins, stable = _margins(program, coefficients(program, values)[0], units)
-    moving = stable & ~_is_unit(roots)
+    moving = stable & ~(_is_unit(roots) & (np.arange(len(roots)) < units))
     return np.array([margins[side].min(initial=np.inf) for side in (moving, ~stable)])
 
 

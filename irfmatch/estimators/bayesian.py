@@ -3,19 +3,20 @@
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from irfcore.seeds import Seed
-from irfmatch.estimators.beliefs import Beliefs, model_priors
+from irfmatch.estimators.beliefs import Beliefs, Constrained, model_priors
 from irfmatch.estimators.comparison import side_by_side
 from irfmatch.estimators.mismatches import guesses, mismatches
 from irfmatch.estimators.posterior import Posterior, posterior_of
 from irfmatch.estimators.records import Context
-from irfmatch.mcmc.priors import JointPrior, Prior
+from irfmatch.mcmc.priors import Prior
 from irfmatch.mcmc.sampler import Sampling, run_chains
-from irfmatch.problem.free import Free, default_free
+from irfmatch.problem.free import default_free
 from irfmatch.problem.models import Matchable, require_model
 from irfmatch.problem.posing import Choices, describe_match, pose
 from irfmatch.problem.problem import Problem
@@ -80,19 +81,11 @@ def match_posterior(
     context: Context,
 ) -> Posterior:
     """The free parameters and their bounds are those of `beliefs`, not of `choices`."""
-    priors, start = beliefs
-    ranges = {
-        name: Free(start=value, lower=prior.bounds[0], upper=prior.bounds[1])
-        for (name, prior), value in zip(
-            priors.items(), JointPrior(priors).start(start), strict=True
-        )
-    }
-    problem = pose(model, target, replace(choices, free=ranges))
-    likelihood = _Likelihood(problem.portable(), _normalising_constant(problem))
+    problem = pose(model, target, replace(choices, free=beliefs.ranges()))
+    normal = partial(_log_likelihood, problem.portable(), _normalising_constant(problem))
+    likelihood = Constrained(normal, problem.constraints)
     settings = describe_match(problem) | {"estimator": "bayesian"}
-    if problem.constraints.texts:
-        settings["constraints"] = list(problem.constraints.texts)
-    chains = run_chains(likelihood, priors, start, settings, sampling, resources)
+    chains = run_chains(likelihood, *beliefs, settings, sampling, resources)
     responses = problem.predictor.frame(chains.mode.to_numpy())
     warnings = [*model.notices, *target.warnings, *problem.warnings]
     warnings += mismatches(problem.cells, responses, guesses(problem))
@@ -110,16 +103,8 @@ def match_posterior(
     return posterior_of(chains, context, warnings, comparison=comparison)
 
 
-@dataclass(frozen=True, eq=False)
-class _Likelihood:
-    problem: Problem
-    constant: float
-
-    def __call__(self, theta: np.ndarray) -> float:
-        return self.constant - self.problem.criterion(theta) / 2
-
-    def margins(self, theta: np.ndarray) -> np.ndarray:
-        return self.problem.constraints.margins(theta)
+def _log_likelihood(problem: Problem, constant: float, theta: np.ndarray) -> float:
+    return constant - problem.criterion(theta) / 2
 
 
 def _normalising_constant(problem: Problem) -> float:

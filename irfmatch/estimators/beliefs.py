@@ -1,11 +1,15 @@
 """The priors and the starting values of a Bayesian estimation."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from irfmatch.errors import EstimationError
-from irfmatch.mcmc.priors import Prior
+from irfmatch.mcmc.priors import JointPrior, Prior
+from irfmatch.problem.constraints import Constraints
+from irfmatch.problem.free import Free
 from irfmatch.problem.models import Matchable, declared_estimates, shock_sizes
 
 
@@ -14,6 +18,28 @@ class Beliefs(NamedTuple):
 
     priors: dict[str, Prior]
     start: dict[str, float]
+
+    def ranges(self) -> dict[str, Free]:
+        point = JointPrior(self.priors).start(self.start)
+        return {
+            name: Free(start=value, lower=prior.bounds[0], upper=prior.bounds[1])
+            for (name, prior), value in zip(self.priors.items(), point, strict=True)
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Constrained:
+    """A log likelihood that exists only inside the constraints, and knows how near they are."""
+
+    log_likelihood: Callable[[np.ndarray], float]
+    constraints: Constraints
+
+    def __call__(self, theta: np.ndarray) -> float:
+        self.constraints.require(theta)
+        return self.log_likelihood(theta)
+
+    def margins(self, theta: np.ndarray) -> np.ndarray:
+        return self.constraints.margins(theta)
 
 
 def model_priors(

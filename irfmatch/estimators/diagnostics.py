@@ -107,9 +107,11 @@ def cautions(
         )
     for name, held in zip(local.edges.names, local.on_edge, strict=True):
         names = ", ".join(np.array(box.names)[held])
-        edge = name if name == DETERMINACY else f"the constraint {name}"
+        edge = f"the constraint {name}"
+        if name == DETERMINACY:
+            edge = f"{name}, beyond which the model has no unique stable solution"
         yield (
-            f"The estimate lies on {edge}, which holds back {names}. Read the intervals, since "
+            f"The estimate lies on {edge}. That holds back {names}. Read the intervals, since "
             "standard errors mislead there."
         )
     for name, value, side, lost in zip(

@@ -13,12 +13,14 @@ from dsge.analysis.moments import moments
 from dsge.likelihood.function import Likelihood
 from dsge.likelihood.sample import Sample, select_sample
 from irfcore.seeds import Seed
-from irfmatch.estimators.beliefs import Beliefs, model_priors
+from irfmatch.estimators.beliefs import Beliefs, Constrained, model_priors
 from irfmatch.estimators.posterior import Posterior, posterior_of
 from irfmatch.estimators.records import Context
 from irfmatch.mcmc.chains import Chains
 from irfmatch.mcmc.priors import Prior
 from irfmatch.mcmc.sampler import Sampling, run_chains
+from irfmatch.problem.constraints import Constraints
+from irfmatch.problem.free import build_box
 from irfmatch.resources import Resources
 from montecarlo.checkpoint import digest
 
@@ -35,6 +37,7 @@ def estimate_posterior(
     start: Mapping[str, float] | None = None,
     observed: Sequence[str] | None = None,
     presample: int = 0,
+    constraints: Sequence[str] | None = None,
     draws: int = 10_000,
     warmup: int | None = None,
     chains: int = 4,
@@ -54,6 +57,7 @@ def estimate_posterior(
         priors: In place of, or besides, those in the model's estimated_params.
         start: Where the search for the mode begins. The default is the start in estimated_params,
             or else the model's value, or else the prior's mean.
+        constraints: Inequalities in the parameters, such as "rho1 + rho2 < 1".
 
     `observed` and `presample` are as in `log_likelihood`, and the rest as in `sample_posterior`.
     """
@@ -64,17 +68,22 @@ def estimate_posterior(
     sample = select_sample(model, data, observed, presample)
     chosen, first = model_priors(model, free, priors)
     beliefs = Beliefs(chosen, first | dict(start or {}))
-    found, doubts = likelihood_chains(sample, beliefs, sampling, resources)
+    found, doubts = likelihood_chains(sample, beliefs, constraints, sampling, resources)
     return posterior_of(found, Context(), doubts)
 
 
 def likelihood_chains(
-    sample: Sample, beliefs: Beliefs, sampling: Sampling, resources: Resources
+    sample: Sample,
+    beliefs: Beliefs,
+    constraints: Sequence[str] | None,
+    sampling: Sampling,
+    resources: Resources,
 ) -> tuple[Chains, list[str]]:
     """The chains for a sample, and what is to be said about the model and the data."""
     model, table = sample.model, sample.table
     names, columns = list(beliefs.priors), list(table.columns)
-    likelihood = Likelihood(sample, names)
+    region = Constraints(model, build_box(model, beliefs.ranges()), constraints)
+    likelihood = Constrained(Likelihood(sample, names), region)
     fixed = np.array([value for name, value in model.parameters.items() if name not in names])
     settings = {
         "model": model.name,
@@ -83,6 +92,7 @@ def likelihood_chains(
         "observed": columns,
         "sample": [str(table.index[0]), str(table.index[-1])],
         **sample.settings(),
+        **region.settings(),
     }
     chains = run_chains(likelihood, *beliefs, settings, sampling, resources)
     doubts = _misfits(model.with_parameters(chains.mode.to_dict()), sample)

@@ -195,7 +195,6 @@ def _record(
             name: text if isinstance(text, str) else "a Python function"
             for name, text in definitions.items()
         },
-        constraints=list(found.problem.constraints.texts),
         starts=len(found.minima),
         std_errors=found.errors.kind,
         interval=intervals.method,

@@ -14,9 +14,10 @@ from irfcore.seeds import Seed, child_seed, describe_seed
 from irfmatch.errors import EstimationError, check
 from irfmatch.mcmc import diagnostics
 from irfmatch.mcmc.chains import Chains
+from irfmatch.mcmc.climbing import Mode
 from irfmatch.mcmc.density import Density, LogLikelihood
 from irfmatch.mcmc.metropolis import Proposal, Stretch, advance, run_rounds, scatter
-from irfmatch.mcmc.mode import Mode, find_modes
+from irfmatch.mcmc.mode import better_mode, find_modes
 from irfmatch.mcmc.priors import JointPrior, Prior
 from irfmatch.resources import Resources
 from irfmatch.version import __version__
@@ -122,6 +123,9 @@ def run_chains(
     # Chain by chain, because long runs' temporary arrays would otherwise dominate the memory.
     values = np.array([posterior.parameters(chain) for chain in kept.positions])
     jacobians = np.array([posterior.log_slopes(chain).sum(axis=-1) for chain in kept.positions])
+    if draws:
+        best = np.argmax(kept.log_posteriors - jacobians)
+        mode = better_mode(posterior, mode, kept.positions.reshape(-1, len(point))[best])
     r_hat, effective, chain_warnings = diagnostics.judge_chains(values, names)
     mode_std, mode_warnings = diagnostics.judge_mode(posterior, mode, centre)
     undefined = kept.undefined / max(chains * draws, 1)

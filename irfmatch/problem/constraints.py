@@ -48,6 +48,9 @@ class Constraints:
                     "a start that does."
                 )
 
+    def settings(self) -> dict[str, list[str]]:
+        return {"constraints": list(self.texts)} if self.texts else {}
+
     def require(self, theta: np.ndarray) -> None:
         """Treat a point that breaks a user's inequality as one that has no solution."""
         if self.texts and not (met := self._stated(theta) >= 0).all():
@@ -70,8 +73,6 @@ class Constraints:
         return _chosen(Edges(margins, gradients, names), usable)
 
     def binding(self, theta: np.ndarray) -> Edges:
-        if self.margins(theta).min(initial=np.inf) >= BINDING:
-            return Edges(np.empty(0), np.empty((0, len(theta))), ())
         found = self.edges(theta)
         return _chosen(found, found.margins < BINDING)
 

@@ -80,6 +80,7 @@ def describe_match(problem: Problem) -> dict[str, Any]:
         "horizons": np.unique(cells.labels.get_level_values("horizon")).tolist(),
         "observables": dict(link.observables),
         "weights": problem.weighting.name,
+        **problem.constraints.settings(),
         "sha256": {
             "model": model_hash(link.model),
             "target": hashlib.sha256(cells.values.tobytes()).hexdigest(),

@@ -66,7 +66,6 @@ class Problem:
         return replace(self, cells=replace(self.cells, target=target))
 
     def criterion(self, theta: np.ndarray) -> float:
-        self.constraints.require(theta)
         gaps = self.weighting.whiten(self.predictor(theta) - self.cells.values)
         return float(gaps @ gaps)
 

@@ -74,6 +74,7 @@ class MatchSection(Section):
     variables: tuple[str, ...] | None = None
     horizons: PositiveInt | tuple[NonNegativeInt, ...] | None = None
     weights: Annotated[FileName, AfterValidator(_weights)] | None = None
+    constraints: tuple[str, ...] | None = None
     starts: PositiveInt = STARTS
     interval: Interval = "auto"
     level: Level = 0.95
@@ -129,6 +130,7 @@ class LikelihoodSection(Section):
     observed: tuple[str, ...] | None = None
     free: tuple[str, ...] | None = None
     priors: dict[str, PriorSection] = Field(default_factory=dict)
+    constraints: tuple[str, ...] | None = None
     presample: NonNegativeInt = 0
     draws: NonNegativeInt = 10_000
     warmup: NonNegativeInt | None = None

@@ -33,6 +33,7 @@ class LikelihoodPlan:
     observed: tuple[str, ...] | None
     presample: int
     beliefs: Beliefs
+    constraints: tuple[str, ...] | None = None
     sampling: Sampling
     report: Mapping[str, str] = field(metadata=INCIDENTAL)
     flexible: Mapping[str, float] = field(metadata=INCIDENTAL)
@@ -49,7 +50,9 @@ class LikelihoodPlan:
         self._contributions(self.model.with_parameters(first), table)
         resources = replace(resources, plan=self)
         context = noting_strays(context, model=self.model, estimated=list(priors))
-        chains, warnings = likelihood_chains(sample, self.beliefs, self.sampling, resources)
+        chains, warnings = likelihood_chains(
+            sample, self.beliefs, self.constraints, self.sampling, resources
+        )
         analyses = self._analyses(table, chains)
         found = [(name, text) for name in analyses for text in analyses[name].warnings]
         warnings += [f"In {name}: {text}" for name, text in found if text not in warnings]

@@ -189,3 +189,14 @@ def test_a_coefficient_keeps_its_sign():
     goal = target_of(ar1().with_parameters({"size": -2}))
     fit = irfmatch.match(ar1(), goal, {"size": Free(start=-1, lower=-3, upper=3)})
     assert fit.estimates.loc["size", "estimate"] == pytest.approx(-2)
+
+
+@pytest.mark.parametrize(("table", "limit"), [("match", 1.0), ("likelihood", 1.15)])
+def test_a_study_states_constraints(table, limit):
+    changes = {"target": {"draws": 50}, "match": {"interval": "sandwich"}}
+    if table == "likelihood":
+        changes = {"likelihood": {"draws": 0, "free": ["rho", "habit"]}}
+    study = irfmatch.load_study("nk").with_changes(changes)
+    found = study.with_changes({table: {"constraints": [f"habit^2 + rho^2 < {limit}"]}}).run(jobs=1)
+    size = np.square(found.estimates["estimate"][["habit", "rho"]]).sum()
+    assert size == pytest.approx(limit, abs=1e-4)
