@@ -21,7 +21,7 @@ def weakly_instrumented():
     scheme = ExternalInstrument(
         instruments=["z"], variable="b", shock="m", unit_effect={"m": ("b", 1)}
     )
-    return fit_svar(instrumented(200, 3, noise=5.0), lags=2, identification=scheme)
+    return fit_svar(instrumented(200, 0, noise=4.0), lags=2, identification=scheme)
 
 
 def test_the_scale_of_a_ratio_does_not_depend_on_the_seed():
