@@ -28,6 +28,8 @@ OTHER_ACEL = {
     **{"rho_ups": 0.5, "sigma_ups": 0.2, "rho_xups": 0.5, "c_ups": 0.6, "cp_ups": -0.2},
 }
 OTHER_NK = {"habit": 0.4, "kappa": 0.3, "indexation": 0.25, "rho": 0.9, "sigma_monetary": 0.2}
+# The edge of determinacy is curved: phi_pi = 1 - 0.005 / kappa, which is 0.95 at the true kappa.
+POLICY = {"phi_pi": {"start": 1.5, "lower": 0, "upper": 5}}
 
 
 class Design(NamedTuple):
@@ -36,6 +38,7 @@ class Design(NamedTuple):
     true_values: dict[str, float]
     methods: tuple[str, ...]
     refits: int = REFITS
+    parameters: dict[str, Any] | None = None  # estimated besides the study's own
 
 
 DESIGNS = {
@@ -47,6 +50,8 @@ DESIGNS = {
     "nk-other": Design("nk", 200, OTHER_NK, MAIN_METHODS),
     "nk-short": Design("nk", 80, {}, MAIN_METHODS),
     "nk-refits": Design("nk", 200, {}, ("bootstrap",), refits=199),
+    "nk-edge": Design("nk", 200, {"phi_pi": 0.97}, MAIN_METHODS, parameters=POLICY),
+    "nk-bound": Design("nk", 200, {"indexation": 0.01}, MAIN_METHODS),
     "nk-long": Design("nk", 600, {}, MAIN_METHODS),
 }
 
@@ -56,6 +61,7 @@ def simulate(design: Design, replications: int, out: Path, jobs: int | None) -> 
     study = irfmatch.load_study(design.study).with_changes(
         {
             "match": {"refits": design.refits},
+            "parameters": design.parameters or {},
             "montecarlo": {
                 "replications": replications,
                 "periods": design.periods,
