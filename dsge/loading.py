@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from dsge.equations.program import compile_model
 from dsge.errors import ModelError
 from dsge.language import parse_model_text, read_model_file
 from dsge.model import Model
+from dsge.octave.steady_state import PythonFunction
 from irfcore.errors import did_you_mean
 
 _FOLDER = Path(__file__).parent / "models"
@@ -26,31 +28,42 @@ def load_model(
     defines: Mapping[str, Any] | None = None,
     command: int | None = None,
     octave: bool = False,
+    steady_state: PythonFunction | None = None,
 ) -> Model:
     """A built-in model such as "acel", or the model in a Dynare .mod file.
 
     `defines` sets macro variables, as Dynare's -D does. Values count as they stand at the first
     computing command, or with `command` at that estimation command, counted from 1. With `octave`,
     GNU Octave runs the model's MATLAB code, so use it only for files that you trust.
+
+    `steady_state` replaces the file's own. It takes a dict of the parameters, and returns a dict
+    of the variables' steady state and of any parameters that it sets.
     """
     built_in, path = built_in_models(), Path(name_or_path)
+    read = partial(
+        read_model_file, defines=defines, command=command, octave=octave, steady_state=steady_state
+    )
     if isinstance(name_or_path, str) and name_or_path in built_in:
-        source = read_model_file(
-            built_in[name_or_path], defines=defines, command=command, octave=octave
-        )
+        source = read(built_in[name_or_path])
         return Model(compile_model(replace(source, name=name_or_path)))
     if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):  # noqa: PTH113
         raise ModelError(
             f"'{name_or_path}' is neither a built-in model ({', '.join(built_in)}) nor a file. "
             + (did_you_mean(name_or_path, built_in) or "Give the path of a .mod file.")
         )
-    return Model(
-        compile_model(read_model_file(path, defines=defines, command=command, octave=octave))
-    )
+    return Model(compile_model(read(path)))
 
 
 def parse_model(
-    text: str, *, defines: Mapping[str, Any] | None = None, octave: bool = False
+    text: str,
+    *,
+    defines: Mapping[str, Any] | None = None,
+    octave: bool = False,
+    steady_state: PythonFunction | None = None,
 ) -> Model:
     """The model in a string of Dynare's language. The options are those of `load_model`."""
-    return Model(compile_model(parse_model_text(text, defines=defines, octave=octave)))
+    return Model(
+        compile_model(
+            parse_model_text(text, defines=defines, octave=octave, steady_state=steady_state)
+        )
+    )

@@ -15,9 +15,9 @@ import pandas as pd
 from dsge.analysis import moments
 from dsge.analysis.check import ModelCheck, check_model, solution_warnings, steady_series
 from dsge.analysis.moments import Moments, VarianceDecomposition
+from dsge.equations.calls import run
 from dsge.equations.covariance import moment_name
 from dsge.equations.diagnosis import raise_if_undefined
-from dsge.equations.interpreter import run
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate
 from dsge.errors import ModelError, check
@@ -25,6 +25,7 @@ from dsge.language.source import Command, ModelFile, names_in
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.state_space import StateSpace
+from dsge.solver.transformed import TransformedResponses
 from irfcore.errors import suggestion
 from irfcore.results import Result
 
@@ -175,7 +176,7 @@ class Model:
         Rows are the horizons 0..horizon-1 and columns are (shock, variable). Correlated shocks are
         made orthogonal in their declared order, as in Dynare.
         """
-        function = self.response_function((), variables=variables, shocks=shocks, horizon=horizon)
+        function = ResponseFunction(*self._response_setting((), variables, shocks, horizon))
         columns = pd.MultiIndex.from_product(
             [function.shocks, function.variables], names=["shock", "variable"]
         )
@@ -229,9 +230,23 @@ class Model:
         shocks: Sequence[str] | None = None,
         horizon: int = 40,
     ) -> ResponseFunction:
-        """The responses and their derivatives as a function of the `free` parameters' values."""
+        """The responses and their derivatives as a function of the `free` parameters' values.
+
+        They are those to match: under `octave`, the file's irf_matching_file has transformed them.
+        """
+        setting = self._response_setting(free, variables, shocks, horizon)
+        file = self.source.matching_file
+        return TransformedResponses(*setting, file) if file else ResponseFunction(*setting)
+
+    def _response_setting(
+        self,
+        free: Sequence[str],
+        variables: Sequence[str] | None,
+        shocks: Sequence[str] | None,
+        horizon: int,
+    ) -> tuple[Baseline, Sequence[str], Sequence[str], Sequence[str], int]:
         free = self._settable(free)
-        return ResponseFunction(
+        return (
             self._baseline_for(free),
             free,
             _select("variable", variables, self.variables),
@@ -258,7 +273,7 @@ class Model:
     def _calibrated(self) -> np.ndarray:
         """Enough of the tape for the parameters, even if there is no steady state."""
         values = self._inputs.copy()
-        run(self._program.steps, values, 0, len(values))
+        run(self._program, values, 0, len(values))
         return values
 
     @cached_property
@@ -312,8 +327,9 @@ class Model:
                 read |= names_in([line.value])
             if line.name in names and line.name not in read:
                 raise ModelError(
-                    f"'{line.name}' cannot be set or estimated, because steady_state_model "
-                    f"computes it at {line.place}. Choose the parameters it is computed from."
+                    f"'{line.name}' cannot be set or estimated, because "
+                    f"{self.source.steady_state_origin} computes it at {line.place}. Choose the "
+                    "parameters it is computed from."
                 )
         return names
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from dsge.equations.calls import raise_if_failed
 from dsge.equations.program import Program
 from dsge.errors import ModelError, SolutionError
-from dsge.language.source import ModelFile, names_in, names_in_equations
+from dsge.language.source import CALL, ModelFile, names_in, names_in_equations
 
 
 def describe_equation(source: ModelFile, row: int) -> str:
@@ -57,8 +58,9 @@ def raise_if_undefined(program: Program, values: np.ndarray) -> None:
             f"{', '.join(missing)}. Assign it in the file, as in `{missing[0]} = 0.5;`, "
             "or set it when you run the model."
         )
+    raise_if_failed(program, values)
     for line, slot in program.assignments:
-        if line.name in needed and not np.isfinite(values[slot]):
+        if line.name in needed - {CALL} and not np.isfinite(values[slot]):
             raise SolutionError(
                 f"{line.place}: '{line.name}' comes out as {values[slot]} at these parameter "
                 "values. Look for a division by zero, a log or power of a negative number, or a "

@@ -9,7 +9,7 @@ import numpy as np
 
 from dsge.equations.covariance import Covariance, record_covariance
 from dsge.equations.layout import Layout, first_order_layout
-from dsge.equations.tape import Tape
+from dsge.equations.tape import Call, Tape
 from dsge.equations.timing import Timing, read_timing
 from dsge.errors import ModelError
 from dsge.language.source import Assignment, ModelFile
@@ -22,6 +22,9 @@ class Program:
     A slot of `given` is NaN unless the user sets that parameter, which then ignores its formula.
     With a numerical steady state, `steady` are inputs, to be found from `guess`; only the steps
     from `static_start` on depend on them. The residuals are known at `static_stop`.
+
+    If the steady state is `delegated` to functions outside the tape, `steady` are copies of their
+    answer, so that the static equations can correct its derivatives.
     """
 
     source: ModelFile
@@ -39,6 +42,9 @@ class Program:
     layout: Layout
     timing: Timing
     covariance: Covariance
+    calls: tuple[Call, ...]
+    delegated: bool
+    failure_flag: int | None
     trends: dict[str, int]
 
     @property
@@ -67,7 +73,7 @@ def compile_model(source: ModelFile, correlations: frozenset[str] = frozenset())
             f"{source.name} has {len(source.equations)} equations for {len(unknowns)} variables. "
             "A model needs one equation for each variable, and at least one."
         )
-    tape = Tape()
+    tape = Tape(source.functions)
     given, assignments = _record_calibration(source, tape)
 
     def assign(lines: tuple[Assignment, ...]) -> None:
@@ -78,9 +84,15 @@ def compile_model(source: ModelFile, correlations: frozenset[str] = frozenset())
     for name in unknowns + source.shocks:
         tape.bind(name, tape.zero)
     assign(source.initial_values)
+    earlier_calls = len(tape.calls)
     assign(source.steady_state or ())
+    delegated = len(tape.calls) > earlier_calls
+    # The block becomes a MATLAB function in Dynare, and info is its flag of failure.
+    has_flag = delegated and "info" not in (*unknowns, *source.shocks, *source.parameters)
     assign(source.auxiliary)
     guess = [tape.names[name] for name in unknowns]
+    for name in unknowns if delegated else ():
+        tape.bind(name, tape.copy(tape.names[name]))
     static_start = len(tape)
     if source.steady_state is None:
         for name in unknowns:
@@ -110,6 +122,9 @@ def compile_model(source: ModelFile, correlations: frozenset[str] = frozenset())
         layout=layout,
         timing=read_timing(source, layout),
         covariance=covariance,
+        calls=tuple(tape.calls),
+        delegated=delegated,
+        failure_flag=tape.names.get("info") if has_flag else None,
         trends=trends,
     )
 

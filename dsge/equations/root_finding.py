@@ -134,12 +134,14 @@ def _anchored(
     return point if found else root
 
 
-def _regular_factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+def _regular_factors(
+    matrix: np.ndarray, tolerance: float = _RANK_TOLERANCE
+) -> tuple[np.ndarray, np.ndarray] | None:
     """LU factors of a square matrix that is safely far from singular."""
     if matrix.shape[0] != matrix.shape[1]:
         return None
     factors, pivots, singular = lapack.dgetrf(matrix)
-    if singular or lapack.dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] < _RANK_TOLERANCE:
+    if singular or lapack.dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] < tolerance:
         return None
     return factors, pivots
 
@@ -153,15 +155,17 @@ def least_squares_step(jacobian: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return columns[:, None] * np.linalg.lstsq(matrix, right, rcond=_RANK_TOLERANCE)[0]
 
 
-def loose_unknowns(jacobian: np.ndarray, preference: np.ndarray) -> np.ndarray:
+def loose_unknowns(
+    jacobian: np.ndarray, preference: np.ndarray, tolerance: float = _RANK_TOLERANCE
+) -> np.ndarray:
     """A mask of as many unknowns as the equations leave undetermined, which fix the others."""
     rows, columns = _scales(jacobian)
     matrix = rows[:, None] * jacobian * columns
     loose = np.zeros(len(preference), dtype=bool)
-    if _regular_factors(matrix):
+    if _regular_factors(matrix, tolerance):
         return loose
     _, sizes, directions = np.linalg.svd(matrix)
-    null = directions[sizes <= _RANK_TOLERANCE * sizes[0]].T
+    null = directions[sizes <= tolerance * sizes[0]].T
     for index in preference:
         length = np.linalg.norm(null[index])
         if length > 1e-4:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsge.equations import diagnosis
-from dsge.equations.interpreter import carry, run
+from dsge.equations.calls import carry, raise_if_failed, run, sets_no_parameter
 from dsge.equations.program import Program
 from dsge.equations.root_finding import find_root, least_squares_step, loose_unknowns
 from dsge.errors import SolutionError
@@ -11,6 +11,7 @@ from dsge.errors import SolutionError
 # Dynare accepts a steady_state_model block whose residuals are below this, and files rely on it.
 _ACCEPTED_RESIDUAL = 1e-5
 _ACCEPTED_SHARE = 1e-10  # of an equation's terms, for models in large units
+_SOLVER_ERROR = 1e-6  # A user's solver can leave singular equations looking this regular.
 
 
 class StaticSystem:
@@ -22,14 +23,14 @@ class StaticSystem:
     def residuals(self, steady: np.ndarray) -> np.ndarray:
         program = self.program
         self.values[program.steady] = steady
-        run(program.steps, self.values, program.static_start, program.static_stop)
+        run(program, self.values, program.static_start, program.static_stop)
         return self.values[program.residuals]
 
     def jacobian(self, steady: np.ndarray) -> np.ndarray:
         program = self.program
         self.residuals(steady)
         tangents, moves = _seeds(program.static_stop, program.steady)
-        carry(program.steps, self.values, tangents, moves, program.static_start, len(moves))
+        carry(program, self.values, tangents, moves, program.static_start)
         return tangents[program.residuals]
 
 
@@ -42,7 +43,9 @@ def evaluate(program: Program, values: np.ndarray, fallback: np.ndarray | None =
     if program.numerical:
         _search(program, values, fallback)
         return
-    run(program.steps, values, 0, len(values))
+    run(program, values, 0, len(values))
+    if program.calls:
+        raise_if_failed(program, values)
     if not np.abs(values[program.residuals]).max() < _ACCEPTED_RESIDUAL:
         _verify(program, values)
 
@@ -66,15 +69,16 @@ def _verify(program: Program, values: np.ndarray) -> None:
     if not np.isfinite(residuals).all():
         diagnosis.raise_if_undefined(program, values)
     if wrong.any() and program.source.check_steady_state:
+        origin = program.source.steady_state_origin
         raise SolutionError(
-            f"{program.source.name}: the steady_state_model block does not solve the model.\n"
+            f"{program.source.name}: {origin} does not solve the model.\n"
             f"{diagnosis.list_residuals(program.source, residuals, wrong)}\n"
-            "Correct the block or the equation."
+            "Correct it or the equation."
         )
 
 
 def _search(program: Program, values: np.ndarray, fallback: np.ndarray | None) -> None:
-    run(program.steps, values, 0, program.static_start)
+    run(program, values, 0, program.static_start)
     guess, system = values[program.guess], StaticSystem(program, values)
     residuals = system.residuals(guess)
     steady, found = guess, not residuals.any()
@@ -84,7 +88,7 @@ def _search(program: Program, values: np.ndarray, fallback: np.ndarray | None) -
         starts = [guess] if fallback is None else [guess, fallback]
         steady, found = find_root(system, starts, _preference(program))
     values[program.steady] = steady
-    run(program.steps, values, program.static_start, len(values))
+    run(program, values, program.static_start, len(values))
     if found:
         if fallback is None:
             _refuse_runaway(program, system, steady)
@@ -92,7 +96,7 @@ def _search(program: Program, values: np.ndarray, fallback: np.ndarray | None) -
     # Rounded constants can leave a singular system with no exact root. Dynare accepts those.
     if np.abs(residuals).max() < _ACCEPTED_RESIDUAL or not program.source.check_steady_state:
         values[program.steady] = guess
-        run(program.steps, values, program.static_start, len(values))
+        run(program, values, program.static_start, len(values))
         return
     residuals = values[program.residuals]
     wrong = ~(np.abs(residuals) < 1e-3 * np.abs(np.nan_to_num(residuals)).max())
@@ -142,7 +146,10 @@ def differentiate(
     A numerical steady state moves by the implicit function theorem.
     """
     tangents, moves = _seeds(len(values), free)
-    carry(program.steps, values, tangents, moves, 0, len(values))
+    if program.delegated:
+        _follow_functions(program, values, tangents, moves)
+        return tangents, moves
+    carry(program, values, tangents, moves)
     if not program.numerical:
         return tangents, moves
     pushed, guessed = tangents[program.residuals], tangents[program.guess]
@@ -154,5 +161,24 @@ def differentiate(
         change = np.where(loose[:, None], guessed, 0.0)
         change[~loose] = least_squares_step(jacobian[:, ~loose], pushed + jacobian @ change)
         tangents[program.steady], moves[program.steady] = change, True
-        carry(program.steps, values, tangents, moves, program.static_start, len(values))
+        carry(program, values, tangents, moves, program.static_start)
     return tangents, moves
+
+
+def _follow_functions(
+    program: Program, values: np.ndarray, tangents: np.ndarray, moves: np.ndarray
+) -> None:
+    """Finite differences give what the static equations leave open, and those give the rest."""
+    jacobian = StaticSystem(program, values).jacobian(values[program.steady])
+    if wrong_equations(program, values).any() or not np.isfinite(jacobian).all():
+        carry(program, values, tangents, moves)
+        return
+    loose = loose_unknowns(jacobian, _preference(program), _SOLVER_ERROR)
+    held = None if loose.any() else sets_no_parameter(program, values)
+    carry(program, values, tangents, moves, held=held)
+    pushed = tangents[program.residuals]
+    if pushed.any() and np.isfinite(pushed).all() and not loose.all():
+        settled = program.steady[~loose]
+        tangents[settled] += least_squares_step(jacobian[:, ~loose], pushed)
+        moves[settled] = True
+        carry(program, values, tangents, moves, program.static_start)

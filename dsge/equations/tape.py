@@ -5,15 +5,18 @@ symbolic derivatives in the parameters would need, can grow without limit; a tap
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 import symengine
 
 from dsge.equations import interpreter as op
 from dsge.errors import ModelError
-from dsge.language.source import Expression, Place, split_symbol
+from dsge.language.source import RESULT, Expression, Place, split_symbol
 from dsge.language.syntax.functions import to_float
+from dsge.octave.external import External
 
 _PRIMITIVES = {
     "log": op.LOG,
@@ -29,10 +32,20 @@ _PRIMITIVES = {
 }
 
 
+class Call(NamedTuple):
+    """A function outside the tape, which fills the slots `outputs` from the slots `inputs`."""
+
+    function: External
+    inputs: np.ndarray
+    outputs: slice
+
+
 class Tape:
     """Steps under construction. A name stands for one slot, whatever its lead or lag."""
 
-    def __init__(self) -> None:
+    def __init__(self, functions: Mapping[str, External]) -> None:
+        self._functions = functions
+        self.calls: list[Call] = []
         self._steps: list[tuple[int, int, int, int]] = []
         self._values: list[float] = []
         self._repeated: dict[object, int] = {}
@@ -51,6 +64,12 @@ class Tape:
         """A new slot that the caller fills."""
         self._steps.append((op.INPUT, 0, 0, 0))
         self._values.append(value)
+        return len(self._steps) - 1
+
+    def copy(self, slot: int) -> int:
+        """A slot of its own with the same value."""
+        self._steps.append((op.ADD, slot, self.zero, 0))
+        self._values.append(math.nan)
         return len(self._steps) - 1
 
     def number(self, value: float) -> int:
@@ -112,6 +131,12 @@ class Tape:
         if kind in ("BooleanTrue", "BooleanFalse"):
             return self.one if kind == "BooleanTrue" else self.zero
         parts = expression.args
+        if kind in ("AppliedUndef", "FunctionSymbol"):
+            if expression.get_name() == RESULT:
+                return self._record(parts[0]) + int(parts[1])
+            return self._call(expression.get_name(), parts)
+        if kind in ("Derivative", "Subs"):
+            return self._slope(*(parts if kind == "Subs" else (expression, parts[1], parts[1])))
         if not parts:
             return self.number(to_float(expression))
         if kind == "Pow":
@@ -128,6 +153,23 @@ class Tape:
                 result = self.step(op.CHOOSE, condition, value, result)
             return result
         return self._derived(kind, slots[0])
+
+    def _call(self, name: str, arguments: Sequence[Expression]) -> int:
+        """The first of the slots, all in a row, that hold a function's results."""
+        key = (name, *map(self._record, arguments))
+        if key not in self._repeated:
+            function, first = self._functions[name], len(self)
+            for _ in range(function.outputs):
+                self.input()
+            self.calls.append(Call(function, np.array(key[1:], np.int64), slice(first, len(self))))
+            self._repeated[key] = first
+        return self._repeated[key]
+
+    def _slope(self, derivative: Expression, symbol: Expression, point: Expression) -> int:
+        """symengine writes a function's slope with a `symbol` in place of one argument."""
+        call = derivative.args[0]
+        arguments = [point if each == symbol else each for each in call.args]
+        return self._call(f"{call.get_name()}'", arguments) + call.args.index(symbol)
 
     def _power(self, base: Expression, exponent: Expression) -> int:
         if type(base).__name__ == "Exp1":

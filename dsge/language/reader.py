@@ -7,24 +7,27 @@ from pathlib import Path
 
 from dsge.errors import ModelError, check
 from dsge.language.blocks.model import ModelBlock
-from dsge.language.blocks.steady_state import SteadyStateBlock, refuse_steady_state_file
+from dsge.language.blocks.steady_state import SteadyStateBlock
 from dsge.language.blocks.trends import detrended
 from dsge.language.calibration import Calibration
 from dsge.language.commands import ESTIMATING, estimation_commands, plain_command
 from dsge.language.declarations import Declarations
+from dsge.language.externals import Externals
 from dsge.language.macros import Expanded, expand
 from dsge.language.notices import several_commands, summarize
 from dsge.language.script import Script
 from dsge.language.source import Assignment, ModelFile, names_in_equations
 from dsge.language.study import Study
 from dsge.language.syntax.functions import number
-from dsge.language.syntax.keywords import DECLARATIONS, REFUSED
+from dsge.language.syntax.keywords import COMPUTING, DECLARATIONS, REFUSED
 from dsge.language.syntax.statements import Scanner, Statement
 from dsge.language.syntax.text import Span, read_text
 from dsge.language.workspace import Workspace
 from dsge.octave import Octave
+from dsge.octave.steady_state import PythonFunction
 
-_STRUCTURE = ("model", "model_options", "steady_state_model")
+_STRUCTURE = ("model", "model_options", "steady_state_model", "external_function")
+_NEED_STEADY_STATE = ("steady", "check", *COMPUTING)
 
 
 def read_model_file(
@@ -33,6 +36,7 @@ def read_model_file(
     defines: Mapping[str, object] | None = None,
     command: int | None = None,
     octave: bool = False,
+    steady_state: PythonFunction | None = None,
 ) -> ModelFile:
     """Read a file in Dynare's language. `defines` sets macro variables, like Dynare's -D.
 
@@ -42,7 +46,7 @@ def read_model_file(
     """
     path = Path(path)
     expanded = expand(read_text(path), str(path), path.parent, defines or {})
-    return _read(expanded, path.stem, path, command, octave)
+    return _read(expanded, path.stem, path, command, octave, steady_state)
 
 
 def parse_model_text(
@@ -52,13 +56,21 @@ def parse_model_text(
     defines: Mapping[str, object] | None = None,
     command: int | None = None,
     octave: bool = False,
+    steady_state: PythonFunction | None = None,
 ) -> ModelFile:
     """Read a model from a string. `@#include` looks in the current folder."""
-    return _read(expand(text, name, Path(), defines or {}), name, None, command, octave)
+    return _read(
+        expand(text, name, Path(), defines or {}), name, None, command, octave, steady_state
+    )
 
 
 def _read(
-    expanded: Expanded, name: str, path: Path | None, command: int | None, octave: bool
+    expanded: Expanded,
+    name: str,
+    path: Path | None,
+    command: int | None,
+    octave: bool,
+    steady_state: PythonFunction | None,
 ) -> ModelFile:
     source, notices, included = expanded
     folder = path.parent if path else Path()
@@ -66,13 +78,15 @@ def _read(
         raise ModelError(f"octave must be True or False, not {octave!r}.")
     declared = Declarations()
     statements = _declare(source, declared)
-    model, steady = ModelBlock(declared), SteadyStateBlock(declared)
+    session = Octave(folder) if octave else None
+    externals = Externals(declared, name, folder, session)
+    model, steady = ModelBlock(declared, externals), SteadyStateBlock(declared, externals)
     structure = [statement for statement in statements if statement.keyword in _STRUCTURE]
     has_steady_block = any(block.keyword == "steady_state_model" for block in structure)
-    if path:
-        refuse_steady_state_file(path, has_steady_block)
+    externals.find_steady_state(path, steady_state, has_block=has_steady_block)
+    readers = {"external_function": externals.declare, "steady_state_model": steady.read}
     for block in structure:
-        (steady if block.keyword == "steady_state_model" else model).read(block)
+        readers.get(block.keyword, model.read)(block)
     start = next((block.span for block in structure if block.keyword == "model"), None)
     if start is None and path and path.suffix.lower() == ".toml":
         raise source.error("This is a study, not a model. Name the .mod file in its [model] table.")
@@ -82,7 +96,7 @@ def _read(
         )
     equations = detrended(model.equations(start), model)
 
-    workspace = Workspace(declared, notices, Octave(folder) if octave else None)
+    workspace = Workspace(declared, notices, session)
     steady_parameters = steady.assigned.intersection(declared.names("parameters"))
     commands = estimation_commands(statements)
     chosen = _chosen(statements, command, name)
@@ -91,9 +105,15 @@ def _read(
     for statement in statements:
         if statement.keyword in _STRUCTURE:
             continue
+        if statement.keyword in _NEED_STEADY_STATE and not script.command:
+            steady_parameters |= externals.settle(workspace, study.estimated({}))
         if not study.read(statement, is_conditional=bool(script.matlab.open_blocks)):
             script.run(statement)
 
+    if not script.command:
+        steady_parameters |= externals.settle(workspace, study.estimated({}))
+    steady.read_function(start.place)
+    externals.find_matching_file(commands[(command or 1) - 1] if commands else None)
     calibration = Calibration(workspace, script, steady_parameters)
     calibration.require((names_in_equations(equations) - steady.assigned) | steady.inputs)
     estimated = study.estimated(calibration.starting_values())
@@ -108,7 +128,9 @@ def _read(
     moved_on = (command or 1) > 1 or script.changed_since_computing
     return ModelFile(
         name=name,
-        text=source.text + (f"\n// At command {command}\n" if moved_on else ""),
+        text=source.text
+        + (f"\n// At command {command}\n" if moved_on else "")
+        + externals.fingerprint(),
         variables=declared.names("var"),
         shocks=declared.names("varexo"),
         parameters=declared.names("parameters", "varexo_det"),
@@ -118,7 +140,7 @@ def _read(
         ),
         equations=equations,
         auxiliary=tuple(model.auxiliary),
-        steady_state=tuple(steady.assignments) if has_steady_block else None,
+        steady_state=tuple(steady.assignments) if has_steady_block or steady.assignments else None,
         initial_values=calibration.initial_values,
         shock_moments=tuple(calibration.moments),
         linear=linear,
@@ -133,10 +155,14 @@ def _read(
         simulation=simulation,
         observation_trends=calibration.following(study.trends.values()),
         folder=folder.absolute(),
-        files=tuple(dict.fromkeys(included)),
+        files=tuple(dict.fromkeys([*included, *externals.files()])),
+        functions=externals.functions,
+        steady_state_origin=externals.origin,
+        matching_file=externals.matching_file,
         notices=(
             *several_commands(commands, command),
             *summarize(workspace, script, (simulation, estimation), linear=linear),
+            *externals.notices,
         ),
         study_refusal=study.refusal,
         **asdict(workspace.settings),

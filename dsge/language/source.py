@@ -7,8 +7,13 @@ from typing import Any, TypeAlias
 
 import symengine
 
+from dsge.octave.external import External
+from dsge.octave.project import MatchingFile
+
 Expression: TypeAlias = Any  # a symengine expression; the library has no type information
 OptionValue: TypeAlias = "bool | int | float | str | tuple[OptionValue, ...]"
+# A function's results are assigned as `CALL = f(...)`, and then `name = RESULT(CALL, position)`.
+CALL, RESULT = "the call", "the result"
 
 
 def timed(name: str, shift: int = 0) -> Expression:
@@ -144,6 +149,9 @@ class ModelFile:
     cannot be used as Dynare would use them. The matched responses are then left empty, and the
     model itself is still good.
 
+    `functions` gives the meaning of the function symbols in formulas. A function that gives the
+    whole steady state stands here as a steady_state_model block that calls it.
+
     `files` were read for this one, as includes or as data. `text` reflects their content.
     """
 
@@ -176,3 +184,6 @@ class ModelFile:
     observation_trends: tuple[Assignment, ...] = ()  # the slope for each variable, in parameters
     folder: Path = Path()
     files: tuple[Path, ...] = ()
+    functions: Mapping[str, External] = field(default_factory=dict)
+    steady_state_origin: str = "steady_state_model"
+    matching_file: MatchingFile | None = None

@@ -9,10 +9,9 @@ from dsge.language.source import Assignment, EstimatedParameter, Expression, tim
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
 from dsge.language.workspace import DynareScope, UnknownValueError, Workspace
+from dsge.octave import HOW_TO_ALLOW
 
 _CHANGES_MATCHING = {
-    "irf_matching_file": "transforms the model's responses in MATLAB, which is not run. Define "
-    "the transformed responses as variables of the model",
     "relative_irf": "rescales the responses, which is not supported. Give the responses to "
     "one-standard-deviation shocks",
 }
@@ -82,6 +81,11 @@ class Study:
         self._is_complete, place = True, command.span.place
         for option in sorted(command.options.keys() & _CHANGES_MATCHING.keys()):
             self._refusals[option] = f"{place}: {option} {_CHANGES_MATCHING[option]}."
+        if "irf_matching_file" in command.options and not self._workspace.octave:
+            self._refusals["irf_matching_file"] = (
+                f"{place}: the irf_matching_file {command.options['irf_matching_file'].excerpt} "
+                f"transforms the model's responses in MATLAB, and is not run. {HOW_TO_ALLOW}"
+            )
         if held := sorted(self._estimated_before - self._estimated.entries.keys()):
             self._workspace.notices.append(
                 f"{place}: an earlier command estimates {', '.join(held)}, and Dynare would keep "

@@ -14,7 +14,7 @@ from dsge.octave.process import OctaveError, Process
 from dsge.octave.values import pack, unpack
 
 HOW_TO_ALLOW = "To let Octave run it, pass --octave (in Python, octave=True)."
-_SECONDS, _MOST_SECONDS = 300.0, 1e6
+_SECONDS, _MOST_SECONDS = 120.0, 1e6
 _DYNARE_PLACES = (
     "usr/lib/dynare/matlab",
     "usr/local/lib/dynare/matlab",

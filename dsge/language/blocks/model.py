@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dsge.language.declarations import Declarations
+from dsge.language.externals import Externals
 from dsge.language.source import Assignment, Equation, Expression, split_symbol, steady, timed
 from dsge.language.syntax.expressions import Scope, Sizes
 from dsge.language.syntax.functions import FUNCTIONS
@@ -17,8 +18,8 @@ MAX_OPERATIONS = 2_000_000
 class ModelBlock(Scope):
     """Collects the equations of a file's model blocks."""
 
-    def __init__(self, declared: Declarations) -> None:
-        self.declared = declared
+    def __init__(self, declared: Declarations, externals: Externals) -> None:
+        self.declared, self._externals = declared, externals
         self.auxiliary: list[Assignment] = []
         self._locals: dict[str, Expression] = {}
         self._sizes = Sizes()
@@ -86,6 +87,8 @@ class ModelBlock(Scope):
 
     def call(self, name: Span, arguments: list[Expression]) -> Expression:
         operator = name.text.lower()
+        if self._externals.is_declared(name.text):
+            return self._externals.call(name, arguments)
         if operator not in ("steady_state", "diff"):
             return super().call(name, arguments)
         if len(arguments) != 1:

@@ -5,9 +5,14 @@ function irfmatch_start(folder, dynare)
     pkg('load', 'statistics');
   end
   if ~isempty(dynare)
-    parts = {'', 'optimization', 'distributions', 'lmmcp', 'utilities/general', '../mex/octave'};
+    parts = {'', 'accessors', 'optimization', 'distributions', 'lmmcp', 'utilities/general', ...
+             '../mex/octave'};
     parts = strcat([dynare, '/'], parts);
     addpath(parts{cellfun(@isfolder, parts)}, '-end');
   end
+  irfmatch_solvers('fsolve', @fsolve);
+  irfmatch_solvers('fzero', @fzero);
+  addpath(fullfile(fileparts(mfilename('fullpath')), 'solvers'));
   cd(folder);
+  setappdata(0, 'irfmatch_path', strsplit(path(), pathsep()));
 end

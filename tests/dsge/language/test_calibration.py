@@ -96,7 +96,7 @@ def test_any_sequence_of_assignments_ends_where_matlab_would(steps):
         ("stoch_simull(order=1);", "Did you mean 'stoch_simul'?"),
         ("steady_state_model; y = 0; rho = rho/2; end;", "changes each time"),
         ("steady_state_model; y = 0; rho = 0.1; end;\nsteady;\nscale = rho;", "Move it into"),
-        ("steady_state_model; [y, rho] = solve(1); end;", "calls a MATLAB function"),
+        ("steady_state_model; [y, rho] = solve(1); end;", "pass --octave"),
     ],
 )
 def test_what_could_change_the_answer_is_refused(statements, message):

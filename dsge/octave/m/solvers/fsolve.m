@@ -1,0 +1,25 @@
+function varargout = fsolve(f, start, options, varargin)
+  % Octave's fsolve, which also passes on further arguments, as MATLAB's does.
+  original = irfmatch_solvers('fsolve');
+  if nargin == 1
+    varargout = {original(f)};
+    return
+  end
+  if nargin < 3 || isempty(options)
+    options = struct();
+  end
+  if nargin > 3
+    f = @(x) feval(f, x, varargin{:});
+  end
+  [x, residuals, flag, output, jacobian] = original(f, start, options);
+  % Finite differences need more digits than the user's tolerance gives.
+  for step = 1:6 * (flag > 0 && irfmatch_solvers('precise') && issquare(jacobian))
+    trial = x - reshape(jacobian \ residuals(:), size(x));
+    smaller = feval(f, trial);
+    if ~(isreal(smaller) && norm(smaller(:)) < norm(residuals(:)))
+      break
+    end
+    [x, residuals] = deal(trial, smaller);
+  end
+  varargout = {x, residuals, flag, output, jacobian};
+end
