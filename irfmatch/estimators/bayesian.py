@@ -85,7 +85,13 @@ def match_posterior(
     normal = partial(_log_likelihood, problem.portable(), _normalising_constant(problem))
     likelihood = Constrained(normal, problem.constraints)
     settings = describe_match(problem) | {"estimator": "bayesian"}
-    chains = run_chains(likelihood, *beliefs, settings, sampling, resources)
+    depends_on = {
+        "model": model,
+        "choices": replace(choices, horizons=None),  # They may be an iterator; `settings` has them.
+        "weights": problem.weighting.factor,
+        "target": {"report": target.report, "unit_effect": target.unit_effect},
+    }
+    chains = run_chains(likelihood, *beliefs, settings, sampling, resources, depends_on)
     responses = problem.predictor.frame(chains.mode.to_numpy())
     warnings = [*model.notices, *target.warnings, *problem.warnings]
     warnings += mismatches(problem.cells, responses, guesses(problem))
@@ -99,6 +105,8 @@ def match_posterior(
             "This likelihood treats the responses as independent, which they are not. Its credible "
             "intervals are usually much shorter than confidence intervals of the same level."
         )
+    if not sampling.draws and sampling.level != Sampling.level:
+        warnings.append("level has no effect: with no draws there are no intervals.")
     comparison = side_by_side(target, {"model": responses}, context)
     return posterior_of(chains, context, warnings, comparison=comparison)
 

@@ -94,7 +94,7 @@ def likelihood_chains(
         **sample.settings(),
         **region.settings(),
     }
-    chains = run_chains(likelihood, *beliefs, settings, sampling, resources)
+    chains = run_chains(likelihood, *beliefs, settings, sampling, resources, {"model": model})
     doubts = _misfits(model.with_parameters(chains.mode.to_dict()), sample)
     return chains, [*model.notices, *sample.notes, *doubts]
 

@@ -17,6 +17,7 @@ from irfmatch.estimators.indirect import SIMULATIONS
 from irfmatch.estimators.mismatches import guesses, mismatches
 from irfmatch.estimators.point import STARTS, Estimator, PointEstimate, estimate
 from irfmatch.estimators.records import Context, FitRecord
+from irfmatch.estimators.unused import unused_arguments
 from irfmatch.intervals.method import REFITS, Intervals, Request
 from irfmatch.intervals.registry import check_method, choose_method, find_intervals
 from irfmatch.problem.constraints import DETERMINACY
@@ -136,6 +137,7 @@ def fit_problem(
     estimated = dict(zip(problem.box.names, best.point.tolist(), strict=True))
     warnings = (
         *context.warnings,
+        *unused_arguments(problem, how, [method], inference.refits, inference.level),
         *model.notices,
         *cells.target.warnings,
         *problem.warnings,

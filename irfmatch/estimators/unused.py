@@ -3,18 +3,20 @@
 from collections.abc import Collection
 
 from irfmatch.estimators.point import Estimator
-from irfmatch.intervals.method import REFITS
+from irfmatch.intervals.method import REFITS, Request
 from irfmatch.intervals.registry import METHODS
 from irfmatch.problem.problem import Problem
 
 
 def unused_arguments(
-    problem: Problem, how: Estimator, methods: Collection[str], refits: int
+    problem: Problem, how: Estimator, methods: Collection[str], refits: int, level: float
 ) -> list[str]:
     """A warning for each. An argument at its default was not asked for, and gets none."""
     notes, draws = [], problem.cells.target.draws
     if not how.is_indirect and how.simulations != Estimator.simulations:
         notes.append("simulations has no effect: it is for the indirect estimator.")
+    if level != Request.level and problem.cells.std_errors is None:
+        notes.append("level has no effect: without the target's errors there are no intervals.")
     if refits == REFITS:
         return notes
     if not any(METHODS[name].resamples and name != "robust" for name in methods):

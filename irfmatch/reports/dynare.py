@@ -1,5 +1,7 @@
 """Targets in the form that Dynare 6 reads."""
 
+import warnings
+
 from dsge.language import format_matched_irfs
 from var import Responses, VarError
 
@@ -7,7 +9,8 @@ from var import Responses, VarError
 def to_matched_irfs(target: Responses) -> str:
     """A matched_irfs block, weighted by inverse variances if the target has standard errors.
 
-    Responses that are fixed by assumption are left out. Dynare calls the impact period 1.
+    Responses that are fixed by assumption are left out. Dynare calls the impact period 1. The block
+    cannot hold a unit effect or a report's formulas: a warning, and a comment above it, say so.
     """
     if not isinstance(target, Responses):
         raise VarError(
@@ -18,4 +21,25 @@ def to_matched_irfs(target: Responses) -> str:
     if "std_error" in table:
         table = table[table["std_error"] != 0]
         table = table.assign(weight=table["std_error"] ** -2)
-    return format_matched_irfs(table)
+    block, notes = format_matched_irfs(table), _what_is_lost(target)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return "".join(f"// {note}\n" for note in notes) + block
+
+
+def _what_is_lost(target: Responses) -> list[str]:
+    """Only the block's own names are quoted. They are known to be safe in a model's file."""
+    notes = []
+    if scaled := [shock for shock in target.shocks if shock in target.unit_effect]:
+        notes.append(
+            f"The responses to {', '.join(scaled)} have a unit effect, but matched_irfs takes them "
+            "for responses to one standard deviation, which gives wrong estimates. Estimate the "
+            "VAR without unit_effect, or pass this target to match()."
+        )
+    formulas = target.report.formulas if target.report else {}
+    if made := [name for name in target.variables if formulas.get(name, name).strip() != name]:
+        notes.append(
+            f"matched_irfs has no place for the formulas of {', '.join(made)}. The model needs "
+            "variables of these names that are defined in the same way."
+        )
+    return notes

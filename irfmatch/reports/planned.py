@@ -26,7 +26,7 @@ class _Outputs(NamedTuple):
 
 _ESTIMATES = "report.html estimates.tex"
 _ANALYSES = "smoothed smoothed_shocks contributions forecast variance_shares cumulated_shares"
-_OF_VAR = "forecast_error_shares spectral_shares history lags roots residual_tests"
+_OF_VAR = "shocks forecast_error_shares spectral_shares history lags roots residual_tests"
 _OUTPUTS = {
     "fit": _Outputs("estimates responses covariance draws", "responses_*", _ESTIMATES),
     "posterior": _Outputs("estimates responses draws", "posterior chains responses_*", _ESTIMATES),
@@ -35,7 +35,7 @@ _OUTPUTS = {
         f"posterior chains smoothed_forecasts {_ANALYSES}",
         _ESTIMATES,
     ),
-    "var": _Outputs(f"responses shocks {_OF_VAR}", f"responses_* bands_* {_OF_VAR}", ""),
+    "var": _Outputs(f"responses {_OF_VAR}", f"responses_* bands_* {_OF_VAR}", ""),
     "var accuracy": _Outputs("accuracy overview failures", "responses_* coverage_*"),
     "estimator accuracy": _Outputs("accuracy overview failures estimates", "accuracy"),
 }

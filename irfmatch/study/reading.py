@@ -48,11 +48,6 @@ def read_tables(path: Path) -> dict[str, Any]:
         raise StudyError(f"{path} has a number with too many digits. Shorten it.") from None
     if not tables:
         raise StudyError(f"{path} is empty. `irfmatch new DIR` writes a study to start from.")
-    if isinstance(tables.get("format"), int) and tables["format"] != FORMAT:
-        raise StudyError(
-            f"{path} has format {tables['format']}, and this version reads format {FORMAT}. "
-            "Upgrade irfmatch."
-        )
     return tables
 
 
@@ -85,6 +80,11 @@ def merge(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 
 def validate(tables: Mapping[str, Any], source: str) -> StudyFile:
+    if isinstance(tables.get("format"), int) and tables["format"] != FORMAT:
+        raise StudyError(
+            f"{source} has format {tables['format']}, and this version reads format {FORMAT}. "
+            "Upgrade irfmatch."
+        )
     try:
         return StudyFile.model_validate(tables)
     except ValidationError as error:

@@ -55,6 +55,7 @@ def _process_plan(keys: Keys) -> ProcessPlan:
     linked = {
         "observables": keys.take("model", "observables"),
         "shocks": keys.take("match", "shocks"),
+        "data_flags": tuple(flag for key, flag in keys.study.flags.items() if key == "data.file"),
     }
     return keys.fill(ProcessPlan, "montecarlo", **linked)
 

@@ -31,6 +31,7 @@ _REMEDIES = {
 def context_of(keys: Keys, kind: str, *others: str) -> Context:
     """Call this last. `others` are the tables that only another command could use."""
     study, title = keys.study, keys.take("title") or keys.study.name
+    idle = list(_idle(keys))
     shown = _SHOWN.get(kind, [("figures",), ("published",)])
     for key in (*shown, *zip((*_ALWAYS_USED, *others))):
         keys.take(*key)
@@ -42,7 +43,7 @@ def context_of(keys: Keys, kind: str, *others: str) -> Context:
         command=study.command,
         input_hashes=study.input_hashes(),
         published=published_estimates(study) if keys.taken("published") else None,
-        warnings=(*_unused(keys, kind), *_idle(keys), *keys.notes, *of_data),
+        warnings=(*_unused(keys, kind), *idle, *keys.notes, *of_data),
         labels=_by_name(keys, "labels"),
         units=_by_name(keys, "units"),
         period=keys.settings.figures.period,

@@ -9,7 +9,7 @@ Idle = tuple[str, list[str]]  # a reason, and dotted keys
 
 def idle_keys(keys: Keys) -> Iterator[Idle]:
     """Call this when the plan is made. What only the run can tell, the run reports."""
-    settings, match = keys.settings, keys.settings.match
+    settings = keys.settings
     simulated = keys.taken("montecarlo", "draws")
     draws = [
         keys.take(name, "draws") for name in ("target", "montecarlo") if keys.taken(name, "draws")
@@ -21,10 +21,23 @@ def idle_keys(keys: Keys) -> Iterator[Idle]:
         level = [] if simulated else ["target.level"]
         resampling = ["target.bootstrap", "target.block_length", "target.band"]
         yield "there are no draws", [*resampling, *level]
-    quick = match.interval in ("sandwich", "hessian") and match.estimator == "direct"
-    if keys.taken("match", "interval") and quick and match.starts == 1 and not draws:
-        yield "nothing in this run is random", ["seed"] if settings.seed else []
-    if settings.data is not None and not settings.data.fred:
-        yield "data.fred names no series", ["data.fred_folder"]
+    if settings.seed and not simulated and not any(draws) and _draws_nothing_else(keys):
+        yield "nothing in this run is random", ["seed"]
     if settings.likelihood is not None and settings.model is not None:
         yield "model.set fixes it", [f"likelihood.priors.{name}" for name in settings.model.set]
+        if not any("flexible" in text for text in settings.likelihood.report.values()):
+            yield "no formula of likelihood.report has flexible()", ["likelihood.flexible"]
+
+
+def _draws_nothing_else(keys: Keys) -> bool:
+    settings, match = keys.settings, keys.settings.match
+    if settings.var is not None and settings.var.identification.get("scheme") == "signs":
+        return False
+    if not keys.taken("match", "starts") or match.starts > 1 or match.estimator == "indirect":
+        return False
+    if match.estimator == "bayesian":
+        return not match.chain_draws
+    # A model's file may give its target a covariance too.
+    bare = settings.target.file or settings.var is not None
+    unsampled = match.interval == "auto" and bool(bare) and not settings.target.covariance
+    return unsampled or match.interval in ("sandwich", "hessian")

@@ -135,7 +135,8 @@ class EstimatorAccuracyPlan:
         derived = replace(problem.derived, model=model)(theta)
         process = self.process.build(svar, model)
         process.warnings += context.warnings
-        process.warnings += tuple(unused_arguments(problem, how, methods, self.replication.refits))
+        refits, level = self.replication.refits, self.replication.level
+        process.warnings += tuple(unused_arguments(problem, how, methods, refits, level))
         process.warnings += tuple(
             f"The true {name}, {value:g}, lies outside its bounds, so no interval can cover it."
             for name, value, low, high in zip(box.names, theta, box.lower, box.upper, strict=True)
@@ -149,7 +150,7 @@ class EstimatorAccuracyPlan:
             process,
             partial(self.replication, svar),
             dict(zip(problem.names, [*theta, *derived], strict=True)),
-            level=self.replication.level,
+            level=level,
             settings=Identity(plan={"study": self}, format1=self.format1),  # type: ignore[arg-type]
             **self.grid.options(svar, resources),
         )

@@ -1,7 +1,7 @@
 """What generates the samples of a study's Monte Carlo."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from dsge import Model
@@ -10,6 +10,7 @@ from irfmatch.estimators.records import Context
 from irfmatch.resources import Resources
 from irfmatch.study.plans.matching import MatchPlan
 from montecarlo import ModelPlusVarProcess, ModelProcess, Process, VarProcess
+from montecarlo.identity import INCIDENTAL
 from montecarlo.processes.fitted_var import DAMPED_ROOT, model_suffices, shared_shocks
 from var import SVAR
 
@@ -37,6 +38,7 @@ class ProcessPlan:
     shocks: Sequence[str] | Mapping[str, str] | None = None
     burn_in: int = 0
     damped_root: float = 0.0
+    data_flags: tuple[str, ...] = field(default=(), metadata=INCIDENTAL)
 
     def build(self, svar: SVAR, model: Model | None) -> Process:
         if self.process == "var" or model is None:
@@ -47,6 +49,11 @@ class ProcessPlan:
             process.warnings += (
                 "montecarlo.damped_root (--damped-root) has no effect: no explosive VAR has a part "
                 "in the samples.",
+            )
+        if self.data_flags and not isinstance(process, ModelPlusVarProcess):
+            process.warnings += (
+                f"The model alone generates the samples, so the figures in {self.data_flags[0]} "
+                "count only if the truth is estimated. Their number is the samples' usual length.",
             )
         process.warnings += model.notices
         return process
