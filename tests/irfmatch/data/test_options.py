@@ -66,10 +66,10 @@ def test_a_senseless_option_is_an_error(saved, options):
         read_data(saved(TEXT), **options)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_warnings_reach_the_result_and_its_report(tmp_path):
     changes = {"data": {"sheet": "A"}, "target": {"draws": 20}, "match": {"interval": "sandwich"}}
-    fit = load_study("nk").with_changes(changes).run(jobs=1)
+    with pytest.warns(UserWarning, match="sheet"):
+        fit = load_study("nk").with_changes(changes).run(jobs=1)
     (warning,) = (text for text in fit.warnings if text.startswith("sheet = "))
-    assert "on data/us_quarterly.csv:" in warning.replace("\\", "/")
+    assert "on data/nk_simulated.csv:" in warning.replace("\\", "/")
     assert "(--sheet A) has no effect" in (fit.save(tmp_path) / "report.html").read_text("utf-8")
