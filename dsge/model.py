@@ -19,7 +19,7 @@ from dsge.equations.calls import run
 from dsge.equations.covariance import moment_name
 from dsge.equations.diagnosis import raise_if_undefined
 from dsge.equations.program import Program, compile_model
-from dsge.equations.steady_state import evaluate
+from dsge.equations.steady_state import evaluate, uniqueness_warnings
 from dsge.errors import ModelError, check
 from dsge.language.source import Command, ModelFile, names_in
 from dsge.solver.first_order import arbitrary_rule, model_roots, solve
@@ -97,7 +97,10 @@ class Model:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        """What was skipped or assumed in reading the file."""
+        """What was skipped or assumed in reading the file, or in choosing a steady state."""
+        if self._program.numerical and not self.source.linear:
+            with suppress(ModelError):
+                return self.source.notices + uniqueness_warnings(self._program, self._values)
         return self.source.notices
 
     @property

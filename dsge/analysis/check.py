@@ -10,7 +10,7 @@ import pandas as pd
 from dsge.analysis.moments import UNIT_ROOT
 from dsge.equations.diagnosis import needed_names
 from dsge.equations.program import Program
-from dsge.equations.steady_state import evaluate, wrong_equations
+from dsge.equations.steady_state import evaluate, uniqueness_warnings, wrong_equations
 from dsge.errors import ModelError
 from dsge.language.source import names_in
 from dsge.solver.first_order import coefficients, model_roots, solve
@@ -133,4 +133,4 @@ def solution_warnings(program: Program, values: np.ndarray, roots: np.ndarray) -
         )
     if wrong_equations(program, values).any():
         warnings.append("The steady state does not solve the model, and nocheck lets that pass.")
-    return tuple(warnings)
+    return (*warnings, *uniqueness_warnings(program, values))

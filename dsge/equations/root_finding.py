@@ -1,7 +1,7 @@
 """Solve the static equations from a rough start, even where their Jacobian is singular."""
 
-from collections.abc import Iterator, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from scipy.linalg import lapack
@@ -11,6 +11,8 @@ from dsge.equations.scaling import equilibrate
 _RANK_TOLERANCE = 1e-12
 _SHORTEST_STEP = 1e-6
 
+Preference: TypeAlias = Callable[[], np.ndarray]  # an order of the unknowns, seldom needed
+
 
 class System(Protocol):
     def residuals(self, point: np.ndarray, /) -> np.ndarray: ...
@@ -19,7 +21,7 @@ class System(Protocol):
 
 
 def find_root(
-    system: System, starts: Sequence[np.ndarray], preference: np.ndarray
+    system: System, starts: Sequence[np.ndarray], preference: Preference
 ) -> tuple[np.ndarray, bool]:
     """A root and True, or the best point reached and False.
 
@@ -122,7 +124,7 @@ def _newton(
 
 
 def _anchored(
-    system: System, root: np.ndarray, guess: np.ndarray, preference: np.ndarray
+    system: System, root: np.ndarray, guess: np.ndarray, preference: Preference
 ) -> np.ndarray:
     jacobian = system.jacobian(root)
     if not np.isfinite(jacobian).all():
@@ -156,17 +158,17 @@ def least_squares_step(jacobian: np.ndarray, gaps: np.ndarray) -> np.ndarray:
 
 
 def loose_unknowns(
-    jacobian: np.ndarray, preference: np.ndarray, tolerance: float = _RANK_TOLERANCE
+    jacobian: np.ndarray, preference: Preference, tolerance: float = _RANK_TOLERANCE
 ) -> np.ndarray:
     """A mask of as many unknowns as the equations leave undetermined, which fix the others."""
     rows, columns = _scales(jacobian)
     matrix = rows[:, None] * jacobian * columns
-    loose = np.zeros(len(preference), dtype=bool)
+    loose = np.zeros(matrix.shape[1], dtype=bool)
     if _regular_factors(matrix, tolerance):
         return loose
     _, sizes, directions = np.linalg.svd(matrix)
     null = directions[sizes <= tolerance * sizes[0]].T
-    for index in preference:
+    for index in preference():
         length = np.linalg.norm(null[index])
         if length > 1e-4:
             loose[index] = True

@@ -1,8 +1,11 @@
 """Evaluate a program at given parameters: find or verify the steady state, then go on from it."""
 
+from functools import partial
+
 import numpy as np
 
 from dsge.equations import diagnosis
+from dsge.equations.anchors import dynare_anchors
 from dsge.equations.calls import carry, raise_if_failed, run, sets_no_parameter
 from dsge.equations.program import Program
 from dsge.equations.root_finding import find_root, least_squares_step, loose_unknowns
@@ -86,7 +89,7 @@ def _search(program: Program, values: np.ndarray, fallback: np.ndarray | None) -
         if not np.isfinite(residuals).all():
             diagnosis.raise_if_undefined(program, values)
         starts = [guess] if fallback is None else [guess, fallback]
-        steady, found = find_root(system, starts, _preference(program))
+        steady, found = find_root(system, starts, partial(_preference, program, values))
     values[program.steady] = steady
     run(program, values, program.static_start, len(values))
     if found:
@@ -125,10 +128,36 @@ def _refuse_runaway(program: Program, system: StaticSystem, steady: np.ndarray) 
         )
 
 
-def _preference(program: Program) -> np.ndarray:
-    """Under a unit root some unknowns keep their initial values: state variables if possible."""
+def uniqueness_warnings(program: Program, values: np.ndarray) -> tuple[str, ...]:
+    """Say so if a search has found one of a continuum of steady states."""
+    if not program.numerical:
+        return ()
+    jacobian = StaticSystem(program, values.copy()).jacobian(values[program.steady])
+    if not np.isfinite(jacobian).all():
+        return ()
+    loose = loose_unknowns(jacobian, partial(_preference, program, values))
+    if not loose.any():
+        return ()
+    steady, guess = values[program.steady], values[program.guess]
+    choices = [
+        f"{program.unknowns[at]} = {steady[at]:.6g}"
+        + " (its initial value)" * bool(np.isclose(steady[at], guess[at]))
+        for at in np.flatnonzero(loose)
+    ]
+    return (
+        f"The steady state is not unique. It is the one with {', '.join(choices)}. To choose "
+        "another, use initval, a [static] equation or steady_state_model.",
+    )
+
+
+def _preference(program: Program, values: np.ndarray) -> np.ndarray:
+    """Which unknowns should keep their initial values: Dynare's, and otherwise state variables."""
     is_state = np.isin(program.layout.positions(program.unknowns), program.layout.states)
-    return np.argsort(~is_state, kind="stable")
+    order = np.argsort(~is_state, kind="stable")
+    if program.source.linear or not program.numerical:
+        return order
+    system, guess = StaticSystem(program, values.copy()), values[program.guess]
+    return np.r_[dynare_anchors(system.jacobian(guess), system.residuals(guess)), order]
 
 
 def _seeds(size: int, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -157,7 +186,7 @@ def differentiate(
         jacobian = StaticSystem(program, values).jacobian(values[program.steady])
         if not np.isfinite(jacobian).all():
             raise diagnosis.undefined_coefficient(program, values)
-        loose = loose_unknowns(jacobian, _preference(program))
+        loose = loose_unknowns(jacobian, partial(_preference, program, values))
         change = np.where(loose[:, None], guessed, 0.0)
         change[~loose] = least_squares_step(jacobian[:, ~loose], pushed + jacobian @ change)
         tangents[program.steady], moves[program.steady] = change, True
@@ -173,7 +202,7 @@ def _follow_functions(
     if wrong_equations(program, values).any() or not np.isfinite(jacobian).all():
         carry(program, values, tangents, moves)
         return
-    loose = loose_unknowns(jacobian, _preference(program), _SOLVER_ERROR)
+    loose = loose_unknowns(jacobian, partial(_preference, program, values), _SOLVER_ERROR)
     held = None if loose.any() else sets_no_parameter(program, values)
     carry(program, values, tangents, moves, held=held)
     pushed = tangents[program.residuals]

@@ -30,7 +30,7 @@ def irf_command(name: str, horizon: int, **changes: Any) -> None:
     with common.announcing_compilation():
         model = common.open_model(name, **changes)
         responses = model.responses(horizon)
-    for warning in (*model.notices, *model.solve().warnings):
+    for warning in dict.fromkeys([*model.notices, *model.solve().warnings]):
         common.note(f"Note: {warning}")
     if not responses.any(axis=None):
         common.note("Warning: every response is zero. Give a shock a stderr in the shocks block.")

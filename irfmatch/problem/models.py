@@ -61,6 +61,11 @@ def require_simulation(model: Matchable, purpose: str) -> Any:
     """The model, if it has a state space from which to draw samples."""
     if not hasattr(model, "state_space_function"):
         raise EstimationError(f"{purpose} needs samples, and {model.name} cannot be simulated.")
+    if file := getattr(getattr(model, "source", None), "matching_file", None):
+        raise EstimationError(
+            f"{purpose} needs samples, and {file.name} can transform only responses. Define the "
+            "transformed series as variables of the model, and drop irf_matching_file."
+        )
     return model
 
 

@@ -44,11 +44,11 @@ def test_derivatives_through_the_search_equal_those_of_the_closed_form():
     )
 
 
-def test_under_a_unit_root_the_state_keeps_its_initial_value():
+def test_under_a_unit_root_one_variable_keeps_its_initial_value():
     model = parse_model(BONDS)
-    assert model.steady_state().to_dict() == pytest.approx({"b": 2, "c": 1 + 2 * (1 / 0.96 - 1)})
+    assert model.steady_state().to_dict() == pytest.approx({"b": -7.2, "c": 0.7})  # Dynare's
     assert "1 unit root" in model.solve().warnings[0]
-    in_logs = parse_model(BONDS + "stoch_simul(order=1, loglinear);")
+    in_logs = parse_model(BONDS + "initval; c = b_start; end; stoch_simul(order=1, loglinear);")
     assert_exact_jacobian(in_logs, ["beta", "income", "b_start"])
 
 
@@ -148,3 +148,29 @@ def test_the_log_of_a_rounding_error_is_not_a_steady_state():
     )
     with pytest.raises(SolutionError, match="'x' has no finite steady state"):
         model.steady_state()
+
+
+MANY = """
+var {order}; varexo e;
+model;
+d = 0.8*d(-1) + 2*(f - 1);
+f = 0.1*steady_state(f) + 0.9*f(-1) + e;
+y = f^2*exp(d);
+end;
+initval; d = 0.3; f = 1.01; y = 1; end;
+shocks; var e; stderr 0.1; end;
+"""
+
+
+def test_a_steady_state_that_is_not_unique_is_reported():
+    model = parse_model(MANY.format(order="d f y"))
+    assert model.responses(2)["e", "y"].tolist() == pytest.approx([0.448721, 0.584231], abs=1e-6)
+    for notes in (model.notices, model.solve().warnings, model.check().warnings):
+        assert "not unique. It is the one with f = 1.01 (its initial value)" in notes[-1]
+
+
+@pytest.mark.parametrize("order", ["d f y", "f d y"])
+def test_the_same_variable_keeps_its_initial_value_as_in_dynare(order):
+    text = MANY.format(order=order)
+    theirs = run_dynare(text, commands="stoch_simul(order=1, irf=0);").steady_state
+    np.testing.assert_allclose(parse_model(text).steady_state(), theirs, rtol=1e-5)

@@ -7,6 +7,7 @@ from typing import Any
 from dsge import Model
 from irfmatch.errors import StudyError
 from irfmatch.estimators.records import Context
+from irfmatch.problem.models import require_simulation
 from irfmatch.resources import Resources
 from irfmatch.study.plans.matching import MatchPlan
 from montecarlo import ModelPlusVarProcess, ModelProcess, Process, VarProcess
@@ -43,7 +44,7 @@ class ProcessPlan:
     def build(self, svar: SVAR, model: Model | None) -> Process:
         if self.process == "var" or model is None:
             return VarProcess(svar)
-        process = self._with_model(svar, model)
+        process = self._with_model(svar, require_simulation(model, "A Monte Carlo study"))
         damped = isinstance(process, ModelPlusVarProcess) and svar.largest_root >= 1
         if self.damped_root != DAMPED_ROOT and not damped:
             process.warnings += (
