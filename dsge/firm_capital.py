@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsge.errors import ModelError, SolutionError
+from dsge.errors import ModelError, SolutionError, check
 from dsge.solver.doubling import find_rule
 from irfcore import formula
 
@@ -22,6 +22,7 @@ _STATES, _FORWARD, _NO_GUESS = np.array([0, 1, 2]), np.array([1, 3]), np.zeros((
 
 
 @formula.register
+@check.types
 def homogeneous_duration(gamma: float, beta: float) -> float:
     """Quarters between price changes if capital is rented in an economy-wide market."""
     _require("gamma", gamma, gamma > 0, "positive")
@@ -31,6 +32,7 @@ def homogeneous_duration(gamma: float, beta: float) -> float:
     return middle + math.hypot(middle, math.sqrt(beta / gamma))
 
 
+@check.types
 def homogeneous_gamma(duration: float, beta: float) -> float:
     """The inverse of `homogeneous_duration`."""
     _require("duration", duration, duration > 1, "more than one quarter")
@@ -39,6 +41,7 @@ def homogeneous_gamma(duration: float, beta: float) -> float:
 
 
 @formula.register
+@check.types
 def firm_specific_duration(
     gamma: float,
     beta: float,
@@ -56,6 +59,7 @@ def firm_specific_duration(
     return homogeneous_duration(gamma / chi, beta)
 
 
+@check.types
 def firm_specific_gamma(
     duration: float,
     beta: float,

@@ -40,6 +40,7 @@ class FirmDistribution(Result):
         )
 
 
+@check.types
 def firm_distribution(
     model: Model, *, capital: str = "firm-specific", period: int = 4, shock_size: float = 1.0
 ) -> FirmDistribution:

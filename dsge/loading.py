@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dsge.equations.program import compile_model
-from dsge.errors import ModelError
+from dsge.errors import ModelError, check
 from dsge.language import parse_model_text, read_model_file
 from dsge.model import Model
 from dsge.octave.steady_state import PythonFunction
@@ -22,6 +22,7 @@ def built_in_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_FOLDER.glob("*.mod"))}
 
 
+@check.types
 def load_model(
     name_or_path: str | os.PathLike[str],
     *,
@@ -54,6 +55,7 @@ def load_model(
     return Model(compile_model(read(path)))
 
 
+@check.types
 def parse_model(
     text: str,
     *,

@@ -32,6 +32,9 @@ from irfcore.results import Result
 _FILTER_OPTIONS = ("first_obs", "nobs", "prefilter", "presample", "lik_init", "logdata")
 
 
+_typed = check.types  # Inside Model, `check` is a method.
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Result):
     """y - steady_state = transition (y(-1) - steady_state) + impact e,  with e ~ N(0, I).
@@ -111,12 +114,14 @@ class Model:
         # Read-only, so that an assignment fails and does not seem to change the model.
         return MappingProxyType(dict(zip(slots, values, strict=True)))
 
+    @_typed
     def value(self, name: str) -> float:
         """The value of a parameter, "stderr(e)" or "corr(e1,e2)"."""
         name = self._parameter(name)
         slot = self._program.parameters.get(name, self._program.covariance.moments.get(name))
         return 0.0 if slot is None else float(self._calibrated[slot])
 
+    @_typed
     def with_parameters(self, values: Mapping[str, float]) -> "Model":
         """A copy with these values. Parameters defined from them follow, unless set themselves."""
         keys = list(values.keys())
@@ -167,6 +172,7 @@ class Model:
         """Residuals, roots, timing and unused names. It reports a failure and does not raise."""
         return check_model(self._program, self._inputs)
 
+    @_typed
     def responses(
         self,
         horizon: int = 40,
@@ -186,6 +192,7 @@ class Model:
         index = pd.RangeIndex(horizon, name="horizon")
         return pd.DataFrame(function(()).reshape(horizon, len(columns)) + 0.0, index, columns)
 
+    @_typed
     def simulate(
         self,
         periods: int,
@@ -200,16 +207,20 @@ class Model:
         """
         space = self.state_space(variables)
         length = check.count("periods", periods, 1) + check.count("burn_in", burn_in, 0)
+        width = len(self.shocks) + 2 * len(space.variables)
+        check.memory("The path", length * width, "Ask for fewer periods or variables.")
         if not (seed is None or isinstance(seed, np.random.Generator)):
             seed = check.seed(seed)
         shocks = np.random.default_rng(seed).standard_normal((length, len(self.shocks)))
         path = space.mean + space.simulate(shocks)[burn_in:]
         return pd.DataFrame(path, pd.RangeIndex(periods, name="period"), list(space.variables))
 
+    @_typed
     def moments(self, *, variables: Sequence[str] | None = None, lags: int = 5) -> Moments:
         """Unconditional means, covariances and autocorrelations, without measurement error."""
         return moments.moments(self.state_space(variables), check.count("lags", lags, 0))
 
+    @_typed
     def variance_decomposition(
         self, horizons: Iterable[float] = (math.inf,), *, variables: Sequence[str] | None = None
     ) -> VarianceDecomposition:
@@ -222,6 +233,7 @@ class Model:
         ]
         return moments.variance_decomposition(self.state_space(variables), listed)
 
+    @_typed
     def state_space(self, variables: Sequence[str] | None = None) -> StateSpace:
         return self.state_space_function((), variables=variables)(())
 
@@ -248,14 +260,12 @@ class Model:
         shocks: Sequence[str] | None,
         horizon: int,
     ) -> tuple[Baseline, Sequence[str], Sequence[str], Sequence[str], int]:
-        free = self._settable(free)
-        return (
-            self._baseline_for(free),
-            free,
-            _select("variable", variables, self.variables),
-            _select("shock", shocks, self.shocks),
-            check.count("horizon", horizon, 1),
-        )
+        free, horizon = self._settable(free), check.count("horizon", horizon, 1)
+        variables = _select("variable", variables, self.variables)
+        shocks = _select("shock", shocks, self.shocks)
+        size = (len(free) + 1) * horizon * len(shocks) * len(variables)
+        check.memory("The responses", size, "Ask for fewer periods, shocks or variables.")
+        return self._baseline_for(free), free, variables, shocks, horizon
 
     def state_space_function(
         self, free: Sequence[str], *, variables: Sequence[str] | None = None

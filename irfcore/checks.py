@@ -1,16 +1,19 @@
 """The checks of simple arguments, and the limits that several packages share."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, wraps
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from irfcore.annotations import wrong_argument
 from irfcore.errors import IrfmatchError, suggestion
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 MAX_BYTES = 4 * 10**9
 MAX_DRAWS = 1_000_000
@@ -51,6 +54,24 @@ class Checks:
         """Refuse a value that is not of the `kind`, which `wanted` puts into words."""
         if not isinstance(value, kind):
             raise self.error(f"{name} must be {wanted}, not {type(value).__name__}.")
+
+    def types(self, function: Function) -> Function:
+        """A decorator. If the call fails on an argument of the wrong type, the error names it."""
+        if isinstance(function, type):
+            function.__init__ = self.types(function.__init__)  # type: ignore[misc]
+            return function
+
+        @wraps(function)
+        def explaining(*arguments: Any, **options: Any) -> Any:
+            try:
+                return function(*arguments, **options)
+            except (TypeError, AttributeError, ValueError) as error:
+                ours = isinstance(error, IrfmatchError)
+                if ours or not (message := wrong_argument(function, arguments, options)):
+                    raise
+                raise self.error(message) from error
+
+        return cast(Function, explaining)
 
     def path(self, name: str, value: Any) -> Path:
         self.kind(name, value, str | os.PathLike, "a path")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dsge.errors import check
 from dsge.likelihood.observations import require_enough_shocks
 from dsge.likelihood.sample import Sample, select_sample
 from dsge.model import Model
@@ -30,6 +31,7 @@ class Likelihood:
         return self._sample.filter(space, self._data).log_likelihood()
 
 
+@check.types
 def likelihood_function(
     model: Model,
     data: pd.DataFrame,
@@ -46,6 +48,7 @@ def likelihood_function(
     return Likelihood(select_sample(model, data, observed, presample), free)
 
 
+@check.types
 def log_likelihood(
     model: Model, data: pd.DataFrame, *, observed: Sequence[str] | None = None, presample: int = 0
 ) -> float:

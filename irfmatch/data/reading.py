@@ -10,7 +10,7 @@ import pandas as pd
 
 from irfmatch.data.cells.sources import Source
 from irfmatch.data.fred import fred_file
-from irfmatch.data.options import ReadOptions
+from irfmatch.data.options import ReadOptions, check
 from irfmatch.data.series.assembly import assemble
 from irfmatch.data.series.merging import Aggregate, Merged
 from irfmatch.data.series.table import Table
@@ -18,6 +18,7 @@ from irfmatch.data.series.timeline import Sample
 from irfmatch.errors import DataError
 
 
+@check.types
 def read_data(
     source: Source | Sequence[Source] = (),
     *,
@@ -72,5 +73,5 @@ def read_data(
     merged = Merged(tables, frequency, aggregate)
     frame = assemble(merged, series or {}, sample, columns, ragged)
     for notice in merged.all_notices():
-        warnings.warn(notice, stacklevel=2)
+        warnings.warn(notice, stacklevel=3)
     return frame

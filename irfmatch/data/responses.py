@@ -11,7 +11,7 @@ from irfmatch.data.cells.names import label, loose, warn_if_guessed
 from irfmatch.data.cells.numbers import NumberReader, is_number
 from irfmatch.data.cells.sources import Source, read_grid
 from irfmatch.data.covariance import Key, read_covariance
-from irfmatch.data.options import ReadOptions
+from irfmatch.data.options import ReadOptions, check
 from irfmatch.errors import DataError
 from var import Report, Responses, VarError
 from var.responses import table_fields
@@ -28,6 +28,7 @@ _SPELLINGS = {
 }
 
 
+@check.types
 def read_responses(
     path: Source,
     *,

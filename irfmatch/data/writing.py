@@ -7,9 +7,11 @@ import pandas as pd
 
 from irfcore.files import write_atomically
 from irfmatch.data.cells.names import neutralised
+from irfmatch.data.options import check
 from irfmatch.errors import DataError
 
 
+@check.types
 def write_csv(
     frame: pd.DataFrame,
     target: str | os.PathLike[str] | TextIO,

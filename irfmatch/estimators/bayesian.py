@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from irfcore.seeds import Seed
+from irfmatch.errors import check
 from irfmatch.estimators.beliefs import Beliefs, Constrained, model_priors
 from irfmatch.estimators.comparison import side_by_side
 from irfmatch.estimators.mismatches import guesses, mismatches
@@ -25,6 +26,7 @@ from irfmatch.resources import Resources
 from var import Responses
 
 
+@check.types
 def match_bayesian(
     model: Matchable,
     target: Responses,

@@ -101,6 +101,7 @@ def fit_test(
     return FitTest(fit.criterion, p_value, draws, tuple(warnings))
 
 
+@check.types
 def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 15) -> Profiles:
     """The criterion across each parameter's interval, with the others estimated again."""
     problem, theta = _at_estimate(fit)

@@ -13,6 +13,7 @@ from dsge.analysis.moments import moments
 from dsge.likelihood.function import Likelihood
 from dsge.likelihood.sample import Sample, select_sample
 from irfcore.seeds import Seed
+from irfmatch.errors import check
 from irfmatch.estimators.beliefs import Beliefs, Constrained, model_priors
 from irfmatch.estimators.posterior import Posterior, posterior_of
 from irfmatch.estimators.records import Context
@@ -28,6 +29,7 @@ _FAR_FROM_MEAN = 6  # standard deviations
 _WRONG_SCALE = 10
 
 
+@check.types
 def estimate_posterior(
     model: Model,
     data: pd.DataFrame,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dsge.language.source import EstimatedParameter
 from irfcore.errors import suggestion
-from irfmatch.errors import EstimationError
+from irfmatch.errors import EstimationError, check
 
 
 class _Density(NamedTuple):
@@ -122,6 +122,7 @@ _FAMILIES = {
 }
 
 
+@check.types
 @dataclass(frozen=True)
 class Prior:
     """The prior of one parameter.

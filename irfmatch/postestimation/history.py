@@ -10,6 +10,7 @@ import pandas as pd
 from dsge import Model
 from dsge.likelihood.observations import require_enough_shocks
 from dsge.likelihood.sample import select_sample
+from irfcore.checks import MAX_DRAWS, limit_of
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from irfmatch.errors import EstimationError, check
@@ -157,6 +158,8 @@ class _Evidence:
             return self.sample.filter(space, self.padded).draw(rng)
 
         points = np.empty((draws, 0)) if posterior is None else posterior.sample(draws)
+        size = len(points) * self.smoothing.values.size
+        check.memory("The simulated histories", size, "Ask for fewer draws or variables.")
         (lower, _, upper), warnings = quantiles(history, points, level)
         return self.frame(lower), self.frame(upper), warnings
 
@@ -177,6 +180,7 @@ def _extended(index: pd.Index, horizon: int) -> pd.Index:
     return index.append(pd.Index(future, name=index.name))
 
 
+@check.types
 def smooth(
     model: Model,
     data: pd.DataFrame,
@@ -203,7 +207,7 @@ def smooth(
     evidence = _Evidence(model, data, 0, variables, observed, flexible, posterior)
     found, formulas = evidence.smoothing, evidence.solve.formulas
     lower, upper, warnings = None, None, tuple[str, ...]()
-    if check.count("draws", draws, 0):
+    if check.count("draws", draws, 0, MAX_DRAWS):
         lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
     measured = evidence.table.reindex(columns=list(formulas.values()))
     return Smoothed(
@@ -220,6 +224,7 @@ def smooth(
     )
 
 
+@check.types
 def forecast(
     model: Model,
     data: pd.DataFrame,
@@ -238,7 +243,7 @@ def forecast(
     The bands allow for future shocks and for the uncertain state, and are exact. With a
     `posterior` they also allow for the parameters, and come from `draws` simulations.
     """
-    horizon = check.count("horizon", horizon)
+    horizon = check.count("horizon", horizon, 1, limit_of("forecast"))
     evidence = _Evidence(model, data, horizon, variables, observed, flexible, posterior)
     values = evidence.frame(evidence.smoothing.values)
     if posterior is None:
@@ -251,6 +256,7 @@ def forecast(
     return Forecast(ahead[0], ahead[1], ahead[2], values.iloc[:-horizon], level, warnings)
 
 
+@check.types
 def shock_contributions(
     model: Model,
     data: pd.DataFrame,
@@ -266,7 +272,7 @@ def shock_contributions(
     `groups` names lists of shocks; any left over become "other shocks". By default each shock is
     its own group. The other options are those of `smooth`.
     """
-    horizon = check.count("horizon", horizon, 0)
+    horizon = check.count("horizon", horizon, 0, limit_of("forecast"))
     members = _memberships(model, groups)
     evidence = _Evidence(model, data, horizon, variables, observed, flexible, None)
     found, space = evidence.smoothing, evidence.space

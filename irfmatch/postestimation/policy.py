@@ -13,7 +13,7 @@ from dsge.analysis.moments import moments
 from dsge.errors import SolutionError
 from dsge.likelihood.kernels import stationary_variance
 from irfcore.results import Drawable
-from irfmatch.errors import EstimationError
+from irfmatch.errors import EstimationError, check
 from irfmatch.postestimation.rules import with_rule
 
 UNIQUE, INDETERMINATE, UNSTABLE = "unique", "indeterminate", "no stable solution"
@@ -45,6 +45,7 @@ class LossSurface(Drawable):
         return self.best.to_frame()
 
 
+@check.types
 def loss_surface(
     model: Model,
     grid: Mapping[str, ArrayLike],
@@ -68,6 +69,7 @@ def loss_surface(
     ``flexible(x)``: its value without the rigidities, given the actual state.
     """
     axes = {name: _axis(name, values) for name, values in grid.items()}
+    check.count("The number of grid points", math.prod(map(len, axes.values())))
     weights = np.array(list(loss.values()), dtype=float)
     if not axes or not weights.any() or not (np.isfinite(weights) & (weights >= 0)).all():
         raise EstimationError("Give a grid, and weights in `loss` that are positive or zero.")

@@ -46,6 +46,7 @@ class VarianceShares(Drawable):
         return self.shares.round(3)
 
 
+@check.types
 def variance_shares(
     model: Model,
     horizons: Sequence[float] = (0, 4, 9, 39),
@@ -99,6 +100,8 @@ def _shares(space: StateSpace, horizons: list[float], cumulated: bool) -> np.nda
     if not cumulated:
         return variance_decomposition(space, horizons).shares.to_numpy()
     count = len(space.shocks)
+    size = count * (int(max(horizons)) + 1) * (count + len(space.variables))
+    check.memory("The cumulated responses", size, "Ask for shorter horizons.")
     # The response to a shock that is repeated every period is the cumulated response.
     repeated = np.eye(count)[:, np.newaxis].repeat(int(max(horizons)) + 1, axis=1)
     levels = space.simulate(repeated)[:, np.array(horizons, dtype=int)]

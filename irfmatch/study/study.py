@@ -110,6 +110,7 @@ class Study(Document):
         """The fitted VAR."""
         return var_plan(Keys(self)).fit()
 
+    @check_study.types
     def target(
         self, svar: var.SVAR | None = None, *, seed: Seed | None = None, jobs: int | None = None
     ) -> var.Responses:

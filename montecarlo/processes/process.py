@@ -24,6 +24,7 @@ class Process(ABC):
     def _responses(self, horizon: int) -> np.ndarray:
         """The true responses, (horizon, shock, variable), without any instruments."""
 
+    @check.types
     def sample(self, periods: int, rng: np.random.Generator) -> np.ndarray:
         """One sample: (periods, variable)."""
         return self.samples(1, periods, rng)[0]

@@ -71,7 +71,7 @@ def test_models_functions_and_results_pickle(nk):
         (lambda m: m.value("stderr(demnd)"), "Did you mean 'demand'"),
         (lambda m: m.value("corr(demand,demand)"), "for two shocks"),
         (lambda m: m.value("corr(demand,output)"), "pairs a shock with a variable"),
-        (lambda m: m.responses(0), "horizon must be a whole number of at least 1"),
+        (lambda m: m.responses(0), "horizon must be a whole number from 1 to"),
         (lambda m: m.responses(2.5), "whole number"),
         (lambda m: m.responses(shocks=["money"]), "Did you mean 'monetary'"),
         (lambda m: m.responses(variables=[]), "empty"),

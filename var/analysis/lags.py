@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from irfcore.results import Drawable
+from var.errors import check
 from var.estimation.deterministic import periods_per_year
 from var.estimation.dynamics import roots
 from var.estimation.inputs import Exogenous, read_inputs
@@ -37,6 +38,7 @@ class LagSelection(Drawable):
         return f"Lag criteria on {self.observations} observations. They choose: {choices}"
 
 
+@check.types
 def select_lags(
     data: Any,
     max_lags: int | None = None,
