@@ -16,7 +16,15 @@ import sys
 
 from benchmarks.measure import peak_megabytes, processor
 
-GROUPS = ("bands", "solver", "likelihood", "commands", "montecarlo_studies", "growth")
+GROUPS = (
+    "bands",
+    "solver",
+    "likelihood",
+    "commands",
+    "montecarlo_studies",
+    "steady_state_file",
+    "growth",
+)
 
 
 def run_here(group: str, quick: bool) -> None:

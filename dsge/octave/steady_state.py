@@ -148,6 +148,11 @@ class PythonSteadyState(SteadyState):
                 row[:] = np.nan
                 problem = problem or f"{self.name} raised {type(error).__name__}: {error}"
                 continue
+            except KeyError as error:
+                check.among(
+                    error.args[:1], self.parameters, f"For {self.name}, the model has no parameter"
+                )
+                raise
             if not hasattr(found, "items"):
                 raise ModelError(
                     f"As steady_state, {self.name} must return a dict of names and values, not "
