@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from dsge.errors import ModelError
 from dsge.language.script import Script
-from dsge.language.source import Assignment, EstimatedParameter, ShockMoment
+from dsge.language.source import Assignment, EstimatedParameter, ShockMoment, names_in
 from dsge.language.syntax.functions import number
 from dsge.language.workspace import Formulas, Workspace
 
@@ -16,6 +16,7 @@ class Calibration:
 
     def __init__(self, workspace: Workspace, script: Script, steady_parameters: set[str]) -> None:
         self._workspace, self._script = workspace, script
+        self._steady_parameters = steady_parameters
         kinds = workspace.declared.kinds
         known = [value for value in script.parameters.values() if not value.problem]
         initial = [
@@ -50,6 +51,25 @@ class Calibration:
                 self._workspace.notices.append(
                     f"{value.problem} '{name}' has no value, and the model needs none."
                 )
+
+    def followers(self, estimated: tuple[EstimatedParameter, ...], needed: set[str]) -> list[str]:
+        """A notice that names what follows the estimated parameters here, and not in Dynare."""
+        free = {entry.name for entry in estimated}
+        moving, found = set(free), []
+        for row in self.parameters:
+            if row.name not in free | self._steady_parameters and names_in([row.value]) & moving:
+                moving.add(row.name)
+                found += [row.name] if row.name in needed else []
+        for moment in self.moments:
+            name = f"{'corr' if moment.names[1:] else 'stderr'}({','.join(moment.names)})"
+            found += [name] if name not in free and names_in([moment.value]) & moving else []
+        if not found:
+            return []
+        return [
+            f"The file defines {', '.join(found)} from estimated parameters. Here such a formula "
+            "follows the estimates, but in Dynare it keeps its calibrated value. To hold it as "
+            "Dynare does, assign a number."
+        ]
 
     def starting_values(self) -> dict[str, float]:
         """The calibration, under the names that estimated_params uses."""

@@ -1,5 +1,7 @@
 """A file's commands, with their options as plain values."""
 
+from collections.abc import Mapping
+
 from dsge.language.source import Command, OptionValue
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import Span
@@ -7,21 +9,25 @@ from dsge.language.syntax.text import Span
 ESTIMATING = ("estimation", "method_of_moments")
 
 
-def plain_command(statement: Statement) -> Command:
+def plain_command(statement: Statement, lasting: Mapping[str, OptionValue]) -> Command:
+    """`lasting` is Dynare's options_, which method_of_moments does not read."""
     written = statement.written_options
     options = {name: _plain(value) if value.text else True for name, value in written.items()}
-    return Command(statement.keyword, statement.span.place, options)
+    inherited = {} if statement.keyword == "method_of_moments" else lasting
+    return Command(statement.keyword, statement.span.place, {**inherited, **options})
 
 
-def estimation_commands(statements: list[Statement]) -> tuple[Command, ...]:
-    """As in Dynare, `estimation` keeps the options of an earlier one. The other kind does not."""
+def estimation_commands(
+    statements: list[Statement], chosen: Statement | None, assigned: Mapping[str, OptionValue]
+) -> tuple[Command, ...]:
+    """An `estimation` keeps the options of earlier ones, and those `assigned` before `chosen`."""
     commands, lasting = [], dict[str, OptionValue]()
     for statement in statements:
         if statement.keyword in ESTIMATING:
-            command = plain_command(statement)
-            if command.kind == "estimation":
-                lasting = {**lasting, **command.options}
-                command = Command(command.kind, command.place, lasting)
+            command = plain_command(
+                statement, {**lasting, **(assigned if statement is chosen else {})}
+            )
+            lasting = dict(command.options) if command.kind == "estimation" else lasting
             commands.append(command)
     return tuple(commands)
 

@@ -110,6 +110,13 @@ class Externals:
                 f"can set parameters too. It is not run. {HOW_TO_ALLOW} {OR_IN_PYTHON}"
             )
 
+    @property
+    def may_read_variables(self) -> bool:
+        """Whether MATLAB functions could look at what the file's own code has left."""
+        functions = [*self.functions.values(), self.steady_state]
+        code = (each.job.text for each in functions if isinstance(each, Helper | SteadyStateFile))
+        return bool(self._scripts and self._scripts.running) or "evalin" in "".join(code)
+
     def settle(self, workspace: Workspace, estimated: Sequence[EstimatedParameter]) -> set[str]:
         """Take note of the present values. Returns the parameters that a function sets."""
         starts = {row.name: row.prior_mean if row.start is None else row.start for row in estimated}

@@ -1,39 +1,42 @@
-"""Lines of MATLAB. None is run: plain arithmetic is read, and the rest is skipped or refused."""
+"""Lines of MATLAB. Data and arithmetic are read. The rest goes to Octave, if the user allows it,
+and is otherwise skipped or refused."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import replace
 
 from dsge.errors import ModelError
+from dsge.language.data.formulas import matrix_rows
+from dsge.language.data.values import is_numeric, is_plain
+from dsge.language.octave_code import OctaveCode
+from dsge.language.scopes import MatlabScope, names_in_code
 from dsge.language.syntax.functions import FUNCTIONS
-from dsge.language.syntax.keywords import HARMLESS_CALLS, KEYWORDS
+from dsge.language.syntax.keywords import (
+    BRANCHES,
+    CLOSES,
+    HARMLESS_CALLS,
+    KEYWORDS,
+    LASTING_CALLS,
+    OPENS,
+)
+from dsge.language.syntax.statements import EQUALS
 from dsge.language.syntax.text import NAME, QUOTED, Span, read_text
-from dsge.language.workspace import MatlabScope, Value, Workspace
+from dsge.language.workspace import DYNARE_STRUCTS, Value, Workspace
+from dsge.octave import HOW_TO_ALLOW
 from irfcore.errors import did_you_mean
 
-_OPENS = {"if", "for", "parfor", "while", "switch", "try", "function", "unwind_protect"}
-_BRANCHES = {"else", "elseif", "case", "otherwise", "catch", "unwind_protect_cleanup"}
-_CLOSES = {"end", "end_try_catch", "end_unwind_protect", *(f"end{word}" for word in _OPENS)}
-_EQUALS = r"(?<![=<>~!])=(?!=)"
-
-_CHANGES_ANYTHING = re.compile(
-    r"\b(?:set_param_value|set_shock_\w+|eval|evalc|evalin|assignin)\s*\("
-)
+_MOST_FOLLOWED_ELEMENTS = 1000
+_SETS_VALUES = r"\b(?:set_param_value|set_shock_\w+)\s*\("
+_CHANGES_ANYTHING = re.compile(rf"{_SETS_VALUES}|\b(?:eval|evalc|evalin|assignin)\s*\(")
+_CHANGES_MODEL = re.compile(rf"{_SETS_VALUES}|M_\.(?:params|Sigma_e)\b[^=;]*{EQUALS}")
 _ANSWER_FIELDS = re.compile(
     r"M_\b(?!\.(?:[df]name|\w+_(?:tex|long))\b)"
     r"|oo_\b(?!\.(?!(?:exo_(?:det_)?)?steady_state))"
     r"|options_\b(?!\.(?!loglinear|logged_steady_state|qz_criterium|partial_information|linear\b"
     r"|ACES_solver|steadystate_flag|steadystate\.nocheck|ramsey_policy|discretionary_policy))"
 )
-
-
-def matrix_rows(inside: Span) -> list[list[Span]]:
-    """The entries between a matrix's brackets. As in MATLAB, `1 -2` is two and `1 - 2` is one."""
-    separator = r",|(?<=[\w.)])\s+(?=[-+]?[\w.(])(?!\.[*/^])"
-    rows = [
-        [entry for entry in row.split(separator) if entry.text] for row in inside.split("[;\n]")
-    ]
-    return [row for row in rows if row]
+_UNDERSTOOD_FIELDS = ("options_.qz_criterium", "options_.loglinear")
 
 
 def _called_after(keyword: str, rest: Span) -> str | None:
@@ -45,136 +48,243 @@ def _called_after(keyword: str, rest: Span) -> str | None:
 
 
 class Matlab:
-    """Follows MATLAB's control flow and assignments far enough to know what we do not know."""
+    """Follows MATLAB's control flow and assignments far enough to know what we do not know.
 
-    def __init__(self, workspace: Workspace, folder: Path) -> None:
-        self._workspace, self._folder = workspace, folder
+    Code `can_matter` up to the command at which values count. Once the file `has_computed`
+    something, unknown code mostly shows those results, and it gets a notice and no refusal.
+    """
+
+    def __init__(self, workspace: Workspace, octave: OctaveCode) -> None:
+        self._workspace, self._octave = workspace, octave
+        self.can_matter, self.has_computed = True, False
         self.open_blocks: list[Span] = []
         self.skipped: list[Span] = []
 
-    def read(self, line: Span, *, can_matter: bool) -> None:
-        """`can_matter` is false after the first computing command."""
+    def read(self, line: Span) -> Iterator[Value]:
+        """Yields what each statement has given a plain name."""
+        values = self._workspace.matlab
         for statement in line.split("[;,]"):
-            if statement.text and not self._is_understood(statement, can_matter):
+            names = names_in_code(statement.text) if statement.split(EQUALS)[1:] else set()
+            before = {name: values.get(name) for name in names}
+            if statement.text and not self._is_understood(statement):
                 self.skipped.append(statement)
+            yield from (values[name] for name in names if values.get(name) is not before[name])
 
-    def _is_understood(self, statement: Span, can_matter: bool) -> bool:
+    def _is_understood(self, statement: Span) -> bool:
         if statement.text.startswith("#"):  # Octave's comments
             return False
-        if can_matter:
-            self.refuse_hidden_changes(statement)
         parts = statement.match(rf"({NAME})(.*)")
         word = parts[0].text if parts else ""
-        if parts and word in _OPENS | _BRANCHES | _CLOSES:
-            self._control(word, statement, parts[1], can_matter)
+        if parts and word in OPENS | BRANCHES | CLOSES:
+            self.refuse_hidden_changes(statement)
+            self._control(word, statement, parts[1])
             return False
-        *targets, source = statement.split(_EQUALS)
-        if len(targets) == 1:
-            return self._assign(targets[0], source, can_matter)
-        # Octave's a = b = 1, a++
-        if targets := targets or statement.match(r"(.*)(?:\+\+|--)") or []:
-            for target in targets:
-                self._forget(target, can_matter)
-            return False
-        if not self._is_harmless(statement, word):
-            if can_matter:
-                raise self._refusal(statement, word)
-            self._workspace.unread_code = statement
+        *targets, source = statement.split(EQUALS)
+        if not targets and self._is_harmless(statement, word):
+            return self._skip(statement, word)
+        try:
+            cause = None if self._evaluate(statement, word, targets, source) else ""
+        except ModelError as error:
+            cause = str(error)
+        if cause is None or (not self.open_blocks and self._octave.run(statement)):
+            return True
+        cause = cause.replace(HOW_TO_ALLOW, self._workspace.remedy)
+        if not self.open_blocks:
+            self._octave.notice_failure(statement)
+        self._pass_over(statement, word, targets, cause)
         return False
+
+    def _skip(self, statement: Span, word: str) -> bool:
+        self.refuse_hidden_changes(statement)
+        is_run = word in LASTING_CALLS and not self.open_blocks and self._octave.run(statement)
+        if not is_run:
+            arrays = self._workspace.arrays
+            arrays.follow(word, statement, MatlabScope(self._workspace))
+            if word == "cd" and self.open_blocks:
+                arrays.files.folder = None
+        return is_run
+
+    def _evaluate(self, statement: Span, word: str, targets: list[Span], source: Span) -> bool:
+        """Whether the statement is of a kind that needs no MATLAB."""
+        workspace, scope = self._workspace, MatlabScope(self._workspace)
+        if word == "set_param_value" and not targets:
+            return self._set_parameter(statement, scope)
+        if self.open_blocks or len(targets) > 1:
+            return False
+        if word == "load" and not targets:
+            loaded = workspace.arrays.loaded(statement, scope)
+            if self.can_matter and loaded.keys() & DYNARE_STRUCTS:
+                return False
+            if is_plain(loaded) or not self._octave.run(statement):
+                for name in (name for name in loaded if name not in DYNARE_STRUCTS):
+                    workspace.store(replace(statement, text=name), loaded[name])
+            return True
+        if targets and word == "options_" and self.can_matter:
+            field = targets[0].match(rf"options_\.({NAME})")
+            if field and (
+                targets[0].text in _UNDERSTOOD_FIELDS or not _ANSWER_FIELDS.match(statement.text)
+            ):
+                workspace.set_option(field[0], workspace.arrays.evaluate(source, scope))
+                return True
+        if not targets or word in DYNARE_STRUCTS:
+            return False
+        self._assign(statement, targets[0], source, scope)
+        return True
+
+    def _assign(self, statement: Span, target: Span, source: Span, scope: MatlabScope) -> None:
+        workspace, is_name = self._workspace, target.match(rf"{NAME}(?:\.{NAME})*")
+        if is_name and not source.text.startswith("["):
+            with suppress(ModelError):
+                return workspace.put(workspace.define(target, scope.formula(source)))
+        name, data = workspace.arrays.assignment(target, source, scope)
+        if not is_plain(data) and self._octave.run(statement):
+            return None
+        if target.text.startswith("["):
+            self._forget(target, "")
+        workspace.store(name, data)
+        if scope.froze and not (is_name and self._keep_formulas(name, source, scope)):
+            scope.notice_frozen(source)
+        return None
+
+    def _keep_formulas(self, name: Span, source: Span, scope: MatlabScope) -> bool:
+        """The entries of a matrix that is written out can follow their parameters."""
+        workspace, value = self._workspace, self._workspace.matlab[name.text]
+        inside = source.match(r"\[([^\[\]]*)\]('?)")
+        if (
+            not inside
+            or not is_numeric(value.as_data)
+            or value.as_data.size > _MOST_FOLLOWED_ELEMENTS
+        ):
+            return False
+        rows = matrix_rows(inside[0])
+        by_columns = rows if inside[1].text else zip(*rows, strict=False)
+        try:
+            formulas = [scope.formula(entry) for column in by_columns for entry in column]
+        except ModelError:
+            return False
+        entries = [workspace.define(name, formula) for formula in formulas]
+        symbols = tuple(entry.symbol for entry in entries)
+        workspace.put(replace(value, elements=symbols, follows=True) if entries[1:] else entries[0])
+        return True
+
+    def _set_parameter(self, statement: Span, scope: MatlabScope) -> bool:
+        workspace = self._workspace
+        inside = statement.match(r"set_param_value\s*\((.*)\)")
+        arguments = inside[0].split(",") if inside else []
+        if len(arguments) != 2 or (self.open_blocks and not arguments[0].match(QUOTED)):
+            return False
+        text = workspace.arrays.evaluate(arguments[0], scope)
+        name = replace(arguments[0], text=str(text))
+        workspace.declared.require(name, "parameters")
+        if self.open_blocks:
+            self.refuse_hidden_changes(arguments[1])
+            opening = self.open_blocks[-1]
+            problem = f"is inside MATLAB's '{opening.excerpt}' of line {opening.place.line}"
+            value = Value(name, problem=f"{name.place}: this {problem}. {workspace.remedy}")
+        else:
+            value = workspace.define(name, scope.expression(arguments[1]))
+        workspace.set_parameter(value)
+        workspace.put(value)
+        return True
+
+    def _pass_over(self, statement: Span, word: str, targets: list[Span], cause: str) -> None:
+        """Refuse a statement that was not run, or else forget what it may have changed."""
+        workspace = self._workspace
+        targets = targets or statement.match(r"(.*)(?:\+\+|--)") or []  # Octave's a++
+        is_needed = self.can_matter and (word == "set_param_value" or not self.has_computed)
+        if cause and is_needed and not targets:
+            raise ModelError(cause)
+        self.refuse_hidden_changes(statement)
+        for target in targets:
+            self._forget(target, cause)
+        if not targets:
+            self._refuse(statement, word)
+            workspace.unread_code = statement
 
     def _is_harmless(self, statement: Span, word: str) -> bool:
         """Whether a statement that assigns nothing only prints, plots or the like."""
-        shown = {*self._workspace.matlab, *FUNCTIONS, "M_", "oo_", "options_"}
+        shown = {*self._workspace.matlab, *FUNCTIONS, *DYNARE_STRUCTS}
+        if statement.text.endswith(("++", "--")) or self._changes_unseen(statement):
+            return False
         if not word:
-            names = re.findall(rf"(?<![\w.]){NAME}", re.sub(QUOTED, "", statement.text))
-            return not statement.text.startswith("!") and shown.issuperset(names)
+            return not statement.text.startswith("!") and shown >= names_in_code(statement.text)
         if statement.match(r"(?:std|corr)\s*\([\w\s,]*\)\.(?:prior|options)\b.*"):
             return True
-        return word in shown or (word in HARMLESS_CALLS and not self._file_of(word).is_file())
+        files = self._workspace.arrays.files
+        return word in shown or (word in HARMLESS_CALLS and not files.function(word))
 
-    def _file_of(self, function: str) -> Path:
-        return self._folder / f"{function[:100]}.m"
-
-    def _control(self, word: str, statement: Span, rest: Span, can_matter: bool) -> None:
-        if word in _OPENS:
+    def _control(self, word: str, statement: Span, rest: Span) -> None:
+        if word in OPENS:
             self.open_blocks.append(statement)
-        elif word in _CLOSES and self.open_blocks:
+        elif word in CLOSES and self.open_blocks:
             self.open_blocks.pop()
         # A statement can follow on the same line with no comma, as in `if (a > 1) b = 2`.
-        target, *sources = rest.split(_EQUALS)
+        target, *sources = rest.split(EQUALS)
         if sources and target.text:
-            self._forget(target.items()[-1], can_matter)
+            self._forget(target.items()[-1], "")
         elif word in ("for", "parfor") and (counter := rest.match(rf"\(\s*({NAME}).*")):
-            self._forget(counter[0], can_matter)
-        elif can_matter and (call := _called_after(word, rest)) and call not in HARMLESS_CALLS:
-            raise self._refusal(statement, "")
+            self._forget(counter[0], "")
+        elif (call := _called_after(word, rest)) and call not in HARMLESS_CALLS:
+            self._refuse(statement, "")
 
-    def _assign(self, target: Span, source: Span, can_matter: bool) -> bool:
-        if target.text == "options_.qz_criterium" and can_matter and not self.open_blocks:
-            self._workspace.settings.root_limit = self._workspace.constant(source)
-            return True
-        value = None
-        if not self.open_blocks and target.match(rf"(?!(?:M|oo|options)_\b){NAME}(?:\.{NAME})*"):
-            with suppress(ModelError):
-                value = self._evaluate(target, source)
-        self._forget(target, can_matter)
-        if value is None:
-            return False
-        self._workspace.matlab[target.text] = value
-        return True
-
-    def _evaluate(self, name: Span, source: Span) -> Value:
-        if vector := source.match(r"\[([^\[\]]*)\]'?"):
-            rows = matrix_rows(vector[0])
-            if not rows or (len(rows) > 1 and max(map(len, rows)) > 1):
-                raise source.error("A matrix is not a value.")
-            entries = [entry for row in rows for entry in row]
-            elements = [MatlabScope(self._workspace).expression(entry) for entry in entries]
-        else:
-            elements = MatlabScope(self._workspace).elements(source)
-        if len(elements) == 1:
-            return self._workspace.define(name, elements[0])
-        symbols = (self._workspace.define(name, element).symbol for element in elements)
-        return Value(name, elements=tuple(symbols))
-
-    def _forget(self, target: Span, can_matter: bool) -> None:
+    def _forget(self, target: Span, cause: str) -> None:
         """Mark all that an assignment may have changed as unknown."""
-        several = target.match(r"\[(.*)\]")
+        workspace, several = self._workspace, target.match(r"\[(.*)\]")
         for item in several[0].items() if several else [target]:
-            if can_matter and _ANSWER_FIELDS.match(item.text):
+            is_result = self.has_computed and not item.text.startswith("M_.")
+            if self.can_matter and _ANSWER_FIELDS.match(item.text) and not is_result:
                 raise item.error(
                     f"This assignment to {item.excerpt} could change the answer, and MATLAB code "
                     "is not run. Use a parameter assignment, the shocks or initval block, or an "
-                    "option of the command."
+                    f"option of the command. {workspace.remedy}"
                 )
-            if parts := item.match(rf"({NAME}(?:\.{NAME})*).*"):
+            parts = item.match(rf"({NAME}(?:\.{NAME})*).*")
+            if parts and parts[0].text.partition(".")[0] not in DYNARE_STRUCTS:
                 name = parts[0]
-                problem = f"{name.place}: '{name.text}' is set by MATLAB code, which is not run."
-                values = self._workspace.matlab
-                fields = [known for known in values if known.startswith(f"{name.text}.")]
-                values.update(dict.fromkeys([name.text, *fields], Value(name, problem=problem)))
+                unrun = f"'{name.text}' is set by MATLAB code, which is not run"
+                workspace.put(
+                    Value(name, problem=cause or f"{name.place}: {unrun}. {workspace.remedy}")
+                )
+            elif self.can_matter and (field := item.match(rf"options_\.({NAME})")):
+                workspace.set_option(field[0], None)
 
     def refuse_hidden_changes(self, statement: Span) -> None:
+        if self._changes_unseen(statement):
+            self._refuse(statement, "")
+
+    def _changes_unseen(self, statement: Span) -> bool:
         code = re.sub(QUOTED, "''", statement.text)
-        changes = _CHANGES_ANYTHING.search(code)
-        if changes or any(map(self._edits_model, set(re.findall(NAME, code)))):
-            raise self._refusal(statement, "")
+        if not self.can_matter:
+            return False
+        return bool(_CHANGES_ANYTHING.search(code)) or any(
+            map(self._edits_model, names_in_code(code))
+        )
 
     def _edits_model(self, function: str) -> bool:
         """Whether the user's function of this name reaches into Dynare's global variables."""
-        path = self._file_of(function)
+        path = self._workspace.arrays.files.function(function)
         pattern = r"(?m)^[^%\n]*(\bglobal\b.*\b(M_|options_)|\bset_param_value|\bassignin)"
-        return path.is_file() and bool(re.search(pattern, read_text(path)))
+        return bool(path and re.search(pattern, read_text(path)))
 
-    def _refusal(self, statement: Span, word: str) -> ModelError:
-        known = [*KEYWORDS, *self._workspace.declared.kinds]
-        offer = did_you_mean(word, known) if word not in ("", "load", "run", *known) else ""
+    def _refuse(self, statement: Span, word: str) -> None:
+        """Do what the stage calls for with code that may change anything, and is not run."""
+        workspace = self._workspace
+        if not self.can_matter:
+            return
+        if self.has_computed and not _CHANGES_MODEL.search(statement.text):
+            workspace.notices.append(
+                f"{statement.place}: '{statement.excerpt}' is MATLAB code, which is not run. It is "
+                f"taken to leave the parameters and shocks as they are. {workspace.remedy}"
+            )
+            return
         if not re.match(r"[A-Za-z_!\[]", statement.text):
-            return statement.error(
+            raise statement.error(
                 f"Unexpected '{statement.excerpt}' outside any block. Comments start with // or %."
             )
-        return statement.error(
+        known = [*KEYWORDS, *workspace.declared.kinds]
+        is_real = word in ("", "load", "run", *known) or workspace.arrays.files.function(word)
+        raise statement.error(
             f"'{statement.excerpt}' is MATLAB code, which is not run, and it could change the "
-            "parameters or shocks. Write its values as plain assignments, such as alpha = 0.3; or "
-            f"remove it if it changes nothing. {offer}".strip()
+            f"parameters or shocks. {workspace.remedy} Or write its values as plain assignments, "
+            f"such as alpha = 0.3. {'' if is_real else did_you_mean(word, known)}".strip()
         )

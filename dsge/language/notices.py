@@ -1,23 +1,34 @@
 """Tell the user what was skipped, and where our answer is not the one the file asks for."""
 
+import math
+import re
+from collections import Counter
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 from dsge.language.options import NOTICED, option_notices
 from dsge.language.script import Script
 from dsge.language.source import Command
+from dsge.language.syntax.statements import EQUALS
+from dsge.language.syntax.text import NAME
 from dsge.language.workspace import Workspace
 
 
 def summarize(
-    workspace: Workspace, script: Script, commands: Iterable[Command | None], *, linear: bool
+    workspace: Workspace,
+    script: Script,
+    commands: Iterable[Command | None],
+    text: str,
+    *,
+    linear: bool,
 ) -> tuple[str, ...]:
     """`commands` are those whose options count."""
-    notices = [*_skipped(script), *_likely_typos(workspace, script), *workspace.notices]
+    notices = [*_skipped(script), *_likely_typos(workspace, script, text), *workspace.notices]
+    notices += _about_matlab(workspace, script)
     for command in filter(None, commands):
         notices += option_notices(command, linear=linear)
-    if value := workspace.matlab.get("options_.relative_irf"):
-        notices.append(f"{value.name.place}: relative_irf is ignored: {NOTICED['relative_irf']}.")
+    if workspace.options.get("relative_irf") and not script.command:
+        notices.append(f"options_.relative_irf is ignored: {NOTICED['relative_irf']}.")
     return tuple(dict.fromkeys(notices))
 
 
@@ -47,19 +58,63 @@ def _skipped(script: Script) -> list[str]:
     return [" ".join(sentences)] if sentences else []
 
 
-def _likely_typos(workspace: Workspace, script: Script) -> list[str]:
+def _likely_typos(workspace: Workspace, script: Script, text: str) -> list[str]:
     """To Dynare, an assignment to a mistyped parameter is a harmless line of MATLAB."""
     declared, notices = workspace.declared, []
-    end = script.command.span.offset if script.command else float("inf")
+    end = script.command.span.offset if script.command else len(text)
+    code = re.sub(r"(?://|%).*", "", text)
+    assigned = Counter(re.findall(rf"\b({NAME})\s*{EQUALS}", code))
+    mentioned = Counter(re.findall(NAME, code))
+    parameters = declared.names("parameters")
+    lacking = [name for name in parameters if not (assigned[name] or name in script.parameters)]
+    by_letters = {_letters(name): name for name in parameters}
     unused = [
         value.name
         for name, value in workspace.matlab.items()
-        if name not in workspace.used and name not in declared.kinds and value.name.offset < end
+        if 0 < mentioned[name] <= assigned[name]
+        and name not in declared.kinds
+        and value.name.offset < end
     ]
-    for name in unused[:20]:
-        for close in get_close_matches(name.text, declared.names("parameters"), n=1, cutoff=0.8):
+    for name in unused[:200]:
+        close = get_close_matches(name.text, lacking, n=1, cutoff=0.8)
+        if not close and name.text.isalpha() and len(name.text) > 3:
+            close = list(filter(None, [by_letters.get(_letters(name.text))]))
+        if close:
             notices.append(
                 f"{name.place}: '{name.text}' is not a parameter, and nothing uses it. "
-                f"Did you mean '{close}'?"
+                f"Did you mean '{close[0]}'?"
             )
+    return notices
+
+
+def _letters(name: str) -> str:
+    """What a slip in the order or the doubling of letters leaves the same."""
+    return "".join(sorted(re.sub(r"(.)\1+", r"\1", name)))
+
+
+def _about_matlab(workspace: Workspace, script: Script) -> list[str]:
+    notices, values = [], workspace.matlab
+    if ran := script.octave.ran:
+        notices.append(
+            f"Octave ran MATLAB code from line {ran[0].place.line} on, once. As in Dynare, what "
+            "that code computed does not follow the parameters."
+        )
+    end = script.command.span.offset if script.command else math.inf
+    differing = [
+        name
+        for name in workspace.declared.names("parameters")
+        if name in values and values[name].name.offset < end and not values[name].problem
+        if name not in script.parameters
+        or (
+            script.parameters[name].name.offset < values[name].name.offset
+            and script.parameters[name].amount != values[name].amount
+        )
+    ]
+    if differing:
+        notices.append(
+            f"MATLAB code or a loaded file sets {', '.join(differing)}. As in Dynare, that does "
+            "not change the parameter of the same name. set_param_value does."
+        )
+    for name in sorted(values.keys() & {"estim_params_", "bayestopt_"}):
+        notices.append(f"{values[name].name.place}: changes to {name} are ignored.")
     return notices

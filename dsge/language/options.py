@@ -3,6 +3,8 @@
 Each is honoured, has no effect on the answer, or is named in a notice, as is an unknown one.
 """
 
+from collections.abc import Mapping
+
 from dsge.language.source import Command, OptionValue
 from dsge.language.syntax.keywords import words
 from irfcore.errors import did_you_mean
@@ -88,6 +90,8 @@ _INSTEAD = {
 NOTICED = {name: instead for names, instead in _INSTEAD.items() for name in names.split()}
 KNOWN = WITHOUT_EFFECT.union(NOTICED, *HONOURED.values())
 
+_FIELDS = {"mh_nblck": "mh_nblocks"}
+
 # Values that ask for what we do anyway. For any other option, that value is 0.
 _AS_WE_DO: dict[str, tuple[OptionValue, ...]] = {
     "order": (1,),
@@ -97,6 +101,12 @@ _AS_WE_DO: dict[str, tuple[OptionValue, ...]] = {
     "weighting_matrix_scaling_factor": (1,),
     "mh_replic": (),
 }
+
+
+def assigned_options(fields: Mapping[str, OptionValue]) -> dict[str, OptionValue]:
+    """The options among the fields of options_ that a file has set. The rest are Dynare's own."""
+    named = {_FIELDS.get(field, field): value for field, value in fields.items()}
+    return {name: value for name, value in named.items() if name in KNOWN}
 
 
 def option_notices(command: Command, *, linear: bool) -> list[str]:

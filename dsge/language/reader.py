@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from hashlib import sha256
 from pathlib import Path
 
 from dsge.errors import ModelError, check
+from dsge.language.blocks.edits import EDITS, edited
 from dsge.language.blocks.model import ModelBlock
 from dsge.language.blocks.steady_state import SteadyStateBlock
 from dsge.language.blocks.trends import detrended
@@ -15,6 +17,7 @@ from dsge.language.declarations import Declarations
 from dsge.language.externals import Externals
 from dsge.language.macros import Expanded, expand
 from dsge.language.notices import several_commands, summarize
+from dsge.language.options import assigned_options
 from dsge.language.script import Script
 from dsge.language.source import Assignment, ModelFile, names_in_equations
 from dsge.language.study import Study
@@ -96,37 +99,46 @@ def _read(
         )
     equations = detrended(model.equations(start), model)
 
-    workspace = Workspace(declared, notices, session)
+    workspace = Workspace(declared, notices, folder, session)
     steady_parameters = steady.assigned.intersection(declared.names("parameters"))
-    commands = estimation_commands(statements)
     chosen = _chosen(statements, command, name)
-    script = Script(workspace, folder, steady_parameters, chosen if command else None)
+    script = Script(workspace, name, steady_parameters, chosen if command else None)
     study = Study(workspace, chosen)
-    for statement in statements:
-        if statement.keyword in _STRUCTURE:
-            continue
-        if statement.keyword in _NEED_STEADY_STATE and not script.command:
-            steady_parameters |= externals.settle(workspace, study.estimated({}))
+
+    def settle() -> None:
+        if not script.command:
+            if externals.may_read_variables:
+                script.octave.update(start)
+            steady_parameters.update(externals.settle(workspace, study.estimated({})))
+
+    for statement in script.in_order(
+        [each for each in statements if each.keyword not in _STRUCTURE]
+    ):
+        if statement.keyword in _NEED_STEADY_STATE:
+            settle()
         if not study.read(statement, is_conditional=bool(script.matlab.open_blocks)):
             script.run(statement)
+    settle()
 
-    if not script.command:
-        steady_parameters |= externals.settle(workspace, study.estimated({}))
-    steady.read_function(start.place)
-    externals.find_matching_file(commands[(command or 1) - 1] if commands else None)
-    calibration = Calibration(workspace, script, steady_parameters)
-    calibration.require((names_in_equations(equations) - steady.assigned) | steady.inputs)
-    estimated = study.estimated(calibration.starting_values())
+    assigned = assigned_options(workspace.options)
+    commands = estimation_commands(statements, chosen, assigned)
     estimation = commands[(command or 1) - 1] if commands else None
     last = script.command
-    simulation = plain_command(last) if last and last.keyword == "stoch_simul" else None
+    simulation = plain_command(last, assigned) if last and last.keyword == "stoch_simul" else None
+    steady.read_function(start.place)
+    externals.find_matching_file(estimation)
+    calibration = Calibration(workspace, script, steady_parameters)
+    needed = (names_in_equations(equations) - steady.assigned) | steady.inputs
+    calibration.require(needed)
+    estimated = study.estimated(calibration.starting_values())
     calibration.fill_from(estimated, shocks_too=not simulation)
     steady.refuse_drift(dict.fromkeys(declared.names("varexo"), 0.0) | calibration.amounts)
     at_zero = [name for name in declared.names("varexo_det") if name not in calibration.amounts]
     linear = any("linear" in block.options for block in structure)
     usable = not study.refusal
     moved_on = (command or 1) > 1 or script.changed_since_computing
-    return ModelFile(
+    data_files = workspace.arrays.files.read
+    result = ModelFile(
         name=name,
         text=source.text
         + (f"\n// At command {command}\n" if moved_on else "")
@@ -155,18 +167,32 @@ def _read(
         simulation=simulation,
         observation_trends=calibration.following(study.trends.values()),
         folder=folder.absolute(),
-        files=tuple(dict.fromkeys([*included, *externals.files()])),
+        files=tuple(
+            dict.fromkeys([*included, *data_files, *script.octave.files(), *externals.files()])
+        ),
         functions=externals.functions,
         steady_state_origin=externals.origin,
         matching_file=externals.matching_file,
         notices=(
             *several_commands(commands, command),
-            *summarize(workspace, script, (simulation, estimation), linear=linear),
+            *summarize(workspace, script, (simulation, estimation), source.text, linear=linear),
+            *calibration.followers(estimated, needed),
             *externals.notices,
         ),
         study_refusal=study.refusal,
         **asdict(workspace.settings),
     )
+    return _with_values_in_text(result) if data_files or script.octave.ran else result
+
+
+def _with_values_in_text(source: ModelFile) -> ModelFile:
+    """The text identifies the model, so it must change with what came from outside."""
+    formulas = (*source.calibration, *source.initial_values, *source.observation_trends)
+    rows = [
+        vars(row) | {"place": None} for row in (*formulas, *source.shock_moments, *source.estimated)
+    ]
+    digest = sha256(repr((rows, source.matched_responses, source.matched_weights)).encode())
+    return replace(source, text=f"{source.text}\n// Values {digest.hexdigest()}\n")
 
 
 def _chosen(statements: list[Statement], command: int | None, name: str) -> Statement | None:
@@ -181,12 +207,14 @@ def _chosen(statements: list[Statement], command: int | None, name: str) -> Stat
 
 def _declare(source: Span, declared: Declarations) -> list[Statement]:
     """Read the declarations, and return the other statements."""
-    others = []
+    others: list[Statement] = []
     for statement in Scanner(source, declared.kinds):
         if statement.keyword in REFUSED:
             raise statement.span.error(f"{statement.keyword} {REFUSED[statement.keyword]}.")
         if statement.keyword in DECLARATIONS:
             declared.read(statement)
+        elif statement.keyword in EDITS:
+            others = edited(others, statement, declared)
         elif statement.keyword == "model":
             others.append(declared.read_inline(statement))
         else:

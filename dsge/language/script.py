@@ -1,18 +1,27 @@
-"""Go through a file's statements in order, up to the state at its first computing command."""
+"""Go through a file's statements in order, up to the state at the command where values count."""
 
 import math
-import re
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 
 from dsge.errors import ModelError
 from dsge.language.blocks.shocks import Shocks
+from dsge.language.blocks.values import read_final_values, read_saved_values
 from dsge.language.matlab import Matlab
+from dsge.language.octave_code import OctaveCode
+from dsge.language.scopes import DynareScope
 from dsge.language.syntax.keywords import COMPUTING, REFUSED_BEFORE_COMPUTING
 from dsge.language.syntax.statements import ASSIGNMENT, MATLAB, Statement, split_assignment
-from dsge.language.syntax.text import NAME, Span
-from dsge.language.workspace import DynareScope, UnknownValueError, Value, Workspace
+from dsge.language.syntax.text import Span
+from dsge.language.workspace import UnknownValueError, Value, Workspace
 
-_STATE_BLOCKS = ("shocks", "sigma_e", "initval", "endval")
+_STATE_BLOCKS = (
+    "shocks",
+    "sigma_e",
+    "initval",
+    "endval",
+    "load_params_and_steady_state",
+    "homotopy_setup",
+)
 _FINDS_STEADY_STATE = ("steady", "check")
 
 
@@ -23,30 +32,40 @@ class Script:
     """
 
     def __init__(
-        self,
-        workspace: Workspace,
-        folder: Path,
-        steady_parameters: set[str],
-        last: Statement | None = None,
+        self, workspace: Workspace, name: str, steady_parameters: set[str], last: Statement | None
     ) -> None:
-        self._last, self._has_computed = last, False
-        self.changed_since_computing = False
-        self._workspace, self._steady_parameters = workspace, steady_parameters
-        self.matlab = Matlab(workspace, folder)
+        self._workspace, self._steady_parameters, self._last = workspace, steady_parameters, last
         self.shocks = Shocks(workspace)
+        self.octave = OctaveCode(workspace, self.shocks, name)
+        self.matlab = Matlab(workspace, self.octave)
         self.command: Statement | None = None
         self.skipped: list[str] = []
         self.late_changes: list[Span] = []
-        self.parameters: dict[str, Value] = {}
+        self.parameters = workspace.parameters
+        self._first_state: object = None
+        self._homotopy: Statement | None = None
         # Once a command may or may not have run, so may all that follows it.
         self._uncertain_command: Span | None = None
 
+    @property
+    def changed_since_computing(self) -> bool:
+        return self._first_state not in (None, self._state())
+
+    def _state(self) -> object:
+        return dict(self.parameters), dict(self._workspace.initial), self.shocks.moments
+
+    def in_order(self, statements: Sequence[Statement]) -> Iterator[Statement]:
+        """The statements to `run`, once Octave has dealt with the control flow that it may."""
+        return self.octave.unrolled(statements, self._is_last)
+
+    def _is_last(self, statement: Statement) -> bool:
+        return statement is self._last if self._last else statement.keyword in COMPUTING
+
     def run(self, statement: Statement) -> None:
         keyword = statement.keyword
-        if self._has_computed and not self.command and keyword in (ASSIGNMENT, *_STATE_BLOCKS):
-            self.changed_since_computing = True
         if keyword == MATLAB:
-            self._read_matlab(statement.span)
+            for value in self.matlab.read(statement.span):
+                self._assign_in_matlab(value)
         elif keyword == ASSIGNMENT:
             self._assign(statement.span)
         elif self.command:
@@ -74,24 +93,20 @@ class Script:
             return f"follows the command of line {line}, which MATLAB may or may not run"
         return None
 
-    def _read_matlab(self, line: Span) -> None:
-        workspace = self._workspace
-        self.matlab.read(line, can_matter=not (self.command or self._has_computed))
-        for name in set(re.findall(NAME, line.text)) & workspace.matlab.keys():
-            value = workspace.matlab[name]
-            is_parameter = workspace.declared.kinds.get(name) == "parameters"
-            if is_parameter and value.name.offset >= line.offset and not self.command:
-                self._assign_in_matlab(name, value)
-
-    def _assign_in_matlab(self, name: str, value: Value) -> None:
+    def _assign_in_matlab(self, value: Value) -> None:
         """Dynare misses an assignment that comes before the declaration, or after MATLAB code."""
-        if name in self.parameters or value.elements:
+        workspace, name = self._workspace, value.name.text
+        if self.command or workspace.declared.kinds.get(name) != "parameters":
+            return
+        if name in self.parameters or value.data is not None:
+            if workspace.octave or self.matlab.has_computed:  # A notice names the difference.
+                return
             problem = (
                 f"{value.name.place}: Dynare takes this line for MATLAB code, and would not give "
                 f"'{name}' its new value."
             )
             value = Value(value.name, problem=problem)
-        self.parameters[name] = self._workspace.parameters[name] = value
+        workspace.set_parameter(value)
 
     def _assign(self, span: Span) -> None:
         workspace = self._workspace
@@ -109,17 +124,15 @@ class Script:
             self.matlab.skipped.append(span)
             return
         value = self._value(name, formula)
-        workspace.parameters[name.text] = workspace.matlab[name.text] = value
-        workspace.set_by_steady_state.discard(name.text)
+        workspace.set_parameter(value)
+        workspace.put(value)
         if self.command:
             self.late_changes.append(span)
-        else:
-            self.parameters[name.text] = value
 
     def _value(self, name: Span, span: Span) -> Value:
         workspace = self._workspace
         if condition := self._condition():
-            problem = f"{name.place}: this assignment {condition}. Use @#if, or one plain value."
+            problem = f"{name.place}: this assignment {condition}. {workspace.remedy}"
             return Value(name, problem=problem)
         try:
             formula = DynareScope(workspace).expression(span)
@@ -141,13 +154,17 @@ class Script:
     def _read_block(self, block: Statement) -> None:
         if condition := self._condition():
             raise block.span.error(
-                f"This {block.keyword} block {condition}. MATLAB code is not run: use @#if."
+                f"This {block.keyword} block {condition}. {self._workspace.remedy} Or use @#if."
             )
         try:
             if block.keyword == "shocks":
                 self.shocks.read(block)
             elif block.keyword == "sigma_e":
                 self.shocks.read_matrix(block)
+            elif block.keyword == "load_params_and_steady_state":
+                read_saved_values(block, self._workspace)
+            elif block.keyword == "homotopy_setup":
+                self._homotopy = block
             elif "learnt_in" not in block.options:
                 self._read_initial_values(block)
         except UnknownValueError as error:
@@ -176,17 +193,22 @@ class Script:
         if options.keys() & {"nocheck", "diffuse_filter"}:
             settings.check_steady_state = False
         if "qz_criterium" in options:
-            settings.root_limit = workspace.constant(options["qz_criterium"])
+            settings.root_limit = DynareScope(workspace).constant(options["qz_criterium"])
+        if command.keyword == "steady" and self._homotopy:
+            read_final_values(self._homotopy, workspace)
         if command.keyword in COMPUTING:
             settings.loglinear |= "loglinear" in options
             is_done_here = command.keyword in ("stoch_simul", "method_of_moments")
             if not is_done_here and command is not self._last:
                 self.skipped.append(command.keyword)
-            if self._last and command is not self._last:
-                self._has_computed = True
+            if not self._is_last(command):
+                self.matlab.has_computed = True
+                self._first_state = self._first_state or self._state()
             elif self.matlab.open_blocks:
                 self._uncertain_command = self._uncertain_command or command.span
             else:
-                self.command = command
+                self.command, self.parameters = command, dict(self.parameters)
+                self.matlab.can_matter = False
+                self.octave.stop(command.span)
         # The command has replaced the variables' values, and those of these parameters.
         workspace.set_by_steady_state = {*self._steady_parameters, *workspace.declared.names("var")}

@@ -5,10 +5,11 @@ from dataclasses import replace
 from dsge.language.blocks.estimated import EstimatedParameters
 from dsge.language.blocks.matched_irfs import MatchedIrfs
 from dsge.language.commands import ESTIMATING
+from dsge.language.scopes import DynareScope
 from dsge.language.source import Assignment, EstimatedParameter, Expression, timed
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
-from dsge.language.workspace import DynareScope, UnknownValueError, Workspace
+from dsge.language.workspace import UnknownValueError, Workspace
 from dsge.octave import HOW_TO_ALLOW
 
 _CHANGES_MATCHING = {

@@ -6,25 +6,26 @@ assigned again, which is how a parameter comes to follow others.
 """
 
 import math
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
 
+import numpy as np
 import symengine
 
 from dsge.errors import ModelError
+from dsge.language.data.files import Files
+from dsge.language.data.formulas import ArrayFormulas
+from dsge.language.data.values import Data, is_numeric, matrix
 from dsge.language.declarations import Declarations
-from dsge.language.source import Assignment, Expression, ModelFile, timed
-from dsge.language.syntax.expressions import Scope, Sizes
-from dsge.language.syntax.functions import NUMERIC_FUNCTIONS, evaluate, number, power
-from dsge.language.syntax.text import NAME, Span
-from dsge.octave import Octave
-from irfcore.errors import did_you_mean
+from dsge.language.source import Assignment, Expression, ModelFile, OptionValue, timed
+from dsge.language.syntax.expressions import Sizes
+from dsge.language.syntax.functions import evaluate, number, power
+from dsge.language.syntax.text import Span
+from dsge.octave import HOW_TO_ALLOW, Octave
 
 MAX_FOLLOWED_OPERATIONS = 50_000
-
-_ELEMENT = symengine.Symbol("#")
-_MATLAB_CONSTANTS = {"pi": math.pi, "eps": 2.0**-52, "true": 1.0, "false": 0.0}
+DYNARE_STRUCTS = ("M_", "oo_", "options_")
 
 
 class UnknownValueError(ModelError):
@@ -33,14 +34,25 @@ class UnknownValueError(ModelError):
 
 @dataclass(frozen=True, eq=False)
 class Value:
-    """What one assignment gave a name: a formula, a vector, or the reason why we cannot tell."""
+    """What one assignment gave a name: a formula, other `data`, or the reason why we cannot tell.
+
+    A struct has the data {}, and each field is a value of its own. A vector that is written out
+    has its `elements` as formulas too. `follows` says that a formula depends on a parameter.
+    """
 
     name: Span
     formula: Expression = None
     amount: float = math.nan
+    data: Data = None
     elements: tuple[Expression, ...] = ()
     problem: str | None = None
     symbol: Expression = None
+    follows: bool = False
+    is_opaque: bool = False  # like a function handle, which Octave may hold and we cannot
+
+    @property
+    def as_data(self) -> Data:
+        return self.data if self.symbol is None else matrix(self.amount)
 
 
 @dataclass
@@ -55,135 +67,80 @@ class Settings:
 class Workspace:
     """Dynare keeps three sets of values, and so do we."""
 
-    def __init__(self, declared: Declarations, notices: list[str], octave: Octave | None) -> None:
+    def __init__(
+        self, declared: Declarations, notices: list[str], folder: Path, octave: Octave | None
+    ) -> None:
         self.declared, self.notices = declared, notices
         self.octave = octave  # None unless the user lets MATLAB code run
+        self.ask_octave: Callable[[Span, str], Data] | None = None  # for the value of a formula
+        self.remedy = HOW_TO_ALLOW  # for MATLAB code that was not run, or why Octave did not run it
+        self.arrays = ArrayFormulas(Files(folder))
         self.parameters: dict[str, Value] = {}
         self.initial: dict[str, Value] = {}  # of variables and shocks
         self.matlab: dict[str, Value] = {}  # helpers, and a copy of each assigned parameter
         self.history: dict[Expression, Value] = {}
         self.settings = Settings()
+        self.options: dict[str, OptionValue] = {}  # what MATLAB code has put in options_
         self.unread_code: Span | None = None  # the latest MATLAB code that may have set anything
-        self.used: set[str] = set()
         self.set_by_steady_state: set[str] = set()
 
     def define(self, name: Span, formula: Expression) -> Value:
         symbol = symengine.Symbol(f"#{len(self.history)}")
-        value = self.history[symbol] = Value(name, formula, self.amount(formula), symbol=symbol)
+        follows = self.declared.kinds.get(name.text) == "parameters" or any(
+            self.history[each].follows for each in formula.free_symbols if each in self.history
+        )
+        value = Value(name, formula, self.amount(formula), symbol=symbol, follows=follows)
+        self.history[symbol] = value
         return value
 
     def amount(self, formula: Expression) -> float:
         symbols = [symbol for symbol in formula.free_symbols if symbol in self.history]
         return evaluate(formula, {symbol: self.history[symbol].amount for symbol in symbols})
 
-    def constant(self, span: Span) -> float:
-        """The present value of an expression."""
-        amount = self.amount(DynareScope(self).expression(span))
-        if math.isnan(amount) and span.text.lower() != "nan":
-            raise span.error(f"'{span.excerpt}' is not a real number.")
-        return amount
+    def set_parameter(self, value: Value) -> None:
+        self.parameters[value.name.text] = value
+        self.set_by_steady_state.discard(value.name.text)
 
+    def set_option(self, name: Span, data: Data) -> None:
+        """`options_.name = data`."""
+        value = data.item() if is_numeric(data) and data.size == 1 else data
+        if not isinstance(value, float | bool | str):
+            self.notices.append(f"{name.place}: this value of options_.{name.text} is ignored.")
+        elif name.text == "qz_criterium" and not isinstance(value, str):
+            self.settings.root_limit = value
+        elif name.text == "loglinear":
+            self.settings.loglinear = bool(value)
+        else:
+            is_whole = isinstance(value, float) and value.is_integer()
+            self.options[name.text.lower()] = int(value) if is_whole else value
 
-class MatlabScope(Scope):
-    """Names as a line of MATLAB sees them."""
+    def put(self, value: Value) -> None:
+        """Set a MATLAB variable or a field, in place of any fields that it had."""
+        name = value.name.text
+        if name in self.matlab and self.matlab[name].symbol is None:
+            for field in self.fields(name):
+                del self.matlab[field]
+        parent = name.rpartition(".")[0]
+        if parent and (parent not in self.matlab or self.matlab[parent].symbol is not None):
+            self.put(Value(replace(value.name, text=parent), data={}))
+        self.matlab[name] = value
 
-    is_matlab = True
+    def store(self, name: Span, data: Data) -> None:
+        if isinstance(data, dict):
+            self.put(Value(name, data={}))
+            for key in filter(str.isidentifier, filter(str.isascii, data)):
+                self.store(replace(name, text=f"{name.text}.{key}"), data[key])
+        elif is_numeric(data) and data.size == 1:
+            self.put(self.define(name, number(float(np.ravel(data)[0]))))
+        elif data is None:
+            problem = f"{name.place}: '{name.text}' is a kind of value that only MATLAB can use."
+            self.put(Value(name, problem=f"{problem} {HOW_TO_ALLOW}", is_opaque=True))
+        else:
+            self.put(Value(name, data=data))
 
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
-        self._takes_vector = False
-        self._vector: tuple[Expression, ...] = ()
-
-    def elements(self, span: Span) -> list[Expression]:
-        """Evaluate an expression that may name one vector, element by element."""
-        for name in re.findall(rf"(?<![\w.])({NAME})\s*\(", span.text):
-            if name in self.workspace.matlab and (problem := self.workspace.matlab[name].problem):
-                raise UnknownValueError(problem)  # whatever MATLAB syntax indexes it
-        self._takes_vector, self._vector = True, ()
-        formula = self.expression(span)
-        elements: tuple[Expression, ...] = self._vector
-        return [formula.xreplace({_ELEMENT: element}) for element in elements] or [formula]
-
-    def knows(self, name: str) -> bool:
-        return name in self.workspace.matlab
-
-    def suggest(self, name: str) -> str:
-        return did_you_mean(name, [*self.workspace.declared.kinds, *self.workspace.matlab])
-
-    def lookup(self, name: Span, index: int | None) -> Expression:
-        values = self.workspace.matlab
-        self.workspace.used.add(name.text)
-        code = self.workspace.unread_code
-        if code and (name.text not in values or values[name.text].name.offset < code.offset):
-            raise UnknownValueError(f"{code.place}: '{name.text}' may be set by MATLAB code here.")
-        if name.text in values:
-            return self._read(values[name.text], name, index)
-        if name.text in _MATLAB_CONSTANTS:
-            return number(_MATLAB_CONSTANTS[name.text])
-        structure = name.text.partition(".")[0]
-        if structure in values or structure in ("M_", "oo_", "options_"):
-            raise UnknownValueError(f"{name.place}: '{name.text}' is computed by MATLAB.")
-        raise name.error(f"'{name.text}' has no value here. {self.suggest(name.text)}".strip())
-
-    def call(self, name: Span, arguments: list[Expression]) -> Expression:
-        if name.text not in NUMERIC_FUNCTIONS:
-            raise UnknownValueError(
-                f"{name.place}: '{name.text}' is not a built-in function, and MATLAB code is not "
-                f"run. {super().suggest(name.text)}".strip()
-            )
-        amounts = map(self.workspace.amount, arguments)
-        try:
-            result = number(float(NUMERIC_FUNCTIONS[name.text](*amounts)))
-        except (ArithmeticError, TypeError, ValueError):
-            raise name.error(f"{name.text} is not defined for these arguments.") from None
-        if any(argument.free_symbols for argument in arguments):
-            self.workspace.notices.append(
-                f"{name.place}: {name.text}(...) is evaluated once, and does not follow parameters."
-            )
-        return result
-
-    def _read(self, value: Value, name: Span, index: int | None) -> Expression:
-        if value.problem:
-            raise UnknownValueError(value.problem)
-        elements = value.elements or (value.symbol,)
-        if index is not None:
-            if not 1 <= index <= len(elements):
-                raise name.error(f"'{name.text}' has no element {index}.")
-            return elements[index - 1]
-        if len(elements) == 1:
-            return elements[0]
-        if not self._takes_vector or self._vector:
-            raise UnknownValueError(f"{name.place}: '{name.text}' is a vector.")
-        self._vector = elements
-        return _ELEMENT
-
-
-class DynareScope(MatlabScope):
-    """Names as Dynare's own statements see them: declared ones hide MATLAB's."""
-
-    is_matlab = False
-
-    def knows(self, name: str) -> bool:
-        return name in self.workspace.declared.kinds or super().knows(name)
-
-    def lookup(self, name: Span, index: int | None) -> Expression:
-        workspace = self.workspace
-        kind = workspace.declared.kinds.get(name.text)
-        if kind is None:
-            return super().lookup(name, index)
-        if index is not None:
-            raise name.error(f"'{name.text}' can have a lead or lag only in the model block.")
-        if name.text in workspace.set_by_steady_state:
-            if kind == "parameters":
-                return timed(name.text)
-            raise UnknownValueError(f"{name.place}: '{name.text}' is a computed steady state.")
-        if kind == "parameters":
-            if name.text not in workspace.parameters:
-                raise UnknownValueError(f"{name.place}: '{name.text}' has no value yet.")
-            return self._read(workspace.parameters[name.text], name, None)
-        if name.text in workspace.initial:
-            return self._read(workspace.initial[name.text], name, None)
-        return number(0)
+    def fields(self, name: str) -> list[str]:
+        """Those of its fields too."""
+        return [known for known in self.matlab if known.startswith(f"{name}.")]
 
 
 class Formulas:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from dsge.language.scopes import DynareScope
 from dsge.language.source import EstimatedParameter
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
@@ -96,7 +97,7 @@ class EstimatedParameters:
 
     def _number(self, name: str, field: Span) -> float:
         try:
-            return self._workspace.constant(field)
+            return DynareScope(self._workspace).constant(field)
         except UnknownValueError as error:
             self._lacks(name, f"{error} So '{field.excerpt}' is missing from the row of {name}.")
             return math.nan

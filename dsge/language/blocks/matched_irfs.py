@@ -6,10 +6,11 @@ import re
 import pandas as pd
 
 from dsge.errors import ModelError
+from dsge.language.scopes import DynareScope
 from dsge.language.source import MatchedResponse, MatchedWeight
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
-from dsge.language.workspace import DynareScope, Workspace
+from dsge.language.workspace import Workspace
 
 MAX_PERIOD = 10_000
 
@@ -100,8 +101,7 @@ class MatchedIrfs:
         return [amount for item, length in pairs for amount in self._amounts(item, length)]
 
     def _amounts(self, span: Span, count: int) -> list[float]:
-        formulas = DynareScope(self._workspace).elements(span)
-        amounts = [self._workspace.amount(formula) for formula in formulas]
+        amounts = DynareScope(self._workspace).amounts(span)
         if len(amounts) not in (1, count):
             raise span.error(f"'{span.excerpt}' has {len(amounts)} values for {count} period(s).")
         if not all(map(math.isfinite, amounts)):

@@ -15,6 +15,14 @@ MAX_SHIFT = 500
 MAX_OPERATIONS = 2_000_000
 
 
+def split_tags(row: Span) -> tuple[dict[str, str], Span]:
+    tags: dict[str, str] = {}
+    while row.text.startswith("["):
+        inside, row = row.bracketed()
+        tags |= {key: value.text for key, value in inside.options().items()}
+    return tags, row
+
+
 class ModelBlock(Scope):
     """Collects the equations of a file's model blocks."""
 
@@ -32,10 +40,7 @@ class ModelBlock(Scope):
             if row.text.startswith("#"):
                 self._define_local(*split_assignment(row.part(1)))
                 continue
-            tags: dict[str, str] = {}
-            while row.text.startswith("["):
-                inside, row = row.bracketed()
-                tags |= {key: value.text for key, value in inside.options().items()}
+            tags, row = split_tags(row)
             if "bind" in tags:  # OccBin's other regimes play no part at the steady state
                 continue
             equation = Equation(self.residual(row), row.place, tags, text=row.one_line)

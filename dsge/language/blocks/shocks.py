@@ -3,13 +3,16 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import symengine
 
-from dsge.language.matlab import matrix_rows
+from dsge.language.data.formulas import matrix_rows
+from dsge.language.scopes import DynareScope
 from dsge.language.source import Expression, ShockMoment
+from dsge.language.syntax.functions import number
 from dsge.language.syntax.statements import Statement
 from dsge.language.syntax.text import NAME, Span
-from dsge.language.workspace import DynareScope, Workspace
+from dsge.language.workspace import Workspace
 
 _FORMS = "var e; stderr X;  var e = X;  var e, u = X;  corr e, u = X;"
 
@@ -71,6 +74,30 @@ class Shocks:
                 kind = "variance" if len(names) == 1 else "covariance"
                 moment = ShockMoment(kind, names, self._value(entry), entry.place)
                 self._moments[frozenset(names)] = moment
+
+    def matrix(self) -> np.ndarray:
+        """Dynare's M_.Sigma_e."""
+        at = {name: index for index, name in enumerate(self._workspace.declared.names("varexo"))}
+        matrix = np.zeros((len(at), len(at)))
+        for moment in (moment for moment in self.moments if moment.names[0] in at):
+            row, column = at[moment.names[0]], at[moment.names[-1]]
+            amount = self._workspace.amount(moment.value)
+            if moment.kind == "correlation":
+                amount *= math.sqrt(abs(matrix[row, row] * matrix[column, column]))
+            matrix[row, column] = matrix[column, row] = amount ** (1 + (moment.kind == "stderr"))
+        return matrix
+
+    def change(self, old: np.ndarray, new: np.ndarray, code: Span) -> None:
+        """Take over the entries of M_.Sigma_e that MATLAB code has changed."""
+        shocks, changed = self._workspace.declared.names("varexo"), {}
+        for row, column in np.argwhere(~np.isclose(old, new, 0, 0, equal_nan=True)):
+            if not math.isclose(new[row, column], new[column, row], rel_tol=1e-9):
+                raise code.error(f"After '{code.excerpt}', M_.Sigma_e is not a covariance matrix.")
+            names = tuple(dict.fromkeys((shocks[row], shocks[column])))
+            kind, value = "covariance" if names[1:] else "variance", float(new[row, column])
+            changed[frozenset(names)] = ShockMoment(kind, names, number(value), code.place)
+        self._fix_covariances(changed)
+        self._moments |= changed
 
     def _one_row_moment(self, row: Span) -> ShockMoment:
         if parts := row.match(rf"var\s+({NAME})\s*=(.*)"):

@@ -46,10 +46,10 @@ class Files:
             raise ValueError(f"the folder is not known after the cd above. {HOW_TO_ALLOW[:-1]}")
         return str(self.folder)
 
-    def overrides(self, function: str) -> bool:
-        """Whether the user has a function of this name."""
-        folders = filter(None, [self.folder, *self.search_path])
-        return any(os.path.isfile(folder / f"{function}.m") for folder in folders)  # noqa: PTH113
+    def function(self, name: str) -> Path | None:
+        """The user's function or script of this name."""
+        paths = (folder / f"{name}.m" for folder in [self.folder, *self.search_path] if folder)
+        return next(filter(os.path.isfile, paths), None)
 
     def find(self, name: Data, *suffixes: str) -> Path:
         if not isinstance(name, str):

@@ -70,6 +70,15 @@ class Variables(Protocol):
         """The value of a name, which may have fields as in `a.b`. Raises if it is not known."""
 
 
+def matrix_rows(inside: Span) -> list[list[Span]]:
+    """The entries between a matrix's brackets. As in MATLAB, `1 -2` is two and `1 - 2` is one."""
+    separator = r",|(?<=[\w.)])\s+(?=[-+]?[\w.(])(?!\.[*/^])"
+    rows = [
+        [entry for entry in row.split(separator) if entry.text] for row in inside.split("[;\n]")
+    ]
+    return [row for row in rows if row]
+
+
 def needs_octave(span: Span, what: str) -> ModelError:
     return span.error(f"{what}, and MATLAB code is not run. {HOW_TO_ALLOW}")
 
@@ -82,7 +91,7 @@ def explained(span: Span) -> Iterator[None]:
             yield
     except ModelError:
         raise
-    except (ValueError, OSError, OverflowError) as error:
+    except (ValueError, OSError, ArithmeticError, RuntimeError) as error:
         raise span.error(f"In '{span.excerpt}', {str(error).rstrip('.')}.") from None
     except (TypeError, AttributeError):
         raise needs_octave(span, f"The arguments in '{span.excerpt}' are not understood") from None
@@ -102,8 +111,13 @@ class ArrayFormulas:
                 return _listed(found[1]).T if found[2] else _listed(found[1])
             return _Evaluation(self, span, variables).value(_parsed(span))
 
-    def assigned(self, target: Span, value: Data, variables: Variables) -> tuple[Span, Data]:
-        """The name that `target = value` changes, with its fields, and all of its new value."""
+    def assignment(self, target: Span, source: Span, variables: Variables) -> tuple[Span, Data]:
+        """The name that `target = source` changes, with its fields, and all of its new value."""
+        if several := target.match(r"\[(.+)\]"):
+            if not (several[0].text and source.match(r"xlsread\s*\([^()]*\)")):
+                raise needs_octave(source, f"'{source.excerpt}' gives several results")
+            target = several[0].items()[0]  # the numbers
+        value = self.evaluate(source, variables)
         parts = target.match(rf"({NAME}(?:\.{NAME})*)(\s*\(.*\))?")
         if not parts:
             raise needs_octave(target, f"An assignment to '{target.excerpt}' is not understood")
@@ -149,7 +163,7 @@ class ArrayFormulas:
         return [word.text.strip("'\"") for word in statement.items()[1:]]
 
     def function(self, name: Span) -> Callable[..., Data]:
-        if name.text not in self._functions or self.files.overrides(name.text):
+        if name.text not in self._functions or self.files.function(name.text):
             raise needs_octave(name, f"'{name.text}' is not a variable or a built-in function")
         return self._functions[name.text]
 

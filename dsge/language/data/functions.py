@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from dsge.language.data.values import Data, aligned, limited, matrix, numbers, size_text, whole
+from dsge.language.syntax import functions as scalar
 
 MAX_INVERTED = 2000
+MAX_ONE_BY_ONE = 100_000
 
 CONSTANTS = {"pi": math.pi, "eps": 2.0**-52, "true": True, "false": False}
 
@@ -164,9 +166,26 @@ def _inverse(value: np.ndarray) -> np.ndarray:
     return inverse
 
 
+def _one_by_one(function: Callable[..., Any]) -> Callable[..., np.ndarray]:
+    """One of the functions of numbers that models and calibrations can use."""
+
+    def apply(*arguments: Data) -> np.ndarray:
+        if np.broadcast(*map(numbers, arguments)).size > MAX_ONE_BY_ONE:
+            raise ValueError(f"this function takes at most {MAX_ONE_BY_ONE:,} numbers")
+        return np.vectorize(function, otypes=[float])(*arguments)
+
+    return _real(apply)
+
+
+def _numerically(function: scalar.Function, *amounts: float) -> float:
+    return scalar.to_float(function(*map(scalar.number, map(float, amounts))))
+
+
 _PLAIN = ("exp", "abs", "sign", "floor", "ceil", "fix", "isnan", "isinf", "isfinite", "flipud")
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: _each(getattr(np, name)) for name in (*_PLAIN, "fliplr", "sin", "cos", "tan", "tanh")},
+    **{name: _one_by_one(partial(_numerically, each)) for name, each in scalar.FUNCTIONS.items()},
+    **{name: _one_by_one(each) for name, each in scalar.NUMERIC_FUNCTIONS.items()},
+    **{name: _each(getattr(np, name)) for name in (*_PLAIN, "fliplr")},
     **{name: _each(_real(getattr(np, name))) for name in ("log", "log2", "log10", "sqrt")},
     **{
         name: _along(getattr(np, name), keepdims=True) for name in ("sum", "prod", "mean", "median")

@@ -25,6 +25,13 @@ def is_numeric(value: Data) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind in "bf"
 
 
+def is_plain(value: Data) -> bool:
+    """Whether nothing of it is lost in this form, so that Octave could be given it again."""
+    if isinstance(value, dict):
+        return all(map(is_plain, value.values()))
+    return is_numeric(value) or isinstance(value, str)
+
+
 def numbers(value: Data) -> np.ndarray:
     if not is_numeric(value):
         raise ValueError("real numbers are needed here, not text, a struct or a cell")

@@ -83,7 +83,7 @@ class _DataScript:
         *targets, source = statement.split(EQUALS)
         word = "".join(re.findall(rf"^{NAME}", statement.text))
         if len(targets) == 1 and word not in ("for", "function", "if", "while"):
-            name, value = formulas.assigned(targets[0], formulas.evaluate(source, self), self)
+            name, value = formulas.assignment(targets[0], source, self)
             self.values = _with_field(self.values, name.text.split("."), value)
         elif word == "load":
             self.values |= formulas.loaded(statement, self)

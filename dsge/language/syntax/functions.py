@@ -83,6 +83,15 @@ def _normpdf(x: Expression, mean: Expression = 0, std: Expression = 1) -> Expres
     return symengine.exp(-0.5 * ((x - mean) / std) ** 2) / std / math.sqrt(2 * math.pi)
 
 
+def _logncdf(x: Expression, mean: Expression = 0, std: Expression = 1) -> Expression:
+    return _choose(x > 0, _normcdf(symengine.log(_choose(x > 0, x, 1.0)), mean, std), 0)
+
+
+def _lognpdf(x: Expression, mean: Expression = 0, std: Expression = 1) -> Expression:
+    positive = _choose(x > 0, x, 1.0)
+    return _choose(x > 0, _normpdf(symengine.log(positive), mean, std) / positive, 0)
+
+
 def _norminv(probability: float, mean: float = 0, std: float = 1) -> float:
     from statistics import NormalDist
 
@@ -122,6 +131,8 @@ FUNCTIONS = {
     "min": Function(lambda a, b: _choose(a < b, a, b), (2,)),
     "normcdf": Function(_normcdf, (1, 3)),
     "normpdf": Function(_normpdf, (1, 3)),
+    "logncdf": Function(_logncdf, (1, 2, 3)),
+    "lognpdf": Function(_lognpdf, (1, 2, 3)),
 }
 
 # For macros and calibration, where no derivative is needed.
@@ -137,4 +148,5 @@ NUMERIC_FUNCTIONS: dict[str, Callable[..., float]] = {
     "gammaln": math.lgamma,
     "lgamma": math.lgamma,
     "norminv": _norminv,
+    "logninv": lambda *arguments: math.exp(_norminv(*arguments)),
 }

@@ -22,12 +22,10 @@ _OPTIMAL_POLICY = (
     "makes Dynare derive an optimal policy, which is not supported. Put a policy rule, or the "
     "planner's first-order conditions, in the model block"
 )
-_EDITS_MODEL = "is not supported. Make the change in the model block and the declarations"
 _GENERATES_EQUATIONS = "makes Dynare write equations, which is not supported. Write them out"
 # These change the model wherever they stand.
 REFUSED = {
     **dict.fromkeys(words("ramsey_model ramsey_policy discretionary_policy"), _OPTIMAL_POLICY),
-    **dict.fromkeys(words("model_remove model_replace var_remove"), _EDITS_MODEL),
     **dict.fromkeys(words("pac_model var_expectation_model"), _GENERATES_EQUATIONS),
     "heterogeneity_dimension": "declares heterogeneous agents, which are not supported",
 }
@@ -35,10 +33,6 @@ REFUSED = {
 REFUSED_BEFORE_COMPUTING = {
     "osr": "optimizes the policy rule, which is not supported. Assign its optimal coefficients "
     "and remove the command",
-    "load_params_and_steady_state": "loads values from another file. Assign the parameters in "
-    "this one, and give the steady state in initval",
-    "homotopy_setup": "moves the parameters while it looks for a steady state. Assign their "
-    "final values, and give the steady state that it finds in initval",
 }
 
 BLOCKS = words(
@@ -54,7 +48,8 @@ BLOCKS = words(
 _OTHER_COMMANDS = words(
     """steady check resid varobs varexobs unit_root_vars sigma_e model_options periods dsample
     model_info model_diagnostics model_comparison planner_objective evaluate_planner_objective
-    osr_params external_function rplot dynatype dynasave save_params_and_steady_state
+    osr_params load_params_and_steady_state
+    external_function rplot dynatype dynasave save_params_and_steady_state
     write_latex_dynamic_model write_latex_static_model write_latex_original_model
     write_latex_steady_state_model write_latex_parameter_table write_latex_definitions
     write_latex_prior_table collect_latex_files shock_decomposition realtime_shock_decomposition
@@ -64,7 +59,7 @@ _OTHER_COMMANDS = words(
     ms_forecast ms_variance_decomposition svar_global_identification_check initval_file
     histval_file smoother2histval set_time data prior_function posterior_function
     occbin_write_regimes occbin_graph var_model trend_component_model compilation_setup
-    print_bytecode_dynamic_model print_bytecode_static_model"""
+    print_bytecode_dynamic_model print_bytecode_static_model model_remove var_remove"""
 )
 
 KEYWORDS = DECLARATIONS.union(COMPUTING, REFUSED, REFUSED_BEFORE_COMPUTING, BLOCKS, _OTHER_COMMANDS)
@@ -72,7 +67,13 @@ KEYWORDS = DECLARATIONS.union(COMPUTING, REFUSED, REFUSED_BEFORE_COMPUTING, BLOC
 # Where a name should be, one of these shows that the statement before lacks its semicolon.
 RESERVED = DECLARATIONS | words("model end initval shocks varobs steady_state_model stoch_simul")
 
+OPENS = words("if for parfor while switch try function unwind_protect")
+BRANCHES = words("else elseif case otherwise catch unwind_protect_cleanup")
+CLOSES = words("end end_try_catch end_unwind_protect") | {f"end{word}" for word in OPENS}
+
 WRITES_FILES = words("save csvwrite dlmwrite xlswrite writetable writematrix")
+# Harmless calls that later code may rely on, so Octave runs them if it may.
+LASTING_CALLS = WRITES_FILES | words("addpath rmpath cd mkdir global pkg rng rand randn")
 
 # MATLAB and Dynare functions that leave the model alone when they are called for their effect.
 HARMLESS_CALLS = WRITES_FILES | words(

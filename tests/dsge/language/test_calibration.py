@@ -32,6 +32,12 @@ def test_a_formula_keeps_a_value_that_is_later_replaced():
         ("p.size = 3;\nh = p.size;\nscale = h;", 3),
         ("scale = round(2.5) + norminv(0.5) + gamma(4);", 9),
         ("scale = pi;", math.pi),
+        ("h = [1 2];\nh(2) = 3;\nscale = h(2);", 3),
+        ("A = [1 2; 3 4];\nscale = A(2, 1) + A(3);", 5),
+        ("A = [1 2; 3 4];\nset_param_value('scale', sum(A(:, end)))", 6),
+        ("h = 1; scale = 4; set_param_value('scale', scale)", 4),
+        ("scale = logncdf(1, 0, 2) + lognpdf(1) + logncdf(-1);", 0.5 + (2 * math.pi) ** -0.5),
+        ("homotopy_setup; scale, 1, 3; end;\nsteady;", 3),
         ("initval; y = 3; end;\nscale = 2*y;", 6),
         ("disp('100% [sure'); h = 2;\nscale = h;", 2),
         ("verbatim;\nif rho > 0\n disp(rho)\nend\nh = 7;\nend;\nscale = h;", 7),
@@ -60,9 +66,12 @@ def test_any_sequence_of_assignments_ends_where_matlab_would(steps):
 @pytest.mark.parametrize(
     ("statements", "message"),
     [
-        ("load values.mat", "m.mod:6:1: 'load values.mat' is MATLAB code"),
+        ("load values.mat", "m.mod:6:1: In 'load values.mat', there is no file"),
         ("my_values;", "could change the parameters"),
-        ("set_param_value('rho', 0.9)", "plain assignments"),
+        ("set_param_value('rh', 0.9)", "m.mod:6:17: 'rh' is not declared. Did you mean 'rho'"),
+        ("for i = 1:2\nset_param_value('rho', i)\nend", "inside MATLAB's 'for i = 1:2'"),
+        ("[a, b] = split(1);\nrho = a;", "'split(1)' gives several results"),
+        ("h = fzero(@(x) x, 1);\nrho = h;", "pass --octave"),
         ("clc; eval('x = 1')", "m.mod:6:6"),
         ("if rho > 0 load values\nend", "could change the parameters"),
         ("try load values\nend", "could change the parameters"),
@@ -72,14 +81,14 @@ def test_any_sequence_of_assignments_ends_where_matlab_would(steps):
         ("verbatim;\nM_.Sigma_e = 4;\nend;", "assignment to M_.Sigma_e"),
         ("[a, M_] = change(M_);", "assignment to M_"),
         ("oo_.steady_state(1) = 2;", "assignment to oo_.steady_state"),
-        ("options_.loglinear = 1;", "assignment to options_.loglinear"),
+        ("options_.linear = 1;", "assignment to options_.linear"),
         ("if 1 > 2\nrho = 0.9;\nend", "inside MATLAB's 'if 1 > 2' of line 6"),
         ("h = 1;\nif rho, h = 2; end\nrho = h;", "m.mod:7:9: 'h' is set by MATLAB"),
         ("h = 1;\nif (rho) h = 2; end\nrho = h;", "'h' is set by MATLAB"),
         ("h = 1;\nfor h = 1:3\nend\nrho = h;", "'h' is set by MATLAB"),
-        ("h = [1 2];\nh(2) = 3;\nrho = h(2);", "'h' is set by MATLAB"),
+        ("h = [1 2];\nh(2) = f(3);\nrho = h(2);", "'f' is not a variable or a built-in"),
         ("h = 1;\nh++;\nrho = h;", "'h' is set by MATLAB"),
-        ("p.a = 1;\np = load('x');\nh = p.a;\nrho = h;", "'h' is set by MATLAB"),
+        ("p.a = 1;\np = load('x');\nh = p.a;\nrho = h;", "there is no file 'x'"),
         ("h = 1; rho = 0.9;", "Dynare takes this line for MATLAB code"),
         ("if 0\nshocks; var e = 1; end;\nend", "This shocks block is inside"),
         ("if 0\nstoch_simul;\nend\nrho = 0.9;\nstoch_simul;", "may or may not run"),
@@ -88,7 +97,7 @@ def test_any_sequence_of_assignments_ends_where_matlab_would(steps):
         ("steady;\nrho = y;", "computed steady state"),
         ("rho = sqrt(-1);", "not a real number"),
         ("parameters late;\nrho = late;\nlate = 1;", "'late' has no value yet"),
-        ("load_params_and_steady_state('x.txt');", "loads values from another file"),
+        ("load_params_and_steady_state('x.txt');", "there is no file 'x.txt'"),
         ("stoch_simul;\nramsey_model;", "optimal policy"),
         ("discretionary_policy(instruments=(y));", "optimal policy"),
         ("osr;", "optimizes the policy rule"),
@@ -136,12 +145,37 @@ def test_notice(statements, notice):
     assert notice in " ".join(read(statements).notices)
 
 
+@pytest.mark.parametrize("helper", ["rho_g = 1;", "scale2 = 1;", "scael = 2;\nh = scael;"])
+def test_a_harmless_helper_is_no_typo(helper):
+    assert read(helper).notices == ()
+
+
+def test_a_helper_that_is_close_to_a_parameter_without_a_value_is_one():
+    assert "Did you mean 'rho_gov'?" in read("parameters rho_gov;\nrho_go = 1;").notices[0]
+
+
+def test_entries_of_a_matrix_follow_parameters_and_array_formulas_say_that_they_do_not():
+    model = load("A = [1 rho; 2 3]';\nscale = A(2);")
+    assert (model.with_parameters({"rho": 0.9}).value("scale"), model.notices) == (0.9, ())
+    assert "does not follow" in load("A = rho*[1 2];\nscale = A(2);").notices[0]
+
+
+def test_a_formula_that_follows_an_estimate_is_named():
+    block = "\nestimated_params; rho; end;"
+    (notice,) = read(f"scale = 2*rho;\nshocks; var e = scale; end;{block}").notices
+    assert "defines scale, stderr(e) from estimated parameters" in notice
+    assert read(f"parameters unused;\nunused = 2*rho;{block}").notices == ()
+
+
 def test_options_of_commands():
     source = read(
         "steady(nocheck);\nstoch_simul(loglinear, qz_criterium=1.1);\ncheck(qz_criterium=2);"
     )
     assert (source.check_steady_state, source.loglinear, source.root_limit) == (False, True, 1.1)
     assert not read("stoch_simul;\nstoch_simul(loglinear);").loglinear
+    assert read("options_.loglinear = 1;").loglinear
+    command = read("options_.nobs = 2*4; options_.mh_nblck = 1;\nestimation(mh_nblocks=3);").command
+    assert command.options == {"nobs": 8, "mh_nblocks": 3}
 
 
 def test_overwrite_clears_earlier_shocks():

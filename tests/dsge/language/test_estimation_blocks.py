@@ -92,10 +92,10 @@ def test_a_weight_without_a_target_is_noticed():
 @pytest.mark.parametrize(
     ("statements", "reason"),
     [
-        ("v = csvread('x');\n" + matched("periods 1:2; values (v);"), "'v' is set by MATLAB"),
+        ("v = csvread('x');\n" + matched("periods 1:2; values (v);"), "there is no file 'x'"),
         (
             "v = csvread('x');\n" + matched("periods 1:2; values (v(1:2, 3));"),
-            "'v' is set by MATLAB",
+            "there is no file 'x'",
         ),
         (matched("periods 1; values 1;") + "method_of_moments(irf_matching_file=f);", "transforms"),
         (matched("periods 1; values 1;") + "method_of_moments(relative_irf);", "rescales"),
