@@ -1,10 +1,11 @@
 """Compare first-order impulse responses with Dynare's, for every .mod file under a folder.
 
-    python scripts/compare_with_dynare.py FOLDER [--cache DIR]
+    python scripts/compare_with_dynare.py FOLDER [--cache DIR] [--octave]
 
 Needs Octave and Dynare. Dynare runs a copy of each file, up to its first computing command, and
 so executes the MATLAB code in it: use this on files that you trust. Files that plainly call the
-shell or the network are left out. The exit status is 1 if any answer differs.
+shell or the network are left out. With --octave, irfmatch runs that code too, in a copy of the
+folder. The exit status is 1 if any answer differs.
 """
 
 import hashlib
@@ -145,19 +146,21 @@ def dynare_answer(path: Path, cache: Path | None, timeout: float) -> dict[str, A
     try:
         answer = run_dynare(path, timeout)
     except subprocess.TimeoutExpired:
-        return {"failure": f"no answer in {timeout:g} s"}
+        answer = {"failure": f"no answer in {timeout:g} s"}
     if saved:
         saved.parent.mkdir(parents=True, exist_ok=True)
         saved.write_text(json.dumps(answer), encoding="utf-8")
     return answer
 
 
-def compare(path: Path, expected: dict[str, list[float]]) -> tuple[str, str]:
+def compare(path: Path, expected: dict[str, list[float]], octave: bool) -> tuple[str, str]:
     """The verdict and its detail. Gaps are relative to the peak response to the same shock."""
     try:
-        ours = dsge.load_model(path).responses(HORIZON)
+        ours = dsge.load_model(path, octave=octave).responses(HORIZON)
     except ModelError as error:
-        return "refused", " ".join(str(error).split())
+        is_policy = "optimal policy" in str(error) or "optimizes the policy" in str(error)
+        message = " ".join(str(error).replace(f"{path.parent}/", "").split())
+        return "optimal policy" if is_policy else "refused", message
     gaps: dict[str, float] = {}
     peaks: dict[str, float] = {}
     for key, values in expected.items():
@@ -173,16 +176,19 @@ def compare(path: Path, expected: dict[str, list[float]]) -> tuple[str, str]:
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--cache", type=click.Path(path_type=Path), help="Keep Dynare's answers here.")
 @click.option("--timeout", default=300.0, help="Seconds that Dynare may take for one file.")
-def main(folder: Path, cache: Path | None, timeout: float) -> None:
+@click.option("--octave", is_flag=True, help="Let irfmatch run the files' MATLAB code.")
+def main(folder: Path, cache: Path | None, timeout: float, octave: bool) -> None:
     verdicts: Counter[str] = Counter()
-    for path in sorted(folder.rglob("*.mod")):
-        answer = dynare_answer(path.resolve(), cache, timeout)
-        if "responses" in answer:
-            verdict, detail = compare(path, answer["responses"])
-        else:
-            verdict, detail = "not solved by Dynare", answer["failure"]
-        verdicts[verdict] += 1
-        click.echo(f"{path.relative_to(folder)}\t{verdict}\t{detail}")
+    with tempfile.TemporaryDirectory() as scratch:
+        ours = Path(shutil.copytree(folder, Path(scratch) / "files")) if octave else folder
+        for path in sorted(folder.rglob("*.mod")):
+            answer, name = dynare_answer(path.resolve(), cache, timeout), path.relative_to(folder)
+            if "responses" in answer:
+                verdict, detail = compare(ours / name, answer["responses"], octave)
+            else:
+                verdict, detail = "not solved by Dynare", answer["failure"]
+            verdicts[verdict] += 1
+            click.echo(f"{name}\t{verdict}\t{detail}")
     click.echo(", ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common()))
     raise SystemExit(1 if verdicts["DIFFERS"] else 0)
 
