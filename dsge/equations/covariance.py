@@ -48,20 +48,32 @@ def record_covariance(source: ModelFile, tape: Tape, extra: frozenset[str]) -> C
         if name := moment_name(line.name, source):
             start = line.prior_mean if line.start is None else line.start
             defaults[name] = tape.number(start or 0.0)
+    covariances: dict[str, tuple[int, tuple[str, ...]]] = {}
     for moment in sorted(source.shock_moments, key=lambda moment: len(moment.names)):
         slot = tape.record(moment.value, moment.place)
+        kind = "stderr" if len(moment.names) == 1 else "corr"
+        name = str(moment_name(f"{kind}({','.join(moment.names)})", source))
         if moment.kind == "variance":
             slot = tape.root(slot)
         elif moment.kind == "covariance":
-            sizes = [_size(tape, defaults[f"stderr({name})"]) for name in moment.names]
-            product = tape.step(op.MULTIPLY, *sizes)
+            covariances[name] = slot, moment.names
             without_size = tape.step(op.CHOOSE, slot, tape.number(np.nan), tape.zero)
-            slot = tape.step(op.CHOOSE, product, tape.step(op.DIVIDE, slot, product), without_size)
-        kind = "stderr" if len(moment.names) == 1 else "corr"
-        defaults[str(moment_name(f"{kind}({','.join(moment.names)})", source))] = slot
+            slot = _correlation(tape, *covariances[name], defaults, without_size)
+        defaults[name] = slot
     given = {name: tape.input() for name in defaults}
     moments = {name: tape.unless_given(given[name], slot) for name, slot in defaults.items()}
+    # As in Dynare, a covariance stays as it is when a standard deviation is set or estimated.
+    for name, covariance in covariances.items():
+        slot = _correlation(tape, *covariance, moments, defaults[name])
+        moments[name] = tape.unless_given(given[name], slot)
     return Covariance(given, moments, _cholesky(source.shocks, moments, tape))
+
+
+def _correlation(
+    tape: Tape, covariance: int, names: tuple[str, ...], moments: dict[str, int], without_size: int
+) -> int:
+    product = tape.step(op.MULTIPLY, *(_size(tape, moments[f"stderr({name})"]) for name in names))
+    return tape.step(op.CHOOSE, product, tape.step(op.DIVIDE, covariance, product), without_size)
 
 
 def _size(tape: Tape, slot: int) -> int:

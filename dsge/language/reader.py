@@ -127,6 +127,8 @@ def _read(
     simulation = plain_command(last, assigned) if last and last.keyword == "stoch_simul" else None
     steady.read_function(start.place)
     externals.find_matching_file(estimation)
+    if last is chosen and any("(" in entry.name for entry in study.estimated({})):
+        script.shocks.restore_correlations()
     calibration = Calibration(workspace, script, steady_parameters)
     needed = (names_in_equations(equations) - steady.assigned) | steady.inputs
     calibration.require(needed)

@@ -23,6 +23,7 @@ class Shocks:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._moments: dict[frozenset[str], ShockMoment] = {}
+        self._as_correlations: dict[ShockMoment, ShockMoment] = {}
         self.has_deterministic = False
 
     @property
@@ -128,6 +129,12 @@ class Shocks:
             if moment.kind == "correlation" and any(frozenset([name]) in changed for name in pair):
                 scale = symengine.sqrt(symengine.Mul(*map(self._variance, pair)))
                 self._moments[pair] = replace(moment, kind="covariance", value=moment.value * scale)
+                self._as_correlations[self._moments[pair]] = moment
+
+    def restore_correlations(self) -> None:
+        """When Dynare estimates a moment, it builds the matrix from the correlations again."""
+        for pair, moment in self._moments.items():
+            self._moments[pair] = self._as_correlations.get(moment, moment)
 
     def _variance(self, name: str) -> Expression:
         moment = self._moments.get(frozenset([name]))

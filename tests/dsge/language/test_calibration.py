@@ -178,6 +178,23 @@ def test_options_of_commands():
     assert command.options == {"nobs": 8, "mh_nblocks": 3}
 
 
+@pytest.mark.parametrize(
+    ("blocks", "correlation"),
+    [
+        ("var e, u = 0.5; end;", 0.25),
+        ("corr e, u = 0.5; end;", 0.5),
+        ("corr e, u = 0.5; end; shocks; var u = 4; end;", 0.5),
+    ],
+)
+def test_an_estimated_size_leaves_a_covariance_or_a_correlation_as_it_is(blocks, correlation):
+    model = load(
+        f"varexo u;\nshocks; var e = 1; var u = 1; {blocks}\n"
+        "estimated_params; stderr e, 2; end;\nestimation;"
+    )
+    assert model.with_parameters({"stderr(e)": 2}).value("corr(e,u)") == correlation
+    assert not model.with_parameters({"stderr(e)": 0}).responses(1).to_numpy().any()
+
+
 def test_overwrite_clears_earlier_shocks():
     model = parse_model(
         BASE + "varexo u;\nshocks; var e = 1; end;\nshocks(overwrite); var u = 4; end;"
