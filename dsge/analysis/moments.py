@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
+from dsge.analysis.filtering import Filter
 from dsge.solver.state_space import StateSpace
 from irfcore.results import Result
 
@@ -50,21 +51,20 @@ class VarianceDecomposition(Result):
         return "Share of the forecast-error variance due to each shock"
 
 
-def moments(space: StateSpace, lags: int) -> Moments:
-    stable, wanders = _stationary_part(space)
-    states = _lyapunov(stable.transition, stable.impact)
-    loading, direct = stable.state_loading, stable.shock_loading
-    covariance = loading @ states @ loading.T + direct @ direct.T
+def moments(
+    space: StateSpace, lags: int, cycle: Filter | None = None, notices: tuple[str, ...] = ()
+) -> Moments:
+    """`cycle` filters the variables first, but for their means."""
+    stable, wanders = _bounded_part(space, cycle)
+    covariance, lagged = (
+        _filtered_covariances(stable, lags, cycle) if cycle else _covariances(stable, lags)
+    )
     covariance[wanders, :] = covariance[:, wanders] = np.nan
     variance = np.maximum(np.diag(covariance), 0.0)
     constant = _negligible(variance, space)
     variance[constant] = covariance[constant, :] = covariance[:, constant] = 0.0
     divisor = np.where(constant, np.nan, variance)
-    ahead = stable.transition @ states @ loading.T + stable.impact @ direct.T
-    autocorrelation = np.empty((len(variance), lags))
-    for lag in range(lags):
-        autocorrelation[:, lag] = np.einsum("vs,sv->v", loading, ahead) / divisor
-        ahead = stable.transition @ ahead
+    autocorrelation = lagged / divisor[:, None]
     names = pd.Index(space.variables, name="variable")
     return Moments(
         mean=pd.Series(np.where(wanders, np.nan, space.mean), names, name="mean"),
@@ -74,12 +74,41 @@ def moments(space: StateSpace, lags: int) -> Moments:
         autocorrelation=pd.DataFrame(
             autocorrelation, names, pd.RangeIndex(1, lags + 1, name="lag")
         ),
-        warnings=_warning(space, wanders, "A unit root leaves no unconditional moments for")
+        warnings=notices
+        + ((cycle.notice,) if cycle else ())
+        + _warning(space, wanders, "A unit root leaves no unconditional moments for")
         + _warning(space, constant, "No shock moves, so there are no correlations for"),
     )
 
 
-def variance_decomposition(space: StateSpace, horizons: Sequence[float]) -> VarianceDecomposition:
+def _covariances(space: StateSpace, lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """The covariance matrix, and each variable's covariances with its own lags."""
+    states = _lyapunov(space.transition, space.impact)
+    loading, direct = space.state_loading, space.shock_loading
+    ahead = space.transition @ states @ loading.T + space.impact @ direct.T
+    lagged = np.empty((len(loading), lags))
+    for lag in range(lags):
+        lagged[:, lag] = np.einsum("vs,sv->v", loading, ahead)
+        ahead = space.transition @ ahead
+    return loading @ states @ loading.T + direct @ direct.T, lagged
+
+
+def _filtered_covariances(
+    space: StateSpace, lags: int, cycle: Filter
+) -> tuple[np.ndarray, np.ndarray]:
+    frequencies, transfer = cycle.transfer(space)
+    covariance = np.tensordot(transfer, transfer.conj(), axes=([0, 2], [0, 2])).real
+    spectra = np.square(np.abs(transfer)).sum(axis=2)
+    return covariance, spectra.T @ np.cos(np.outer(frequencies, np.arange(1, lags + 1)))
+
+
+def variance_decomposition(
+    space: StateSpace,
+    horizons: Sequence[float],
+    cycle: Filter | None = None,
+    notices: tuple[str, ...] = (),
+) -> VarianceDecomposition:
+    """`cycle` filters the variables for the unconditional variance only."""
     longest = int(max((horizon for horizon in horizons if horizon < np.inf), default=0))
     variances = {0.0: space.shock_loading**2}
     total, states = variances[0], space.impact
@@ -87,16 +116,14 @@ def variance_decomposition(space: StateSpace, horizons: Sequence[float]) -> Vari
         total, states = total + (space.state_loading @ states) ** 2, space.transition @ states
         if horizon in horizons:
             variances[horizon] = total
-    warnings: tuple[str, ...] = ()
+    warnings = notices
     if np.inf in horizons:
-        stable, wanders = _stationary_part(space)
-        total = stable.shock_loading**2
-        for shock in range(len(space.shocks)):
-            states = _lyapunov(stable.transition, stable.impact[:, [shock]])
-            total[:, shock] += ((stable.state_loading @ states) * stable.state_loading).sum(axis=1)
+        stable, wanders = _bounded_part(space, cycle)
+        total = _variance_by_shock(stable, cycle)
+        warnings += (cycle.notice,) if cycle else ()
         total[wanders] = np.nan
         variances[np.inf] = np.maximum(total, 0.0)
-        warnings = _warning(space, wanders, "A unit root leaves no unconditional variance for")
+        warnings += _warning(space, wanders, "A unit root leaves no unconditional variance for")
     parts = np.array([variances[horizon] for horizon in horizons])
     totals = parts.sum(axis=2)
     constant = _negligible(totals, space)
@@ -108,6 +135,16 @@ def variance_decomposition(space: StateSpace, horizons: Sequence[float]) -> Vari
     warnings += _warning(space, unshared, "At some horizons there is no variance to share for")
     table = pd.DataFrame(shares.reshape(len(index), len(columns)), index, columns)
     return VarianceDecomposition(table, warnings)
+
+
+def _variance_by_shock(space: StateSpace, cycle: Filter | None) -> np.ndarray:
+    if cycle:
+        return np.square(np.abs(cycle.transfer(space)[1])).sum(axis=0)
+    total = space.shock_loading**2
+    for shock in range(len(space.shocks)):
+        states = _lyapunov(space.transition, space.impact[:, [shock]])
+        total[:, shock] += ((space.state_loading @ states) * space.state_loading).sum(axis=1)
+    return total
 
 
 def _negligible(variance: np.ndarray, space: StateSpace) -> np.ndarray:
@@ -125,6 +162,15 @@ def _lyapunov(transition: np.ndarray, impact: np.ndarray) -> np.ndarray:
     while np.abs(power).max(initial=0.0) > 1e-16:
         covariance, power = covariance + power @ covariance @ power.T, power @ power
     return covariance
+
+
+def _bounded_part(space: StateSpace, cycle: Filter | None) -> tuple[StateSpace, np.ndarray]:
+    """The whole system, if the filter removes all its unit roots. Otherwise its stationary part."""
+    if cycle:
+        roots = np.linalg.eigvals(space.transition)
+        if (cycle.gain(np.abs(np.angle(roots[np.abs(roots) > UNIT_ROOT]))) < 1e-12).all():
+            return space, np.zeros(len(space.variables), dtype=bool)
+    return _stationary_part(space)
 
 
 def _stationary_part(space: StateSpace) -> tuple[StateSpace, np.ndarray]:

@@ -10,14 +10,16 @@ from dsge.language.syntax.keywords import words
 from irfcore.errors import did_you_mean
 
 _SOLUTION = words("qz_criterium loglinear")
+_SAMPLING = words("mh_replic mh_nblocks mh_drop mh_conf_sig mode_compute mode_file")
 HONOURED = {
     "stoch_simul": _SOLUTION | words("partial_information"),  # by a refusal
     "estimation": _SOLUTION
+    | _SAMPLING
     | words(
         """first_obs nobs prefilter presample logdata lik_init diffuse_filter kalman_algo
-        partial_information"""
+        datafile xls_sheet xls_range smoother forecast filtered_vars partial_information"""
     ),
-    "method_of_moments": words("qz_criterium irf_matching_file relative_irf"),
+    "method_of_moments": _SAMPLING | words("qz_criterium irf_matching_file relative_irf"),
 }
 
 # What Dynare prints, draws and saves, and what our own options and methods choose.
@@ -66,8 +68,7 @@ _INSTEAD = {
     "weighting_matrix weighting_matrix_scaling_factor penalized_estimator": (
         "the weights are those of matched_irfs"
     ),
-    "mode_compute": "the search for the mode is always run",
-    "mode_file mh_posterior_mode_estimation": "the mode is searched for from the starting values",
+    "mh_posterior_mode_estimation": "the mode is searched for from the starting values",
     "load_mh_file load_results_after_load_mh mh_initialize_from_previous_mcmc": (
         "Dynare's chains are not read"
     ),
@@ -85,7 +86,7 @@ _INSTEAD = {
     ),
     "datafile xls_sheet xls_range first_obs nobs prefilter presample logdata lik_init "
     "diffuse_filter kalman_algo loglinear irf_matching_file mh_replic mh_nblocks mh_drop "
-    "mh_conf_sig": "it has no effect here",
+    "mh_conf_sig mode_compute mode_file": "it has no effect here",
 }
 NOTICED = {name: instead for names, instead in _INSTEAD.items() for name in names.split()}
 KNOWN = WITHOUT_EFFECT.union(NOTICED, *HONOURED.values())
@@ -132,7 +133,5 @@ def option_notices(command: Command, *, linear: bool) -> list[str]:
 
 
 def _differs(name: str, value: OptionValue, linear: bool) -> bool:
-    if name == "mode_compute":  # Any other value names one of Dynare's optimizers.
-        return value == 0
     plain = value.lower() if isinstance(value, str) else value
     return not (name == "order" and linear) and plain not in _AS_WE_DO.get(name, (0,))

@@ -132,6 +132,7 @@ class StateSpaceFunction(_ParameterFunction):
         self._states = tuple(layout.names[index] for index in layout.states)
         self._means = program.steady[[program.unknowns.index(name) for name in variables]]
         self._errors = np.array([moments[f"stderr({name})"] for name in variables], dtype=np.int64)
+        self._trends = [program.trends.get(name) for name in variables] if program.trends else []
         self._error_correlations = {
             name: slot
             for name, slot in moments.items()
@@ -149,6 +150,9 @@ class StateSpaceFunction(_ParameterFunction):
         error_variance = point.values[self._errors] ** 2
         if not np.isfinite(error_variance).all():
             raise diagnosis.undefined_covariance(program, point.values)
+        slopes = [0.0 if slot is None else point.values[slot] for slot in self._trends]
+        if slopes and not np.isfinite(slopes).all():
+            raise SolutionError("A slope in observation_trends is not a finite number.")
         lags, mean = len(self._states), point.values[self._means]
         transition, impact = point.transition[self._rows], point.impact[self._rows]
         return StateSpace(
@@ -161,4 +165,5 @@ class StateSpaceFunction(_ParameterFunction):
             states=self._states,
             variables=self.variables,
             shocks=program.source.shocks,
+            trend=np.array(slopes) if slopes else None,
         )

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _FLAGS = {
     "file": "--data",
     "defines": "--define",
+    "chain_draws": "--draws",
     "intervals": "--interval",
     "true_values": "--true",
 }
@@ -57,6 +58,7 @@ study_options = _stack(
     ),
     click.option("--sample", metavar="FIRST:LAST", help="Use this sample, as in 1959Q2:2001Q4."),
     model_options,
+    count("--command", 1, "Which of the model file's estimation commands counts. [default: 1]"),
     data_options,
 )
 
@@ -82,6 +84,7 @@ def open_study(
     values: Mapping[str, float] | None,
     defines: Mapping[str, Any] | None,
     octave: bool,
+    command: int | None,
     reading: Mapping[str, Any],
 ) -> "Study":
     """The study, changed by the flags of `study_options`."""
@@ -89,10 +92,16 @@ def open_study(
 
     study = replace(load_study(name, variant=variant, octave=octave), command=command_line())
     source = given(file=data and str(data.absolute()), sample=sample) | dict(reading)
-    if source and study.settings.data is None:
+    study = with_flags(study, "model", set=values, defines=defines, command=command)
+    if source and study.settings.data is None and not _names_data(study):
         raise click.UsageError(f"{study.source} has no [data], so the data options do not apply.")
-    study = with_flags(with_flags(study, "data", **source), "", seed=seed)
-    return with_flags(study, "model", set=values, defines=defines)
+    return with_flags(with_flags(study, "data", **source), "", seed=seed)
+
+
+def _names_data(study: "Study") -> bool:
+    """Whether the study is that of an `estimation` command, which has a datafile."""
+    command = study.settings.model and study.model().source.command
+    return bool(command and command.kind == "estimation")
 
 
 def with_flags(study: "Study", table: str, **values: Any) -> "Study":

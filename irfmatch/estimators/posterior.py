@@ -78,7 +78,11 @@ class Posterior(Chains, Savable):
 
     def _heading(self) -> str:
         chains, length, size = self.draws.shape
-        text = f"Posterior of {size} parameter{'s' * (size != 1)}: "
+        counted = f"{size} parameter{'s' * (size != 1)}"
+        if not length and all(prior.family == "flat" for prior in self.priors.values()):
+            height = self.log_posterior_at_mode
+            return f"Maximum likelihood for {counted}. Log likelihood {height:.2f}."
+        text = f"Posterior of {counted}: "
         if length:
             text += (
                 f"{chains} x {length} draws kept, {np.mean(self.acceptance):.0%} accepted, "

@@ -85,11 +85,11 @@ def judge_chains(draws: np.ndarray, names: Sequence[str]) -> tuple[np.ndarray, n
     return r_hat, effective, warnings
 
 
-def judge_support(posterior: Density, undefined: float) -> list[str]:
+def judge_support(posterior: Density, undefined: float, *, sampled: bool) -> list[str]:
     """Warnings about an improper prior, and about the share of proposals with no likelihood."""
     warnings = []
     flat = np.array([prior.family == "flat" for prior in posterior.prior.priors.values()])
-    if flat.any():
+    if flat.any() and (sampled or not flat.all()):  # Otherwise this is maximum likelihood.
         warnings.append(
             f"The prior is flat for {_listed(list(posterior.prior.priors), flat)}: the posterior "
             "may be improper, and there is no marginal likelihood."

@@ -31,6 +31,14 @@ _SEARCH, _FIRST_ROUND = 0, 1
 # The names under which checkpoints hold the fields of a Mode and of a Stretch.
 _MODE = ("position", "height", "root", "converged", "curved")
 _STRETCH = ("positions", "heights", "accepted", "undefined", "log_steps")
+_UNSEARCHED = (
+    "No mode was searched for (mode_compute=0, or search = false): the values shown are the "
+    "starting ones, and have no standard deviations. In a study, search = true finds the mode."
+)
+_SEARCHED_ANYWAY = (
+    "search has no effect when there are draws, nor has mode_compute=0: the mode is found anyway, "
+    "because the chains' proposals are fitted there. That does not change the posterior."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +50,7 @@ class Sampling:
     chains: int = 4
     thin: int = field(default=1, metadata=INCIDENTAL)
     starts: int = 1
+    search: bool = True  # False, with no draws, reports the start in place of the mode
     level: float = field(default=0.95, metadata=INCIDENTAL)
     seed: Seed = 0
 
@@ -60,7 +69,9 @@ class Sampling:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        names = ("warmup", "chains", "thin")
+        if self.draws and not self.search:
+            return (_SEARCHED_ANYWAY,)
+        names = ["warmup", "chains", "thin", *([] if self.search else ["starts"])]
         idle = [name for name in names if getattr(self, name) != getattr(Sampling, name)]
         if self.draws or not idle:
             return ()
@@ -111,7 +122,12 @@ def run_chains(
         total=total, desc="finding the mode", unit=" draws", disable=not resources.progress
     ) as bar:
         runner = _Runner(posterior, root_seed, check.jobs(resources.jobs), store, bar, total)
-        mode, centre, positions = runner.search(posterior.position(point), sampling.starts, chains)
+        origin = posterior.position(point)
+        if searched := bool(draws) or sampling.search:
+            mode, centre, positions = runner.search(origin, sampling.starts, chains)
+        else:
+            height = posterior.log_posterior(origin)
+            mode = centre = Mode(origin, height, np.eye(len(point)), converged=True, curved=False)
         bar.set_description("chains")
         bar.reset()
         kept = _Kept(chains, draws // thin, len(point), thin)
@@ -127,7 +143,9 @@ def run_chains(
         best = np.argmax(kept.log_posteriors - jacobians)
         mode = better_mode(posterior, mode, kept.positions.reshape(-1, len(point))[best])
     r_hat, effective, chain_warnings = diagnostics.judge_chains(values, names)
-    mode_std, mode_warnings = diagnostics.judge_mode(posterior, mode, centre)
+    mode_std, mode_warnings = np.full(len(point), math.nan), [_UNSEARCHED]
+    if searched:
+        mode_std, mode_warnings = diagnostics.judge_mode(posterior, mode, centre)
     undefined = kept.undefined / max(chains * draws, 1)
     stream = describe_seed(root_seed)
     return Chains(
@@ -150,7 +168,7 @@ def run_chains(
             *(store.warnings if store else ()),
             *mode_warnings,
             *chain_warnings,
-            *diagnostics.judge_support(posterior, undefined),
+            *diagnostics.judge_support(posterior, undefined, sampled=bool(draws)),
         ),
     )
 

@@ -1,17 +1,17 @@
 """A study file as it was read, and the files that it names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from dsge import Model, load_model
 from irfmatch.errors import StudyError
 from irfmatch.reports.ownership import file_sha256
 from irfmatch.study.data_section import input_files
-from irfmatch.study.reading import validate
-from irfmatch.study.schema import StudyFile
+from irfmatch.study.reading import merge, validate
+from irfmatch.study.schema import FILTER_KEYS, StudyFile
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,6 +20,7 @@ class Document:
 
     `command` is the command line that runs it, and `flags` names the flag behind each dotted key
     that a flag has set. `octave` lets the model's MATLAB code run; no key of the file can set it.
+    `implied` are the keys that the model's file stands for, which those of `tables` overrule.
     """
 
     path: Path
@@ -28,17 +29,22 @@ class Document:
     command: str | None = field(default=None, kw_only=True)
     octave: bool = field(default=False, kw_only=True)
     flags: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    implied: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         _ = self.settings
 
     @cached_property
     def settings(self) -> StudyFile:
-        return validate(self.tables, self.source)
+        return validate(merge(self.implied, self.tables), self.source)
 
     @property
     def folder(self) -> Path:
         return self.path.parent
+
+    @property
+    def is_model_file(self) -> bool:
+        return self.path.suffix.lower() in (".mod", ".dyn")
 
     @property
     def name(self) -> str:
@@ -52,6 +58,11 @@ class Document:
     def model(self) -> Model:
         """The model, with the study's parameter values."""
         return self._model
+
+    def implying(self, keys: Mapping[str, Any]) -> Self:
+        copy = replace(self, implied=keys)
+        vars(copy)["_model"] = self._model  # Reading it again may mean running Octave again.
+        return copy
 
     def locate(self, file: str) -> Path:
         """The path of a file that the study names."""
@@ -90,5 +101,17 @@ class Document:
         spec = self.section("model")
         named = Path(spec.file).suffix or self.locate(spec.file).is_file()
         file = self.locate(spec.file) if named else spec.file
-        model = load_model(file, defines=spec.defines, octave=self.octave)
+        number = spec.command or 1
+        model = load_model(file, defines=spec.defines, command=number, octave=self.octave)
+        if changes := self._filter_changes(model):
+            model = model.with_estimation_options(**changes)
         return model.with_parameters(spec.set)
+
+    def _filter_changes(self, model: Model) -> dict[str, Any]:
+        """The study's keys overrule the file's options. Its sample overrules the file's rows."""
+        own, data, command = self.settings.likelihood, self.settings.data, model.source.command
+        options = command.options if command and command.kind == "estimation" else {}
+        rows = [name for name in ("first_obs", "nobs") if name in options and data and data.sample]
+        names = {*FILTER_KEYS, *options.keys() & {"presample"}}
+        given = own.model_dump(include=names, exclude_unset=True) if own else {}
+        return dict.fromkeys(rows) | given

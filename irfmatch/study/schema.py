@@ -20,6 +20,7 @@ from var.estimation.deterministic import TRENDS
 from var.estimation.resampling import BOOTSTRAPS
 
 FORMAT = 1
+FILTER_KEYS = ("first_obs", "nobs", "prefilter", "logdata", "lik_init")  # of [likelihood]
 Level = Annotated[float, Field(gt=0, lt=1)]
 Sizes = PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)]
 Interval = Annotated[str, one_of(["auto", *METHODS])]
@@ -62,6 +63,7 @@ class TargetSection(Section):
 
 class ModelSection(Section):
     file: FileName
+    command: PositiveInt | None = None
     defines: dict[str, Any] = Field(default_factory=dict)
     set: dict[str, float] = Field(default_factory=dict)
     observables: dict[str, str] = Field(default_factory=dict)
@@ -81,6 +83,9 @@ class MatchSection(Section):
     refits: PositiveInt = REFITS
     simulations: PositiveInt = SIMULATIONS
     chain_draws: NonNegativeInt = 10_000
+    warmup: NonNegativeInt | None = None
+    chains: PositiveInt = 4
+    search: bool = True
 
 
 class ParameterSection(Section):
@@ -132,6 +137,12 @@ class LikelihoodSection(Section):
     priors: dict[str, PriorSection] = Field(default_factory=dict)
     constraints: tuple[str, ...] | None = None
     presample: NonNegativeInt = 0
+    first_obs: PositiveInt | None = None
+    nobs: PositiveInt | None = None
+    prefilter: bool | None = None
+    logdata: bool | None = None
+    lik_init: Annotated[int, Field(ge=1, le=4)] | None = None
+    search: bool = True
     draws: NonNegativeInt = 10_000
     warmup: NonNegativeInt | None = None
     chains: PositiveInt = 4

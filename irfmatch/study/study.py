@@ -17,6 +17,7 @@ from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.posterior import Posterior
 from irfmatch.resources import Resources
 from irfmatch.study.document import Document
+from irfmatch.study.file_command.translation import completed
 from irfmatch.study.planning.accuracy import accuracy_plan
 from irfmatch.study.planning.context import context_of
 from irfmatch.study.planning.estimation import choices_of, estimation_plan, likelihood_data
@@ -38,7 +39,7 @@ def built_in_studies() -> list[str]:
 def load_study(
     study: str | os.PathLike[str], *, variant: str | None = None, octave: bool = False
 ) -> "Study":
-    """A built-in study by name, a TOML file, or a .mod file with a matched_irfs block.
+    """A built-in study by name, a TOML file, or a .mod file that asks for an estimation.
 
     With `octave`, GNU Octave runs the model's MATLAB code, so use it only for files that you trust.
     """
@@ -101,8 +102,8 @@ class Study(Document):
 
     def data(self) -> pd.DataFrame:
         """The series that the VAR uses, over the sample; for a likelihood, the observables."""
-        keys = Keys(self)
-        if self.settings.likelihood is not None:
+        keys = Keys(self if self.settings.var and not self.settings.likelihood else completed(self))
+        if keys.settings.likelihood is not None:
             return likelihood_data(keys).load()
         return (data_plan(keys) if self.settings.var is None else var_plan(keys).data).load()
 
@@ -139,7 +140,8 @@ class Study(Document):
 
         The chains of a Bayesian study resume from the folder `checkpoint`.
         """
-        keys, resources = Keys(self), Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
+        resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
+        keys = Keys(completed(self))
         plan = estimation_plan(keys)
         if checkpoint is not None and isinstance(plan, MatchPlan):
             keys.notes.append("checkpoint has no effect: only chains and replications resume.")

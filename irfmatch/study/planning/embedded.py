@@ -45,6 +45,6 @@ def target(source: ModelFile, study: str) -> Responses:
         responses = Responses.from_frame(table, covariance=covariance)
     note = (
         f"The weights in {source.name} were taken to be the responses' inverse (co)variances. If "
-        "they are not, the estimates stand but their errors and intervals do not."
+        "they are not, errors and intervals are wrong, and with priors so are the estimates."
     )
     return replace(responses, warnings=(note,))

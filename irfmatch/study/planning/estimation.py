@@ -15,12 +15,15 @@ from irfmatch.mcmc.sampler import Sampling
 from irfmatch.problem.free import Free, default_free
 from irfmatch.problem.models import declared_estimates
 from irfmatch.problem.posing import Choices
+from irfmatch.study.file_command.datafile import DatafilePlan
+from irfmatch.study.file_command.starts import saved_mode, starting_values
 from irfmatch.study.planning import embedded
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.planning.targets import data_plan, target_plan
 from irfmatch.study.plans.likelihood import LikelihoodPlan
 from irfmatch.study.plans.matching import BayesianMatchPlan, MatchPlan
 from irfmatch.study.plans.targets import DataPlan
+from irfmatch.study.schema import FILTER_KEYS
 
 _INWARDS = 0.05  # of the way from a bound to the prior's centre
 _FEWEST_KEPT = 500  # of each chain, so that a short trial run is not thinned to nothing
@@ -33,18 +36,14 @@ def estimation_plan(keys: Keys) -> MatchPlan | BayesianMatchPlan | LikelihoodPla
     if keys.take("match", "estimator") != "bayesian":
         inference, seed = inference_of(keys), keys.take("seed")
         return MatchPlan(model, target, choices_of(keys), estimator_of(keys), inference, seed)
-    sampling = Sampling(
-        draws=keys.take("match", "chain_draws"),
-        starts=keys.take("match", "starts"),
-        level=keys.take("match", "level"),
-        seed=keys.take("seed"),
-    )
+    draws = keys.take("match", "chain_draws")
+    sampling = keys.fill(Sampling, "match", draws=draws, thin=1, seed=keys.take("seed"))
     choices = choices_of(keys, free=None, derived=None)
     return BayesianMatchPlan(model, target, choices, _matching_beliefs(keys), sampling)
 
 
 def model_of(keys: Keys) -> Model:
-    for name in ("file", "defines", "set"):
+    for name in ("file", "command", "defines", "set"):
         keys.take("model", name)
     return keys.study.model()
 
@@ -61,15 +60,41 @@ def inference_of(keys: Keys) -> Inference:
 
 def choices_of(keys: Keys, **given: Any) -> Choices:
     if "free" not in given:
-        listed = keys.settings.parameters
-        given["free"] = {
-            name: Free(**vars(keys.take("parameters", name))) if name in listed else Free()
-            for name in _free_names(keys)
-        }
+        given["free"] = _ranges(keys)
         given["derived"] = keys.take("derived")
     return keys.fill(
         Choices, "match", observables=_observables(keys), weights=_weights(keys), **given
     )
+
+
+def _ranges(keys: Keys) -> dict[str, Free]:
+    """The parameters of a point estimator, and notes on what it leaves out of the model's file."""
+    source, listed = keys.study.model().source, keys.settings.parameters
+    saved, free = saved_mode(source, keys.notes), {}
+    for name in _free_names(keys):
+        own = keys.take("parameters", name).model_dump(exclude_none=True) if name in listed else {}
+        free[name] = Free(**{"start": saved.get(name), **own})
+    # A file without a command asks for nothing that [parameters] does not replace.
+    asked = free if source.command else free.keys() - listed.keys()
+    if unused := [line.name for line in source.estimated if line.prior and line.name in asked]:
+        keys.notes.append(
+            f"The priors of {', '.join(unused)} in {source.name} only bound the search here. To "
+            'use them, set estimator = "bayesian" under [match].'
+        )
+    if source.command and source.command.options.get("mode_compute") == 0:
+        keys.notes.append(
+            f"{source.command.place}: mode_compute=0 is ignored: without priors, matching always "
+            "searches. To see the fit at given values, use compare()."
+        )
+    return free
+
+
+def _started_as_asked(keys: Keys, beliefs: Beliefs) -> Beliefs:
+    """A file's command starts where Dynare would, and not at the calibration."""
+    if not keys.study.implied or (source := keys.study.model().source).command is None:
+        return beliefs
+    asked = starting_values(source, beliefs.priors, keys.notes)
+    return beliefs._replace(start=beliefs.start | asked)
 
 
 def _free_names(keys: Keys) -> list[str]:
@@ -112,7 +137,7 @@ def _matching_beliefs(keys: Keys) -> Beliefs:
             priors[name] = replace(priors[name], **bounds)
             if start is not None:
                 starts[name] = _inside(name, start, priors[name])
-    beliefs = model_priors(model, list(priors), priors)
+    beliefs = _started_as_asked(keys, model_priors(model, list(priors), priors))
     return beliefs._replace(start=beliefs.start | starts)
 
 
@@ -129,11 +154,27 @@ def _inside(name: str, start: float, prior: Prior) -> float:
 
 def likelihood_data(keys: Keys) -> DataPlan:
     observed = tuple(keys.take("likelihood", "observed") or keys.study.model().source.observed)
-    return data_plan(keys, observed, observed)
+    plan, command = data_plan(keys, observed, observed), keys.study.model().source.command
+    if command is None or not keys.study.implied or plan.section.sources or plan.section.fred:
+        return plan
+    is_the_files = "data" in keys.study.implied
+    cells = str(command.options.get("xls_range", "")) if is_the_files else ""
+    if plan.section.sample and _asks_for_rows(keys):
+        keys.notes.append("The study's sample takes the place of the file's first_obs and nobs.")
+    keys.data = DatafilePlan(**vars(plan), cells=cells or None, octave=keys.study.octave)
+    return keys.data
+
+
+def _asks_for_rows(keys: Keys) -> bool:
+    command = keys.study.model().source.commands[(keys.take("model", "command") or 1) - 1]
+    return bool(command.options.keys() & {"first_obs", "nobs"})
 
 
 def _likelihood_plan(keys: Keys) -> LikelihoodPlan:
     model, given = model_of(keys), {}
+    for name in FILTER_KEYS:  # The model carries them.
+        if name != "logdata" or model.source.loglinear:
+            keys.take("likelihood", name)
     for name, section in keys.take("likelihood", "priors").items():
         try:
             given[name] = Prior(**section.model_dump())
@@ -153,6 +194,6 @@ def _likelihood_plan(keys: Keys) -> LikelihoodPlan:
         "likelihood",
         model=model,
         data=likelihood_data(keys),
-        beliefs=Beliefs(free, {name: start[name] for name in free if name in start}),
+        beliefs=_started_as_asked(keys, Beliefs(free, {n: start[n] for n in free if n in start})),
         sampling=keys.fill(Sampling, "likelihood", thin=thin, seed=keys.take("seed")),
     )

@@ -13,8 +13,9 @@ from dsge.likelihood import KalmanFilter, likelihood_function, log_likelihood
 from dsge.likelihood.start import Start
 from irfmatch import forecast, shock_contributions, smooth
 from tests.dsge.likelihood.test_kalman import random_space, sample
-from tests.dsge.likelihood.trending import data, model_text
+from tests.dsge.likelihood.trending import TRENDS, data, model_text
 
+WINDOW = "diffuse_filter, first_obs=4, nobs=20, presample=2"
 # From Dynare 5.3: the log likelihood, y smoothed in the second period, and its two-step forecast.
 DYNARE = [
     ("common", "diffuse_filter", False, "", -245.69868961, 2.69727900, 2.92109311),
@@ -27,6 +28,25 @@ DYNARE = [
     ("seasonal", "diffuse_filter", True, "", -3337.45189231, 6.16808887, 0.80741194),
     ("stationary", "lik_init=2", False, "", -825.81021678, 2.60276615, -3.64277529),
     ("stationary", "lik_init=4", False, "", -862.20140045, 3.45285928, -3.64277529),
+    (
+        "stationary",
+        "prefilter=1, first_obs=5",
+        True,
+        TRENDS,
+        -454.50215526,
+        1.47966638,
+        -1.56905179,
+    ),
+    (
+        "stationary",
+        "first_obs=3, presample=4",
+        False,
+        TRENDS,
+        -1851.1008998,
+        2.77404808,
+        -4.7119319,
+    ),
+    ("common", WINDOW, False, TRENDS, -257.40470963, 2.55341655, 4.23818028),
     ("stationary", "diffuse_filter", False, "", -836.05607963, 3.01329569, -3.64277529),
 ]
 
@@ -47,6 +67,16 @@ def test_the_filter_agrees_with_dynare(name, options, gaps, blocks, value, secon
     assert forecast(model, table, 2).values["y"].iloc[-1] == pytest.approx(ahead, abs=1e-7)
     parts = shock_contributions(model, table, horizon=2)
     assert parts.values["y"].sum(axis=1).to_numpy() == pytest.approx(parts.series["y"])
+
+
+def test_a_trend_follows_its_parameters_and_the_steady_state_block():
+    text = """var y; varexo e; parameters g slope; g = 0.1;
+    model; y = 1 + e; end; steady_state_model; slope = 2*g; y = 1; end;
+    shocks; var e = 1; end; varobs y; observation_trends; y (slope + g); end;"""
+    table = data()[["y"]]
+    function = likelihood_function(parse_model(text), table, ["g"])
+    expected = stats.norm(1 + 3 * 0.02 * np.arange(1, 31)).logpdf(table["y"]).sum()
+    assert function(np.array([0.02])) == pytest.approx(expected)
 
 
 def diffuse_peer(space, table, roots):
