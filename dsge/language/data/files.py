@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Callable
 from fnmatch import fnmatchcase
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from irfcore.text import decode
 MAX_BYTES = 100_000_000
 NUMBER = r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?|NaN|nan|Inf|inf)"
 
+_MISSING = re.compile(r"n\.?/?a\.?|null|[.-]+|#\S+", re.IGNORECASE)
 _SHEETS = (".xlsx", ".xlsm", ".xls")
 _Cells = list[list[float | str]]  # an empty field is ""
 
@@ -75,11 +77,7 @@ class Files:
             raise ValueError(f"load {min(unknown)} is not read. {HOW_TO_ALLOW[:-1]}")
         path = self.find(name, ".mat")
         if "-ascii" in flags or (path.suffix.lower() != ".mat" and "-mat" not in flags):
-            lines = (re.split("[%#]", line)[0].replace(";", " ") for line in _lines(path))
-            rows = [[_cell(field) for field in line.replace(",", " ").split()] for line in lines]
-            if len({len(row) for row in rows if row}) > 1:
-                raise ValueError(f"the rows of {path.name} differ in length")
-            return _only_numbers(list(filter(None, rows)), path)
+            return _plain_rows(path)
         variables = _mat(path)
         for pattern in patterns:
             if not any(fnmatchcase(name, pattern) for name in variables):
@@ -149,11 +147,11 @@ class Files:
                 (at for row in cells for at, cell in enumerate(row) if cell != ""), default=0
             )
             cells = [row[left:] for row in cells]
-        top = _header_rows(cells)
-        if "numheaderlines" in given:
-            top = max(whole(given["numheaderlines"]), 0)
-        elif "range" in given and top:
+        count = given.get("numheaderlines")
+        top = _header_rows(cells) if count is None else max(whole(count), 0)
+        if "range" in given and top and count is None:
             raise ValueError("the range must start below the headers")
+        _refuse_misspelt_numbers(cells[top:])
         return cells[:top], cells[top:]
 
 
@@ -175,6 +173,16 @@ def _lines(path: Path) -> list[str]:
     return decode(_content(path)).text.rstrip("\x1a\0").split("\n")
 
 
+def _plain_rows(path: Path) -> np.ndarray:
+    """What `load` takes: rows of numbers, and comments. #DIV/0! and its kin are not comments."""
+    lines = [re.split(r"%|#(?![A-Z]+[/!?])", line)[0].strip(" \t;") for line in _lines(path)]
+    gaps = r"[\s;]+" if any(re.search("[;\t]", line) for line in lines) else r"[\s,]+"
+    rows = [[_cell(field.rstrip(",")) for field in re.split(gaps, line) if field] for line in lines]
+    if len({len(row) for row in rows if row}) > 1:
+        raise ValueError(f"the rows of {path.name} differ in length")
+    return _only_numbers(list(filter(None, rows)), path)
+
+
 def _cell(field: Any) -> float | str:
     text = str(field).strip()
     return to_number(text) if re.fullmatch(NUMBER, text) else text
@@ -186,14 +194,17 @@ def _is_text(cell: float | str) -> bool:
 
 def _split(lines: list[str], mark: Data) -> _Cells:
     lines = [line for line in lines if line.strip()]
+    while lines and not lines[-1].strip(",; \t"):
+        lines.pop()
     last = re.sub(r'"[^"]*"', "", lines[-1]) if lines else ""
     mark = mark.replace("\\t", "\t") or next((each for each in "\t;," if each in last), " ")
     try:
         stripped = (line.strip() if mark == " " else line for line in lines)
         rows = csv.reader(stripped, delimiter=mark, skipinitialspace=True)
-        return [[_cell(field) for field in row] for row in rows]
+        cells = [[_cell(field) for field in row] for row in rows]
     except csv.Error as error:
         raise ValueError(f"the file is not a table ({error})") from None
+    return [row[:-1] for row in cells] if all(row[-1:] == [""] for row in cells) else cells
 
 
 def _table(path: Path, mark: Data = "", sheet: Data = "") -> _Cells:
@@ -230,13 +241,23 @@ def _within(cells: _Cells, area: Data) -> _Cells:
 
 
 def _header_rows(cells: _Cells) -> int:
-    """The first rows, which have no number, or have text above numbers."""
-    numeric = [at for at, cell in enumerate(cells[-1] if cells else []) if isinstance(cell, float)]
-    for count, row in enumerate(cells):
-        is_label = [_is_text(row[at]) and row[at] != "NA" for at in numeric if at < len(row)]
-        if any(isinstance(cell, float) for cell in row) and not any(is_label):
-            return count
-    return len(cells)
+    """The first rows, which have no number. A header with numbers cannot be told from data."""
+    count = next((at for at, row in enumerate(cells) if float in map(type, row)), 0)
+    for cell, last in zip(*cells[count:][:1], *cells[-1:], strict=False):
+        if _is_text(cell) and isinstance(last, float) and not _MISSING.fullmatch(str(cell)):
+            raise ValueError(
+                f"row {count + 1} has numbers and the text {str(cell)[:40]!r}, so it may be a "
+                "header or data. Give the number of header lines"
+            )
+    return count
+
+
+def _refuse_misspelt_numbers(cells: _Cells) -> None:
+    for column in zip_longest(*cells, fillvalue=""):
+        pattern = r".*\d.*" if float in map(type, column) else r"-?[\d. ]+,\d+"
+        for cell in filter(_is_text, column):
+            if re.fullmatch(pattern, str(cell)) and not _MISSING.fullmatch(str(cell)):
+                raise ValueError(f"{str(cell)[:40]!r} is not a number. Write numbers like -1234.5")
 
 
 def _with_nan(cells: _Cells, empty: float = math.nan) -> np.ndarray:
@@ -249,6 +270,7 @@ def _with_nan(cells: _Cells, empty: float = math.nan) -> np.ndarray:
 
 
 def _only_numbers(cells: _Cells, path: Path, empty: float = 0.0) -> np.ndarray:
+    _refuse_misspelt_numbers(cells)
     if text := next((cell for row in cells for cell in row if _is_text(cell)), None):
         raise ValueError(
             f"{path.name} has the text {str(text)[:40]!r} where numbers are needed. readmatrix "

@@ -77,6 +77,7 @@ def test_the_layout_of_a_data_file(tmp_path):
         ("a,b\n1,\n3,4\n", "importdata('f.csv'); x = x.data", [[1, NAN], [3, 4]]),
         ("t,a\nq1,2\nq2,3\n", "importdata('f.csv'); x = x.data", [[2], [3]]),
         ("t;a\nq1;2\nq2;n.a.\nq3;4\n", "readmatrix('f.csv')", [[NAN, 2], [NAN, NAN], [NAN, 4]]),
+        ("a,b,\n1,n/a,\n3,4,\n,,\n", "readmatrix('f.csv')", [[1, NAN], [3, 4]]),
         ("1,2\n3,4\n", "readmatrix('f.csv', 'NumHeaderLines', 1)", [[3, 4]]),
         ("a,b\n1,2\n3,4\n", "readtable(['f' '.csv']); x = x.b", [[2], [4]]),
     ],
@@ -84,6 +85,21 @@ def test_the_layout_of_a_data_file(tmp_path):
 def test_text_files(tmp_path, content, call, expected):
     (tmp_path / "f.csv").write_bytes(content.encode())
     np.testing.assert_array_equal(read(tmp_path, f"x = {call};")["x"], expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "function", "message"),
+    [
+        ("a;b\n1;2,5\n2;3,5\n", "readmatrix", "'2,5' is not a number"),
+        ("1,5;2,5\n", "load", "'1,5' is not a number"),
+        ("#DIV/0!,1\n2,3\n", "load", "has the text '#DIV/0!'"),
+        ("h,1\n0,2\n", "importdata", "may be a header or data"),
+    ],
+)
+def test_text_files_that_would_be_misread(tmp_path, content, function, message):
+    (tmp_path / "f.csv").write_text(content)
+    with pytest.raises(ModelError, match=message):
+        read(tmp_path, f"x = {function}('f.csv');")
 
 
 def test_sheets(tmp_path):
