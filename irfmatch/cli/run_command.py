@@ -49,7 +49,8 @@ def run_command(
     out = out or common.default_folder(study, "results")
     bayesian = study.settings.match.estimator == "bayesian"
     kind = "likelihood" if study.settings.likelihood else "posterior" if bayesian else "fit"
-    RunFolder(out, kind, formats).protect(study.input_files(), study.shock_names())
+    shocks = study.settings.match.shocks or study.model().shocks
+    RunFolder(out, kind, formats).protect(study.input_files(), shocks)
     checkpoint = None if kind == "fit" else out / "checkpoint"
     with common.announcing_compilation():
         result = study.run(jobs=jobs, checkpoint=checkpoint, progress=sys.stderr.isatty())

@@ -76,11 +76,6 @@ class Document:
         data = input_files(settings.data, self.folder) if settings.data else []
         return data + [self.locate(file) for file in named if file]
 
-    def shock_names(self) -> list[str]:
-        """Those that a result of the study may have figures for."""
-        given = self.settings.match.shocks
-        return list(given or (self.model().shocks if self.settings.model else ()))
-
     def input_hashes(self) -> dict[str, str]:
         files = filter(Path.is_file, self.input_files())  # The reader explains a missing one.
         return {path.name: file_sha256(path) for path in files}

@@ -145,7 +145,7 @@ class Study(Document):
         plan = estimation_plan(keys)
         if checkpoint is not None and isinstance(plan, MatchPlan):
             keys.notes.append("checkpoint has no effect: only chains and replications resume.")
-        return plan.run(resources, context_of(keys, plan.KIND, "montecarlo"))
+        return _shareable(plan.run(resources, context_of(keys, plan.KIND, "montecarlo")), self)
 
 
 def run_montecarlo(
@@ -167,4 +167,10 @@ def run_montecarlo(
     keys = Keys(study)
     resources = Resources(jobs=jobs, checkpoint=checkpoint, scheduler=scheduler, progress=progress)
     plan = accuracy_plan(keys, estimator=estimator)
-    return plan.run(resources, context_of(keys, plan.KIND))
+    return _shareable(plan.run(resources, context_of(keys, plan.KIND)), study)
+
+
+def _shareable(result: Any, study: Study) -> Any:
+    """The result, whose warnings name files as the study does, and each thing once."""
+    texts = (text.replace(f"{study.folder}{os.sep}", "") for text in result.warnings)
+    return replace(result, warnings=tuple(dict.fromkeys(texts)))

@@ -23,10 +23,18 @@ def idle_keys(keys: Keys) -> Iterator[Idle]:
         yield "there are no draws", [*resampling, *level]
     if settings.seed and not simulated and not any(draws) and _draws_nothing_else(keys):
         yield "nothing in this run is random", ["seed"]
+    if keys.taken("model", "set") and settings.model is not None and settings.model.set:
+        yield "the model does not use it", [f"model.set.{name}" for name in _spare(keys)]
     if settings.likelihood is not None and settings.model is not None:
         yield "model.set fixes it", [f"likelihood.priors.{name}" for name in settings.model.set]
         if not any("flexible" in text for text in settings.likelihood.report.values()):
             yield "no formula of likelihood.report has flexible()", ["likelihood.flexible"]
+
+
+def _spare(keys: Keys) -> list[str]:
+    """The parameters that no equation needs, and that the study mentions only to set them."""
+    tables = {**keys.study.tables, "model": None, "variants": None}
+    return [name for name in keys.study.model().check().unused if name not in str(tables)]
 
 
 def _draws_nothing_else(keys: Keys) -> bool:

@@ -1,6 +1,7 @@
 """Studies that match impulse responses."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,9 +18,11 @@ from irfmatch.mcmc.sampler import Sampling
 from irfmatch.problem.posing import Choices, pose
 from irfmatch.resources import Resources
 from irfmatch.study.plans.labels import noting_strays
-from irfmatch.study.plans.targets import DataPlan, TargetPlan
+from irfmatch.study.plans.targets import DataPlan, EstimatedTarget, TargetPlan
 from montecarlo.identity import essence
-from var import Responses
+from var import Responses, VarError
+
+_FEW_DRAWS, _MANY_DRAWS = 20, 2000
 
 # A checkpoint depends on the numbers that a plan reads, not on where their files lie.
 essence.register(DataPlan, lambda plan: essence(plan.load()))
@@ -37,6 +40,7 @@ class MatchPlan:
     seed: int
 
     def run(self, resources: Resources, context: Context) -> Fit:
+        _rehearse(self.model, self.target, self.choices)
         target = self.target.responses(resources.jobs)
         problem = pose(self.model, target, self.choices)
         context = _checked(context, self.model, target, problem.names)
@@ -55,12 +59,21 @@ class BayesianMatchPlan:
     sampling: Sampling
 
     def run(self, resources: Resources, context: Context) -> Posterior:
+        _rehearse(self.model, self.target, replace(self.choices, free=self.beliefs.ranges()))
         target = self.target.responses(resources.jobs)
         own = replace(resources, plan=self)
         context = _checked(context, self.model, target, list(self.beliefs.priors))
         return match_posterior(
             self.model, target, self.choices, self.beliefs, self.sampling, own, context
         )
+
+
+def _rehearse(model: Model, plan: TargetPlan, choices: Choices) -> None:
+    """Pose the problem with a few draws, so that a mistake does not wait for a long bootstrap."""
+    if isinstance(plan, EstimatedTarget) and plan.estimation.draws > _MANY_DRAWS:
+        few = replace(plan, estimation=replace(plan.estimation, draws=_FEW_DRAWS))
+        with suppress(VarError):  # It may be the few draws' fault. If not, it comes again at once.
+            pose(model, few.responses(1), replace(choices, weights="identity"))
 
 
 def _checked(context: Context, model: Model, target: Responses, names: Sequence[str]) -> Context:

@@ -15,7 +15,7 @@ from irfmatch.study.planning.estimation import estimation_plan
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.study import Study
 from tests.irfmatch.cases import ar1, target_of
-from tests.irfmatch.study.trials import KINDS, write_inputs
+from tests.irfmatch.study.trials import KINDS, MODEL, write_inputs
 
 
 @pytest.fixture(autouse=True)
@@ -92,6 +92,28 @@ def test_a_flag_that_counts_for_nothing_is_named(flags, message):
     line = ["var", "data.csv", "--lags", "1", "--jobs", "1"]
     assert message in CliRunner().invoke(cli, [*line, *flags.split()]).stderr
     assert "no effect" not in CliRunner().invoke(cli, [*line, "--band", "hall"]).stderr
+
+
+def test_a_warning_names_a_file_as_the_study_does(study, tmp_path):
+    text = MODEL.replace("link;", "link spare;", 1) + "stoch_simul(order=3, periods=10);"
+    (tmp_path / "model.mod").write_text(text, encoding="utf-8")
+    warnings = " ".join(study("matching from a file", model={"set": {"spare": 1}}).run().warnings)
+    assert "model.mod:" in warnings
+    assert str(tmp_path) not in warnings
+    assert "model.set.spare has no effect" in warnings
+
+
+def test_a_mistake_does_not_wait_for_a_long_bootstrap(study, monkeypatch):
+    counts, responses = [], irfmatch.SVAR.responses
+
+    def counting(svar, **options):
+        counts.append(options["draws"])
+        return responses(svar, **options)
+
+    monkeypatch.setattr(irfmatch.SVAR, "responses", counting)
+    with pytest.raises(irfmatch.IrfmatchError, match="Did you mean 'rho'"):
+        study("matching from a VAR", target={"draws": 10**6}, match={"free": ["rhoo"]}).run()
+    assert counts == [20]
 
 
 def test_a_folder_behind_a_built_in_name_is_pointed_out(tmp_path):
