@@ -26,7 +26,7 @@ from dsge.language.syntax.text import Span
 from dsge.language.workspace import Workspace
 from dsge.octave import HOW_TO_ALLOW, Octave
 from dsge.octave.external import External, Gradient
-from dsge.octave.project import Helper, MatchingFile, Project
+from dsge.octave.project import Helper, Job, MatchingFile, Project
 from dsge.octave.steady_state import PythonFunction, PythonSteadyState, SteadyState, SteadyStateFile
 
 OR_IN_PYTHON = "Or give the steady state as a Python function, with load_model(..., steady_state=)."
@@ -113,8 +113,7 @@ class Externals:
     @property
     def may_read_variables(self) -> bool:
         """Whether MATLAB functions could look at what the file's own code has left."""
-        functions = [*self.functions.values(), self.steady_state]
-        code = (each.job.text for each in functions if isinstance(each, Helper | SteadyStateFile))
+        code = (job.text for job in self._jobs())
         return bool(self._scripts and self._scripts.running) or "evalin" in "".join(code)
 
     def settle(self, workspace: Workspace, estimated: Sequence[EstimatedParameter]) -> set[str]:
@@ -124,7 +123,7 @@ class Externals:
         amounts = starts | {name: value.amount for name, value in known.items()}
         calibration = np.array([amounts.get(name) for name in self._names["param"]], float)
         if self._project and self._scripts:
-            self._project.adopt(self._scripts)
+            self._project.adopt(self._scripts, self._jobs())
         if self.steady_state is None:
             return set()
         levels = np.array([amounts.get(name, 0.0) for name in self._levels()])
@@ -147,25 +146,24 @@ class Externals:
         call = symengine.Function(function.name)(*map(timed, [*reads, *self._levels()]))
         return reads, results([*function.variables, *reads, *sets], call, place)
 
-    def find_matching_file(self, command: Command | None) -> None:
+    def find_matching_file(self, command: Command | None, observed: Sequence[str]) -> None:
         written = command and command.options.get("irf_matching_file")
         if not (command and written and self._project):
             return
         path = self._project.folders[0] / f"{str(written).removesuffix('.m')}.m"
         self._project.folders.append(path.parent)
-        self.matching_file = MatchingFile(self._project, path.stem)
+        self.matching_file = MatchingFile(self._project, path.stem, observed)
         self.notices.append(
             f"{command.place}: in matching, {path.name} transforms the model's responses."
         )
 
     def files(self) -> tuple[Path, ...]:
-        functions = [*self.functions.values(), self.matching_file]
-        jobs = [
-            each.job
-            for each in functions
-            if isinstance(each, Helper | SteadyStateFile | MatchingFile)
-        ]
-        return tuple(dict.fromkeys(path for job in jobs for path in job.files))
+        return tuple(dict.fromkeys(path for job in self._jobs() for path in job.files))
+
+    def _jobs(self) -> list[Job]:
+        functions = [*self.functions.values(), self.steady_state, self.matching_file]
+        kinds = (Helper, SteadyStateFile, MatchingFile)
+        return [function.job for function in functions if isinstance(function, kinds)]
 
     def fingerprint(self) -> str:
         """A comment for the model's text, so that saved work notices an edit to the code."""

@@ -126,7 +126,7 @@ def _read(
     last = script.command
     simulation = plain_command(last, assigned) if last and last.keyword == "stoch_simul" else None
     steady.read_function(start.place)
-    externals.find_matching_file(estimation)
+    externals.find_matching_file(estimation, list(study.observed))
     if last is chosen and any("(" in entry.name for entry in study.estimated({})):
         script.shocks.restore_correlations()
     calibration = Calibration(workspace, script, steady_parameters)

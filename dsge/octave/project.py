@@ -24,16 +24,27 @@ class Project:
         self._octave = Octave(folder)
         self._saved: Any = None
 
-    def adopt(self, scripts: Octave) -> None:
+    def adopt(self, scripts: Octave, jobs: Sequence["Job"]) -> None:
         """Take over the variables and the search path that the model file's scripts have left."""
-        if scripts.running:
-            folders, self._saved = scripts.call("irfmatch_state", outputs=2)
-            self.folders = list(dict.fromkeys([*self.folders, *map(Path, folders.flat)]))
-            self._octave.close()
+        if not scripts.running:
+            return
+        folders, self._saved = scripts.call(
+            "irfmatch_state",
+            any("evalin" in job.text for job in jobs),
+            outputs=2,
+            what="Handing the file's variables to its functions",
+        )
+        self.folders = list(dict.fromkeys([*self.folders, *map(Path, folders.flat)]))
+        self._octave.close()
+        for job in jobs:
+            job.read()
 
     def code(self, function: str) -> dict[Path, str]:
         """The user's files that a function may reach, without their comments."""
-        files = {path.stem: path for folder in self.folders[::-1] for path in folder.glob("*.m")}
+        # The file may yet add a subfolder to the path.
+        paths = [path for folder in self.folders for path in folder.glob("*.m")]
+        paths += sorted(self.folders[0].glob("*/*.m"))
+        files = {path.stem: path for path in paths[::-1]}
         found, wanted = {}, [function]
         while wanted:
             path = files.pop(wanted.pop(), None)
@@ -73,14 +84,18 @@ class Job:
     """How to call one function. `kind` names its adapter in m/irfmatch_evaluate.m."""
 
     def __init__(self, project: Project, kind: str, name: str, **details: Any) -> None:
-        self.project, self.files = project, project.code(name)
-        self.text = "\n".join(self.files.values())
-        stateful = bool(re.search(r"\b(global|persistent|evalin|assignin)\b", self.text))
-        forgetting = [path.stem for path, text in self.files.items() if "persistent" in text]
-        # Before Dynare 4.6, files had two outputs, and names were the rows of a matrix.
-        old_names = kind == "steady_state" and not re.search(r"\.\w+_names\s*\{", self.text)
-        self.details = {"kind": kind, "name": name, "stateful": stateful, "old_names": old_names}
-        self.details |= {"forgetting": forgetting, **details}
+        self.project, self.details = project, {"kind": kind, "name": name, **details}
+        self.read()
+
+    def read(self) -> None:
+        self.files = self.project.code(self.details["name"])
+        self.text = text = "\n".join(self.files.values())
+        self.details |= {
+            "stateful": bool(re.search(r"\b(global|persistent|evalin|assignin|cd)\b", text)),
+            "forgetting": [path.stem for path, code in self.files.items() if "persistent" in code],
+            # Before Dynare 4.6, names were the rows of a matrix.
+            "old_names": not re.search(r"\.\w+_names\s*\{", text),
+        }
 
     def __call__(
         self, parameters: np.ndarray, points: np.ndarray, outputs: int, precise: bool
@@ -117,9 +132,9 @@ class MatchingFile(External):
     responses as (shock, variable, horizon). The outputs are responses of that shape.
     """
 
-    def __init__(self, project: Project, name: str) -> None:
+    def __init__(self, project: Project, name: str, observed: Sequence[str]) -> None:
         super().__init__(name, 0)
-        self.job = Job(project, "matching", name)
+        self.job = Job(project, "matching", name, observed=observed)
         self.names = project.names
 
     def compute(self, points: np.ndarray, precise: bool) -> Results:

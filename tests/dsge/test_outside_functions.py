@@ -288,3 +288,26 @@ def test_differences_hold_at_an_edge_and_under_noise(x, length):
     assert smooth.ravel() == pytest.approx([length * math.exp(x), 0], rel=1e-6)
     noisy = Noisy("noisy", 1).along(np.array([x + 1]), np.array([[length]]))
     assert noisy.item() == pytest.approx(length * math.exp(x + 1), rel=1e-3)
+
+
+@needs_octave
+def test_functions_see_the_path_and_the_variables_that_the_file_has_set(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "helper.m").write_text(
+        "function x = helper(y)\nglobal twice\nx = twice(y)*evalin('base', 'extra');"
+    )
+    setup = "addpath('lib');\nglobal twice\ntwice = @(y) 2*y;\nextra = 3;\nm = containers.Map();\n"
+    text = f"{GROWTH}{setup}steady_state_model; {CAPITAL} {REST} level = helper(alpha); end;"
+    assert_same(load_model(project(tmp_path, text), octave=True), closed_form("level = 6*alpha;"))
+
+
+@needs_octave
+def test_a_shock_follows_its_parameter_and_the_text_follows_the_code(tmp_path):
+    text = GROWTH.replace("shocks;", "steady; shocks;").replace("stderr 0.01", "stderr level*rho")
+    exact = parse_model(f"steady_state_model; {CAPITAL} {REST} level = c/k; end; {text}")
+    first, second = (
+        load_model(project(tmp_path, text, m_steadystate=NEW.replace("BODY", body)), octave=True)
+        for body in (CAPITAL + REST + "level = c/k;", CAPITAL + REST + "level = k/c;")
+    )
+    assert first.source.text != second.source.text
+    assert_same(first, exact)

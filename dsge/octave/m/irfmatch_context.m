@@ -6,18 +6,32 @@ function kept = irfmatch_context(name, names, folders, saved)
     if ~isempty(folders)
       addpath(folders{:});
     end
-    context.saved = saved;
-    irfmatch_state(saved);
-    global M_ options_ oo_
-    context.M_ = describe(M_, name, names);
-    context.options_ = merged(defaults(context.M_), options_);
-    context.oo_ = merged(struct('steady_state', zeros(numel(names.endo), 1)), oo_);
+    context = loaded(saved);
+    own = merged(struct('M_', struct(), 'options_', [], 'oo_', []), context.globals);
+    context.globals = rmfield(own, {'M_', 'options_', 'oo_'});
+    context.folder = pwd();
+    context.M_ = describe(own.M_, name, names);
+    context.options_ = merged(defaults(context.M_), own.options_);
+    context.oo_ = merged(struct('steady_state', zeros(numel(names.endo), 1)), own.oo_);
     context.padded = context.M_;
     for [list, kind] = names
       context.padded.([kind, '_names']) = char(list);
     end
   end
   kept = context;
+end
+
+function state = loaded(saved)
+  % Undo irfmatch_state.
+  state = struct('globals', struct(), 'variables', struct());
+  if ~isempty(saved)
+    file = tempname();
+    stream = fopen(file, 'w');
+    fwrite(stream, saved);
+    fclose(stream);
+    state = load(file);
+    unlink(file);
+  end
 end
 
 function M = describe(M, name, names)

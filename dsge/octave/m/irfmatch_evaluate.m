@@ -1,17 +1,17 @@
 function [results, problem] = irfmatch_evaluate(job, parameters, points, precise)
   % Call the user's function at each column, each time from the same state.
+  % The functions below have a prefix, since they would hide the user's of the same name.
   context = irfmatch_context();
   irfmatch_solvers('precise', precise);
   results = NaN(job.outputs, columns(points));
   problem = '';
   for k = 1:columns(points)
     if job.stateful
-      irfmatch_state(context.saved);
-      cellfun(@(name) clear('-functions', name), job.forgetting);
+      irfmatch_forget(job, context);
     end
-    set_globals(context, parameters(:, k));
+    irfmatch_globals(context, parameters(:, k));
     try
-      [values, flag] = feval(job.kind, job, points(:, k), context);
+      [values, flag] = feval(['irfmatch_', job.kind], job, points(:, k), context);
       values(abs(imag(values)) > 1e-9) = NaN;
       if any(flag(:))
         message = sprintf('reports a failure at these parameter values (its flag is %g).', flag(1));
@@ -28,7 +28,20 @@ function [results, problem] = irfmatch_evaluate(job, parameters, points, precise
   end
 end
 
-function set_globals(context, parameters)
+function irfmatch_forget(job, context)
+  evalin('base', 'clear -global; clear -variables; global M_ options_ oo_');
+  for [value, name] = context.globals
+    irfmatch_global(name, value);
+    evalin('base', ['global ', name]);
+  end
+  irfmatch_put(context.variables);
+  cellfun(@(name) clear('-functions', name), job.forgetting);
+  if ~strcmp(pwd(), context.folder)
+    cd(context.folder);
+  end
+end
+
+function irfmatch_globals(context, parameters)
   global M_ options_ oo_
   M_ = context.M_;
   M_.params = parameters;
@@ -38,12 +51,12 @@ function set_globals(context, parameters)
   randn('state', 0);
 end
 
-function [values, flag] = helper(job, point, ~)
+function [values, flag] = irfmatch_helper(job, point, ~)
   flag = 0;
   inputs = num2cell(point);
   if job.gradient
     [found{1:job.gradient}] = feval(job.name, inputs{:});
-    values = sized(found{end}, job.outputs, 'derivatives');
+    values = irfmatch_sized(found{end}, job.outputs, 'derivatives');
   else
     [found{1:job.outputs}] = feval(job.name, inputs{:});
     if any(cellfun('numel', found) ~= 1)
@@ -53,7 +66,7 @@ function [values, flag] = helper(job, point, ~)
   end
 end
 
-function [values, flag] = steady_state(job, point, context)
+function [values, flag] = irfmatch_steady_state(job, point, context)
   global M_ options_ oo_
   count = M_.endo_nbr;
   oo_.steady_state = point(end - count + 1:end);
@@ -84,19 +97,20 @@ function [values, flag] = steady_state(job, point, context)
   values = [];
   if ~any(flag(:))
     % Any further values belong to Dynare's auxiliary variables.
-    ys = sized(ys(1:min(numel(ys), count)), count, 'steady-state values');
-    values = [ys; sized(parameters, context.M_.param_nbr, 'parameters')];
+    ys = irfmatch_sized(ys(1:min(numel(ys), count)), count, 'steady-state values');
+    values = [ys; irfmatch_sized(parameters, context.M_.param_nbr, 'parameters')];
   end
 end
 
-function [values, flag] = matching(job, point, ~)
+function [values, flag] = irfmatch_matching(job, point, ~)
   global M_ options_
   variables = M_.endo_nbr;
   shocks = M_.exo_nbr;
   factor = reshape(point(variables + (1:shocks^2)), shocks, shocks)';
   M_.Sigma_e = factor * factor';
   responses = reshape(point(variables + shocks^2 + 1:end), [], variables, shocks);
-  options_.irf = rows(responses);
+  [options_.irf, options_.varobs] = deal(rows(responses), job.observed);
+  [~, options_.varobs_id] = ismember(job.observed', M_.endo_names);
   [values, flag] = feval(job.name, responses, M_, options_, point(1:variables));
   if ~any(flag(:)) && ~size_equal(values, responses)
     error('it must return responses of size %s, not %s.', mat2str(size(responses)), ...
@@ -105,7 +119,7 @@ function [values, flag] = matching(job, point, ~)
   values = values(:);
 end
 
-function values = sized(values, count, what)
+function values = irfmatch_sized(values, count, what)
   if numel(values) ~= count
     error('it returned %d %s, and the model needs %d.', numel(values), what, count);
   end

@@ -9,7 +9,7 @@ function irfmatch_serve(mark)
     if isnan(count)
       return
     end
-    request = unpack(base64_decode(fread(stdin, [1, count], 'char=>char')), 1);
+    request = irfmatch_unpack(base64_decode(fread(stdin, [1, count], 'char=>char')), 1);
     try
       results = cell(1, request{2});
       if isempty(results)
@@ -17,9 +17,9 @@ function irfmatch_serve(mark)
       else
         [results{:}] = feval(request{1}, request{3}{:});
       end
-      reply = pack(results);
+      reply = irfmatch_pack(results);
     catch failure
-      reply = pack(irfmatch_describe(failure));
+      reply = irfmatch_pack(irfmatch_describe(failure));
     end
     fflush(stderr);
     fputs(stdout, [mark, base64_encode(reply), mark]);
@@ -27,15 +27,15 @@ function irfmatch_serve(mark)
   end
 end
 
-function numbers = pack(value)
+function numbers = irfmatch_pack(value)
   body = [];
   if iscell(value)
     kind = 4;
-    parts = cellfun(@pack, value, 'UniformOutput', false);
+    parts = cellfun(@irfmatch_pack, value, 'UniformOutput', false);
     body = vertcat(parts{:});
   elseif isstruct(value)
     kind = 5;
-    body = [pack(fieldnames(value)); pack(struct2cell(value))];
+    body = [irfmatch_pack(fieldnames(value)); irfmatch_pack(struct2cell(value))];
   elseif iscomplex(value)
     kind = 1;
     body = double(full([real(value(:)); imag(value(:))]));
@@ -49,7 +49,7 @@ function numbers = pack(value)
   numbers = [kind; ndims(value); size(value)'; body];
 end
 
-function [value, at] = unpack(numbers, at)
+function [value, at] = irfmatch_unpack(numbers, at)
   kind = numbers(at);
   shape = numbers(at + 2 : at + 1 + numbers(at + 1));
   at += 2 + numel(shape);
@@ -57,11 +57,11 @@ function [value, at] = unpack(numbers, at)
   if kind == 4
     value = cell(shape);
     for k = 1:count
-      [value{k}, at] = unpack(numbers, at);
+      [value{k}, at] = irfmatch_unpack(numbers, at);
     end
   elseif kind == 5
-    [names, at] = unpack(numbers, at);
-    [fields, at] = unpack(numbers, at);
+    [names, at] = irfmatch_unpack(numbers, at);
+    [fields, at] = irfmatch_unpack(numbers, at);
     value = cell2struct(fields, names, 1);
   else
     value = reshape(numbers(at : at + count - 1), shape);

@@ -1,8 +1,10 @@
 function irfmatch_start(folder, dynare)
   % Offer what Dynare's users take for granted, and go to the model's folder.
   warning('off', 'all');
-  try
-    pkg('load', 'statistics');
+  for package = {'statistics', 'optim'}
+    try
+      pkg('load', package{1});
+    end
   end
   if ~isempty(dynare)
     parts = {'', 'accessors', 'optimization', 'distributions', 'lmmcp', 'utilities/general', ...
