@@ -1,5 +1,5 @@
 from .reading import read_data
-from .responses import read_responses
+from .responses.table import read_responses
 from .writing import write_csv
 
 __all__ = ["read_data", "read_responses", "write_csv"]

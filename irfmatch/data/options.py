@@ -45,6 +45,12 @@ class ReadOptions:
         "NUMBER", "A real value that looks like such a mark.", "a cell that holds it", ()
     )
     rename: dict[str, str] = _option("OLD=NEW", "Rename a series.", "a series of that name", {})
+    select: dict[str, Marks] = _option(
+        "COLUMN=A,B", "Keep the rows with these values.", "a column of that name", {}
+    )
+    pivot: str | tuple[str, ...] | None = _option(
+        "COLUMN,...", "The columns that tell the series of a long table apart.", "a long table"
+    )
 
     used: set[Any] = field(default_factory=set, init=False, compare=False)
     notices: list[str] = field(default_factory=list, init=False, compare=False)
@@ -81,9 +87,15 @@ class ReadOptions:
         for option in OPTIONS:
             name, value, needs = option.name, getattr(self, option.name), option.metadata["needs"]
             if needs and name not in self.used and value is not None:
-                for one in value if name in ("missing", "genuine", "rename") else [value]:
-                    if (name, one) not in self.used and one != {}:
-                        told = spelled(name, {one: value[one]} if name == "rename" else one)
+                for one in (
+                    value
+                    if name in ("missing", "genuine") or isinstance(value, Mapping)
+                    else [value]
+                ):
+                    if (name, one) not in self.used:
+                        told = spelled(
+                            name, {one: value[one]} if isinstance(value, Mapping) else one
+                        )
                         yield f"{told} has no effect on {files}: it needs {needs}."
 
 
@@ -105,9 +117,11 @@ def spelled(option: str, value: object) -> str:
     """An option as a study file takes it, then as the command line does. All advice uses this."""
     flag = f"--{option.replace('_', '-')}"
     if isinstance(value, Mapping):
+        value = {key: ",".join(map(str, listed(new))) for key, new in value.items()}
         pairs = ", ".join(f"{_in_toml(key)} = {_in_toml(new)}" for key, new in value.items())
         flags = " ".join(f"{flag} {_in_shell(f'{key}={new}')}" for key, new in value.items())
         return f"{option} = {{ {pairs} }} ({flags})"
+    value = ",".join(map(str, value)) if isinstance(value, tuple) else value
     text = repr(value).removesuffix(".0") if type(value) is float else str(value)
     written = text if isinstance(value, int) else _in_toml(value)
     if option in ("missing", "genuine"):

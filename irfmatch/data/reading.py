@@ -12,7 +12,7 @@ from irfmatch.data.cells.sources import Source
 from irfmatch.data.fred import fred_file
 from irfmatch.data.options import ReadOptions, check
 from irfmatch.data.series.assembly import assemble
-from irfmatch.data.series.merging import Aggregate, Merged
+from irfmatch.data.series.merging import Aggregate
 from irfmatch.data.series.table import Table
 from irfmatch.data.series.timeline import Sample
 from irfmatch.errors import DataError
@@ -32,7 +32,7 @@ def read_data(
     fred_folder: str | os.PathLike[str] = "fred",
     **options: Any,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, xlsx or Stata files, or frames, into one frame of floats, oldest row first.
+    """Read text, workbooks, Stata or MATLAB files or frames into one frame, oldest row first.
 
     The index is a PeriodIndex, or a RangeIndex if there are no dates. By default you get every
     series as it stands, with NaN where a value is missing. Give `columns`, `series` or `ragged`
@@ -60,6 +60,8 @@ def read_data(
     missing : further marks or numbers that stand for a missing value.
     genuine : numbers that look like such codes, but are real.
     rename : new names by old.
+    select : the rows to keep, such as ``{"REF_AREA": "USA", "MEASURE": ["GDP", "CPI"]}``.
+    pivot : the columns that tell the series of a long table apart.
     """
     reading = ReadOptions.from_keywords(options)
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
@@ -70,8 +72,13 @@ def read_data(
         raise DataError("There are no data to read. Give a file, a frame or FRED ids.")
     if series and ragged is None:
         ragged = ()
-    merged = Merged(tables, frequency, aggregate)
-    frame = assemble(merged, series or {}, sample, columns, ragged)
-    for notice in merged.all_notices():
+    asked: dict[str, Any] = {
+        "series": series or {},
+        "sample": sample,
+        "columns": columns,
+        "ragged": ragged,
+    }
+    frame, notices = assemble(tables, frequency=frequency, aggregate=aggregate, **asked)
+    for notice in notices:
         warnings.warn(notice, stacklevel=3)
     return frame

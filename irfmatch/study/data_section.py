@@ -12,7 +12,6 @@ from pydantic import Field, create_model
 from irfmatch.data.fred import fred_file
 from irfmatch.data.options import OPTION_NAMES, OPTIONS, Frequency, Method, ReadOptions
 from irfmatch.data.series.assembly import assemble
-from irfmatch.data.series.merging import Merged
 from irfmatch.data.series.table import Table
 from irfmatch.errors import DataError
 from irfmatch.study.section import FileName, Section
@@ -81,13 +80,13 @@ def read_section(
     tables = [Table(path, options) for path, options in _inputs(section, Path(base_folder))]
     if not tables:
         raise DataError('[data] names no data. Add file = "data.csv", or fred = ["GDPC1"].')
-    merged = Merged(tables, section.frequency, section.aggregate)
+    keys = section.model_dump(include={"frequency", "aggregate", "series", "sample"})
+    frame, notices = assemble(tables, columns=columns, ragged=ragged, **keys)
     if section.fred_folder != "fred" and not section.fred:
-        merged.notices.append("data.fred_folder has no effect: data.fred lists no series.")
-    frame = assemble(merged, section.series, section.sample, columns, ragged)
+        notices += ("data.fred_folder has no effect: data.fred lists no series.",)
     # A result is shared with others, so it names the files as the study does.
     folder = f"{Path(base_folder).absolute()}{os.sep}"
-    return frame, tuple(notice.replace(folder, "") for notice in merged.all_notices())
+    return frame, tuple(notice.replace(folder, "") for notice in notices)
 
 
 def input_files(section: DataSection, base_folder: str | os.PathLike[str]) -> list[Path]:

@@ -59,6 +59,7 @@ class TargetSection(Section):
     level: Level = 0.95
     file: FileName | None = None
     covariance: FileName | None = None
+    arrays: dict[str, str | tuple[str, ...]] | None = None
 
 
 class ModelSection(Section):

@@ -5,9 +5,8 @@ import numbers
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
-from itertools import zip_longest
 from typing import Any, Literal
 
 import numpy as np
@@ -37,7 +36,6 @@ class Grid:
     row_numbers: list[int]
     separator: str | None = None
     guessed_encoding: bool = False
-    turned: bool = False
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -48,20 +46,12 @@ class Grid:
         return f"{self.name}, {self.position(row, column)}"
 
     def position(self, row: int, column: int | None = None) -> str:
-        if self.turned:
-            if column is None:
-                return f"column {self._column_label(row)}"
-            row, column = column, row
         line = f"{'line' if self.kind == 'text' else 'row'} {self.row_numbers[row]}"
         if column is None:
             return line
         if self.kind == "sheet":
             return f"cell {self._column_label(column)}{self.row_numbers[row]}"
         return line if self.kind == "frame" else f"{line}, column {self._column_label(column)}"
-
-    def transposed(self) -> "Grid":
-        rows = [list(cells) for cells in zip_longest(*self.rows, fillvalue="")]
-        return replace(self, rows=rows, turned=True)
 
     def _column_label(self, column: int) -> str:
         if self.kind != "sheet":
@@ -138,7 +128,7 @@ def check_lengths(grid: Grid, rows: list[int], expected: int, *, needed: int) ->
     Rows should have `expected` cells, of which all after the first `needed` may be left out.
     """
     lengths = [len(grid.rows[row]) for row in rows]
-    if grid.kind != "text" or grid.turned or set(lengths) == {expected}:
+    if grid.kind != "text" or set(lengths) == {expected}:
         return
     for position, row in enumerate(rows):
         cells = grid.rows[row]

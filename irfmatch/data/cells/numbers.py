@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from irfmatch.data.options import Marks, ReadOptions, listed, spelled
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", "-", "--", "---", ":", "na", "n/a", "n.a.", "n.a", "nan", "-nan"}
     | {"#n/a", "#na", "#n/a n/a", "#nv", "<na>", "(na)", "nd", "n.d.", "null", "none", "missing"}
+    | {"no data", "(d)", "(s)", "(x)", "[x]", "[c]", "[z]", "....", ".....", "nc"}
 )
 _PLAIN = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u2019": "'"})
 _UNIT = re.compile("[%$\u20ac\u00a3\u00a5]")
@@ -25,6 +26,11 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+# The letters with which statistical offices flag a value, where they spell no unit or month.
+_FLAG = re.compile(
+    r"(?<=[\d:])(?:\s+(?!bn|p[pc]|usd|eur|dec|feb|sep)[bcdefnprsuz]{1,3}|\s*@[A-Z]"
+    r"|\s*[(\[][A-Za-z][)\]]|\*{1,2})+$"
+)
 _CODES = [123456789.0, -123456789.0, -99.0, -99.9, -99.99] + [
     sign * float("9" * nines + decimals)
     for sign in (1, -1)
@@ -49,7 +55,7 @@ def to_number(cell: Cell, decimal: str) -> float | None:
         return cell
     text = _plain(cell)
     if not _FORMS[decimal].fullmatch(text):
-        text = _UNIT.sub("", text, count=1).strip()
+        text = _UNIT.sub("", _FLAG.sub("", text), count=1).strip()
         if text.startswith("(") and text.endswith(")"):
             text = "-" + text[1:-1].strip()
         elif text.endswith("-"):
@@ -60,6 +66,11 @@ def to_number(cell: Cell, decimal: str) -> float | None:
     return float(text.replace(",", ".").lower().replace("d", "e"))
 
 
+def loose_number(cell: Cell) -> float | None:
+    """The value of a cell that cannot have thousands separators, such as a date or a code."""
+    return to_number(cell, "," if "," in shown(cell) else ".")
+
+
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number under either decimal mark."""
     if not isinstance(cell, str) or _FORMS["."].fullmatch(cell):
@@ -68,7 +79,9 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_missing(cell: Cell, marks: frozenset[str] = MISSING_MARKS) -> bool:
-    return isinstance(cell, str) and _plain(cell).casefold() in marks
+    return isinstance(cell, str) and (
+        _plain(cell).casefold() in marks or (cell[:1] == ":" == _FLAG.sub("", cell))
+    )
 
 
 def missing_marks(options: ReadOptions) -> frozenset[str]:
@@ -107,16 +120,19 @@ class NumberReader:
     """Reads the columns of one file, which tell each other what the decimal mark is."""
 
     def __init__(
-        self, columns: Sequence[Sequence[Cell]], separator: str | None, options: ReadOptions
+        self,
+        columns: Callable[[], Sequence[Sequence[Cell]]],
+        separator: str | None,
+        options: ReadOptions,
     ) -> None:
         self._columns = columns
-        self._separator = separator
+        self._separator, self._flagged = separator, False
         self._options = options
         self._marks = missing_marks(options)
         self._missing_codes = _listed_numbers(options.missing)
         self._genuine = _listed_numbers(options.genuine)
 
-    def read(self, cells: Sequence[Cell]) -> tuple[np.ndarray, dict[int, str]]:
+    def read(self, cells: Sequence[Cell], file: str) -> tuple[np.ndarray, dict[int, str]]:
         """The values, NaN where there is none, and what is wrong with each unreadable cell."""
         if any(isinstance(cell, str) and is_number(cell) for cell in cells):
             self._options.use("decimal")
@@ -127,6 +143,12 @@ class NumberReader:
         flaws: dict[int, str] = {}
         if values is None:
             values, flaws = self._read_each(cells, decimal)
+            flagged = (c for c in cells if isinstance(c, str) and _FLAG.search(c) and is_number(c))
+            if not self._flagged and (cell := next(flagged, None)):
+                self._flagged = True
+                self._options.notices.append(
+                    f"{file} has flags on values, as in {quoted(cell)}. Such values are used."
+                )
         values[np.isin(values, self._missing_codes)] = np.nan
         return values, flaws
 
@@ -149,14 +171,14 @@ class NumberReader:
 
     @cached_property
     def _file_mark(self) -> str | None:
-        marks = {_proven_mark(cells) for cells in self._columns} - {None}
+        marks = {_proven_mark(cells) for cells in self._columns()} - {None}
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property
     def _has_commas(self) -> bool:
         return any(
             isinstance(cell, str) and "," in cell and is_number(cell)
-            for cells in self._columns
+            for cells in self._columns()
             for cell in cells
         )
 
@@ -201,7 +223,9 @@ def _not_a_number(cell: Cell, decimal: str | None, *, finite: bool) -> str:
             f"{quoted(cell)} does not use the decimal mark '{decimal}' of this column. "
             "Correct the cell."
         )
-    mark = shown(cell) if len(shown(cell)) < 20 and shown(cell).isprintable() else "MARK"
+    mark = shown(cell)
+    if len(mark) >= 20 or not mark.isprintable() or re.search(r"(?<!/)\d", mark):
+        return f"{quoted(cell)} is not a number. Leave only the number in the cell."
     return (
         f"{quoted(cell)} is not a number. Correct the cell, or if it marks a missing value, "
         f"set {spelled('missing', mark)}."

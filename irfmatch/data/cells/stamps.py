@@ -1,23 +1,26 @@
-"""One date as people write it. What it leaves open is settled by its column, in `calendar`."""
+"""One date as people write it. What it leaves open is settled by its column, in `dates`."""
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from irfmatch.data.cells.grid import Cell
+from irfmatch.data.cells.grid import Cell, shown
 
 
 class Stamp(NamedTuple):
     """A date as written. The year may have two digits.
 
     `part` is the quarter or month. A "numbered" part (1959:1) may be either, and in a
-    "swappable" date (01/02/1959) `part` is the first number and `day` the second.
+    "swappable" date (01/02/1959) `part` is the first number and `day` the second. An `eve` is
+    a time of day that may be the next day's midnight somewhere, in UTC.
     """
 
     form: Literal["year", "quarter", "month", "numbered", "day", "swappable"]
     year: int
     part: int = 1
     day: int = 1
+    eve: bool = False
 
 
 _MONTH_NAMES = (
@@ -50,7 +53,11 @@ _QUARTER = r"(?:quarter|qtr|[qtk])"
 _PART = r"(?P<part>\d\d?)"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _NAME = r"(?P<part>[a-z]{3,10})"
-_TIME = r"(?:[t ]\s*\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|[+-]\d\d:?\d\d)?)?"
+_ZONE = r"(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?|[ec][sd]?t|cest)?"
+_TIME = rf"(?:[t ]\s*\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m)?\s*{_ZONE})?"
+_EVE = re.compile(r"[t ](2[23]:00[:.0]*$|(1\d|2\d):[03]0[:.0]*\s*(z|utc|\+00))")
+# The World Bank repeats a date in brackets, and others flag it as provisional.
+_REMARK = re.compile(r"\s*(\[[^\]]*\]|\([pre]\)|\*+)$")
 _PATTERNS = [
     (form, re.compile(pattern))
     for form, pattern in (
@@ -70,23 +77,35 @@ _PATTERNS = [
         ("day", rf"{_DAY}{_GAP}{_NAME}{_GAP}{_ANY_YEAR}{_TIME}"),
         ("day", rf"{_NAME}{_GAP}{_DAY}[-\s,/]+{_ANY_YEAR}{_TIME}"),
         ("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}"),
-        ("year", rf"{_YEAR}[-\s]?[ay]1?"),
+        ("day", rf"{_YEAR}m{_PART}d{_DAY}"),
+        ("year", rf"{_YEAR}[-\s]?(?:[ay]1?|a01|m13|q05|annual)"),
         ("year", rf"(?:[fc]y|yr)\s?{_YEAR}"),
     )
 ]
 
 
+def bare_year(cell: Cell) -> Stamp | None:
+    """A year that is no more than a number. Only its neighbours can show that it is a date."""
+    text = shown(cell)
+    is_year = len(text) == 4 and text.isascii() and text.isdecimal() and "1600" < text < "2200"
+    return Stamp("year", int(text)) if is_year else None
+
+
+@lru_cache(maxsize=4096)
 def parse_date(cell: Cell) -> Stamp | None:
     """The date in a cell, or None. Bare numbers (1959, 1959.25) are not dates on their own."""
     if not isinstance(cell, str) or not 4 <= len(cell) <= 40:
         return None
-    text = _folded(cell)
+    text, remarks = _REMARK.subn("", _folded(cell))
+    if remarks and (year := bare_year(text)):
+        return year
     for form, pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
             found = match.groupdict()
             part = _part_number(found.get("part", "1"))
             if part is not None and 1 <= part <= (31 if form == "swappable" else 12):
-                return Stamp(form, int(found["year"]), part, int(found.get("day", 1)))  # type: ignore[arg-type]
+                day, eve = int(found.get("day", 1)), bool(_EVE.search(text))
+                return Stamp(form, int(found["year"]), part, day, eve)  # type: ignore[arg-type]
     return None
 
 

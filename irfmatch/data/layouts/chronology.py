@@ -4,9 +4,8 @@ import numpy as np
 
 from irfmatch.data.cells.names import COUNTER_WORDS, DATE_WORDS, loose
 from irfmatch.data.cells.numbers import to_number
-from irfmatch.data.cells.stamps import parse_date
 from irfmatch.data.dates.calendar import PER_YEAR, period_label
-from irfmatch.data.layouts.layout import Layout
+from irfmatch.data.layouts.body import Body
 from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
@@ -15,17 +14,17 @@ _STATA_EPOCH = 1960 - 1970  # in years from pandas'
 _FEWEST_ROWS = 5
 
 
-def check_counters(layout: Layout, rows: list[int], options: ReadOptions) -> None:
+def check_counters(body: Body, options: ReadOptions) -> None:
     """Question the order of an undated table if a column of whole numbers contradicts it."""
-    for column, name in enumerate(layout.names):
+    for column, name in enumerate(body.names):
         word = loose(name)
-        if word not in COUNTER_WORDS | _STATA_WORDS | {"trend"} or len(rows) < _FEWEST_ROWS:
+        if word not in COUNTER_WORDS | _STATA_WORDS | {"trend"} or len(body.rows) < _FEWEST_ROWS:
             continue
-        values = np.array([to_number(layout.columns[column][row], ".") for row in rows], float)
+        values = np.array([to_number(cell, ".") for cell in body.columns[column]], float)
         steps = np.diff(values)
         if not (values % 1 == 0).all() or np.mean(np.abs(steps) == 1) < 0.7:
             continue
-        place = f"{layout.grid.name}, column {column + 1} ('{name}')"
+        place = f"{body.grid.name}, column {column + 1} ('{name}')"
         as_they_are = f"to take the rows in their order, set {spelled('dates', 'none')}"
         if (steps < 0).all():
             raise DataError(
@@ -35,7 +34,7 @@ def check_counters(layout: Layout, rows: list[int], options: ReadOptions) -> Non
         if (steps != 1).any():
             at = int(np.argmax(steps != 1))
             options.notices.append(
-                f"{layout.grid.place(layout.rows[rows[at + 1]], column)}: the rows' numbers go "
+                f"{body.grid.place(body.rows[at + 1], column)}: the rows' numbers go "
                 f"from {values[at]:.0f} to {values[at + 1]:.0f}, but the rows are taken as one "
                 f"period after another. Look for a missing row; or, {as_they_are}."
             )
@@ -49,16 +48,4 @@ def check_counters(layout: Layout, rows: list[int], options: ReadOptions) -> Non
                 f"{place} counts up from {values[0]:.0f}, so the rows are read without dates. If "
                 f"these are Stata's quarters, set {spelled('start', quarter)}; if its months, "
                 f"{spelled('start', month)}."
-            )
-
-
-def check_year_grid(layout: Layout, options: ReadOptions) -> None:
-    """Warn if the columns of an annual table are the months or quarters of a single series."""
-    stamps = [parse_date(f"{name} 2000") for name in layout.names]
-    for form, count in (("month", 12), ("quarter", 4)):
-        if len({stamp.part for stamp in stamps if stamp and stamp.form == form}) == count:
-            options.notices.append(
-                f"{layout.grid.name} has a row for each year and a column for each {form}, and is "
-                f"read as {count} annual series. For one {form}ly series, save it with a row for "
-                f"each {form}."
             )

@@ -6,34 +6,54 @@ import numpy as np
 import pandas as pd
 
 from irfcore.errors import suggestion
-from irfmatch.data.cells.grid import check_size
-from irfmatch.data.series.formulas import SeriesBook
-from irfmatch.data.series.merging import Merged
+from irfmatch.data.cells.grid import MAX_COLUMNS, check_size
+from irfmatch.data.options import listed
+from irfmatch.data.series.formulas import SeriesBook, columns_behind
+from irfmatch.data.series.merging import Aggregate, Merged
+from irfmatch.data.series.table import Table
 from irfmatch.data.series.timeline import Sample, Timeline
 from irfmatch.data.series.traced import Traced
 from irfmatch.errors import DataError
 
 
 def assemble(
-    merged: Merged,
-    formulas: Mapping[str, str],
+    tables: Sequence[Table],
+    *,
+    frequency: str | None,
+    aggregate: Aggregate,
+    series: Mapping[str, str],
     sample: Sample | None,
     columns: Sequence[str] | None,
     ragged: Collection[str] | None,
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The frame and its warnings. With neither `columns` nor `ragged`, it has gaps and all."""
+    asked = list(series) if columns is None else _checked_names(columns)
+    merged = Merged(tables, frequency, aggregate, columns_behind(asked, series))
+    names = _checked_names(asked or merged.series_names())
+    ragged = None if columns is None and ragged is None else listed(ragged or ())
+    return _frame(merged, series, sample, names, ragged), merged.all_notices()
+
+
+def _frame(
+    merged: Merged,
+    formulas: Mapping[str, str],
+    sample: Sample | None,
+    names: list[str],
+    ragged: Collection[str] | None,
 ) -> pd.DataFrame:
-    """The frame. With neither `columns` nor `ragged`, every series as it stands, gaps and all."""
-    browsing = columns is None and ragged is None
-    if columns is None:
-        columns, notices = (list(formulas), []) if formulas else merged.series_names()
-        merged.notices += notices
-    names = _checked_names(columns)
-    ragged = names if browsing else [ragged] if isinstance(ragged, str) else list(ragged or ())
+    browsing = ragged is None
+    ragged = names if ragged is None else ragged
     for name in ragged:
         if name not in names:
             raise DataError(
                 f"The instrument or ragged series '{name}' is not in use. {suggestion(name, names)}"
             )
     timeline = merged.timeline
+    if len(names) > MAX_COLUMNS:
+        raise DataError(
+            f"There are {len(names):,} series, and the limit is {MAX_COLUMNS:,}. Name those "
+            "you need with the option columns, or filter them with select."
+        )
     check_size("The merged table", timeline.length, len(names))
     first, last = timeline.bounds(sample)
 
@@ -60,7 +80,7 @@ def assemble(
 
 
 def _checked_names(columns: Sequence[str]) -> list[str]:
-    names = [columns] if isinstance(columns, str) else [str(name) for name in columns]
+    names = [str(name) for name in listed(columns)]
     if not names:
         raise DataError("There are no series to read. Name at least one column of numbers.")
     if len(set(names)) < len(names):

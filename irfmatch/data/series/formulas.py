@@ -1,7 +1,8 @@
 """The series of a study: formulas of the files' columns and of each other."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -31,6 +32,25 @@ _SMOOTHING = {"Y": 6.25, "Q": 1600.0, "M": 129_600.0}
 
 class _FormulaError(DataError):
     """An error that already names its formula, so that those which use it need not."""
+
+
+def _parse(text: str) -> formula.Node:
+    return formula.parse(_BARE_PERIOD.sub(lambda m: f"`{m[1]}`" if m[1] else m[0], text))
+
+
+def columns_behind(names: Iterable[str], formulas: Mapping[str, str]) -> set[str]:
+    """The columns that some series need. A bad formula is reported when it is computed."""
+    pending, followed, columns = list(names), set(), set()
+    while pending:
+        if (name := pending.pop()) not in formulas:
+            columns.add(name)
+        elif name not in followed:
+            followed.add(name)
+            with suppress(FormulaError):
+                used = formula.names(_parse(str(formulas[name])))
+                columns |= {name} & set(used)
+                pending += used
+    return columns
 
 
 class SeriesBook:
@@ -66,7 +86,7 @@ class SeriesBook:
             raise _FormulaError(f"The series '{name}' needs a formula in quotes, not {text!r}.")
         library = _Functions(self._merged.timeline, self._window, name)
         try:
-            tree = formula.parse(_BARE_PERIOD.sub(lambda m: f"`{m[1]}`" if m[1] else m[0], text))
+            tree = _parse(text)
             inputs = {
                 used: used if re.fullmatch(_PERIOD, used) else self.series(used, chain)
                 for used in formula.names(tree)
@@ -212,7 +232,7 @@ class _Functions:
     def hp_trend(self, x: Value, smoothing: Value | None = None) -> Traced:
         from statsmodels.tsa.filters.hp_filter import hpfilter
 
-        weight = _SMOOTHING.get(self._timeline.frequency or "") if smoothing is None else smoothing
+        weight = _SMOOTHING.get(self._timeline.frequency) if smoothing is None else smoothing
         if not isinstance(weight, float) or not 0 < weight <= 1e10:
             raise DataError("Give a smoothing between 0 and 1e10, as in hp_trend(x, 1600).")
         return self._over_span(x, lambda y: hpfilter(y, weight)[1] if len(y) > 2 else y)
@@ -240,7 +260,7 @@ class _Functions:
         return Traced.complete(self._positions >= self._located(first)[0])
 
     def season(self, number: Value) -> Traced:
-        seasons = PER_YEAR.get(self._timeline.frequency or "", 1)
+        seasons = PER_YEAR.get(self._timeline.frequency, 1)
         if seasons == 1 or isinstance(number, Traced) or number not in range(1, seasons + 1):
             raise DataError("season() takes the number of a quarter or month of dated data.")
         return Traced.complete((self._timeline.first + self._positions) % seasons + 1 == number)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from irfmatch.data.dates.calendar import FREQUENCY_NAMES, PER_YEAR, parse_period, period_label
-from irfmatch.data.options import spelled
 from irfmatch.errors import DataError
 
 Sample = str | tuple[object, object]
@@ -15,9 +14,9 @@ Sample = str | tuple[object, object]
 
 @dataclass(frozen=True)
 class Timeline:
-    """`length` consecutive periods from the ordinal `first`. Without dates `frequency` is None."""
+    """`length` consecutive periods from the ordinal `first`. Without dates `frequency` is ""."""
 
-    frequency: str | None
+    frequency: str
     first: int
     length: int
 
@@ -26,13 +25,13 @@ class Timeline:
 
     def index(self, window: slice) -> pd.Index:
         ordinals = range(self.first, self.first + self.length)[window]
-        if self.frequency is None:
+        if not self.frequency:
             return pd.RangeIndex(ordinals)
         return pd.PeriodIndex.from_ordinals(np.array(ordinals), freq=self.frequency, name="date")
 
     def locate(self, text: str) -> tuple[int, int] | None:
         """The first and last position within a written period: a year has four quarters."""
-        if self.frequency is None:
+        if not self.frequency:
             return (int(text) - 1, int(text) - 1) if re.fullmatch(r"\s*\d{1,9}\s*", text) else None
         period = parse_period(text, self.frequency)
         if period is None:
@@ -49,10 +48,10 @@ class Timeline:
             spans = [self.locate(end) if end else (None, None) for end in ends]
             if spans[0] and spans[1]:
                 return self._checked(sample, spans[0][0], spans[1][1])
-        if self.frequency is None:
+        if not self.frequency:
             raise DataError(
                 f"The data have no dates, so the sample '{sample}' must count rows, like 1:100. "
-                f"To date them, give the first period, such as {spelled('start', '1959Q1')}."
+                "To date them, give their first period, like 1959Q1, with the option start."
             )
         raise DataError(
             f"Cannot read the sample '{sample}'. Write FIRST:LAST, like "
@@ -65,7 +64,7 @@ class Timeline:
         if first is not None and last is not None and first > last:
             raise DataError(f"The sample '{sample}' ends before it begins. Write FIRST:LAST.")
         if any(end is not None and not 0 <= end < self.length for end in (first, last)):
-            kind = FREQUENCY_NAMES.get(self.frequency or "", "undated")
+            kind = FREQUENCY_NAMES[self.frequency]
             raise DataError(
                 f"The sample '{sample}' reaches beyond the {kind} data, which run from "
                 f"{self.label(0)} to {self.label(self.length - 1)}. Shorten it."

@@ -77,15 +77,15 @@ class DatafilePlan(DataPlan):
     def _read(self) -> tuple[pd.DataFrame, tuple[str, ...]]:
         section = self.section
         options = ReadOptions(**{name: getattr(section, name) for name in OPTION_NAMES})
-        merged = Merged(
-            [Table(self._source(options), options)], section.frequency, section.aggregate
-        )
-        timeline, last = merged.timeline, merged.timeline.length - 1
+        tables = [Table(self._source(options), options)]
+        keys = section.model_dump(include={"frequency", "aggregate", "series"})
+        timeline = Merged(tables, section.frequency, section.aggregate, self.columns or ()).timeline
+        last = timeline.length - 1
         ends = (timeline.label(0), timeline.label(last)) if timeline.frequency else (1, last + 1)
-        sample = section.sample or (None if section.series else ends)
-        frame = assemble(merged, section.series, sample, self.columns, self.ragged)
+        keys["sample"] = section.sample or (None if section.series else ends)
+        frame, notices = assemble(tables, columns=self.columns, ragged=self.ragged, **keys)
         folder = f"{self.folder.absolute()}{os.sep}"
-        return frame, tuple(notice.replace(folder, "") for notice in merged.all_notices())
+        return frame, tuple(notice.replace(folder, "") for notice in notices)
 
     def _source(self, options: ReadOptions) -> Path | pd.DataFrame:
         path = self.folder / Path(str(self.section.file)).expanduser()

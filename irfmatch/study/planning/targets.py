@@ -90,7 +90,8 @@ def target_plan(keys: Keys) -> TargetPlan:
             study.locate(covariance) if covariance else None,
             keys.take("report") or None,
         )
-        given = read_responses(study.locate(file), covariance=located, report=report)
+        arrays = keys.take("target", "arrays")
+        given = read_responses(study.locate(file), covariance=located, report=report, arrays=arrays)
     elif keys.settings.var is None:
         given = embedded.target(study.model().source, study.source)
     else:

@@ -43,16 +43,6 @@ def test_plain_row_numbers_pass_in_silence(saved, name):
     assert list(read_data(saved(numbered(name, range(1, 7))))["x"]) == VALUES
 
 
-@pytest.mark.parametrize(
-    ("names", "form"),
-    [("Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec", "month"), ("Q1,Q2,Q3,Q4", "quarter")],
-)
-def test_a_grid_of_years_by_months_or_quarters_is_pointed_out(saved, names, form):
-    rows = "".join(f"{year}{',1.5' * len(names.split(','))}\n" for year in range(1990, 1996))
-    with pytest.warns(UserWarning, match=f"a column for each {form}"):
-        read_data(saved(f"Year,{names}\n{rows}"))
-
-
 def test_a_small_file_takes_little_memory(saved):
     path = saved(numbered("t", range(1, 7)))
     read_data(path)

@@ -2,15 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from statistics import mode
 
+import numpy as np
+
+from irfcore.errors import suggestion
 from irfmatch.data.cells.grid import Cell, Grid, check_lengths, shown
 from irfmatch.data.cells.names import DATE_WORDS, label, loose
-from irfmatch.data.cells.numbers import is_missing, is_number, missing_marks
+from irfmatch.data.cells.numbers import is_missing, is_number, loose_number, missing_marks
 from irfmatch.data.cells.stamps import parse_date
 from irfmatch.data.layouts.headers import choose_names
+from irfmatch.data.layouts.selection import select
 from irfmatch.data.options import ReadOptions, spelled
 from irfmatch.errors import DataError
 
@@ -20,47 +25,70 @@ _SUMMARY = re.compile(
     r"|std?\.? ?dev|standard deviation|std|sd|variance)\b",
     re.IGNORECASE,
 )
+# Fernald's "Full sample mean", "1947:1-1973:1", "Since 2019:4" and "Past 4 qtrs".
+_SPAN = re.compile(r"\b(mean|average|since|(past|last) \d+)\b|\d{4}\S* ?(-|to) ?\d{4}", re.I)
 _NOTE = re.compile(r"# |(sources?|notes?)\b", re.IGNORECASE)
 _CODE_ROW = re.compile(r"transform|factors|tcode", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Layout:
+class Body:
     """The table in a grid. `rows` are the grid's data rows, and the lists go by column."""
 
     grid: Grid
     rows: list[int]
-    columns: list[tuple[Cell, ...]]
+    columns: list[Sequence[Cell]]
     kinds: list[str]  # what most cells are: "number", "date", "text" or "empty"
     names: list[str]
-    aliases: list[list[str]]  # what other header rows call the column
+    aliases: list[list[str]]  # what other header rows call the column, from the top
+    selected: Sequence[int] = ()  # the columns by which the user chose these rows
 
+    def take(self, positions: list[int]) -> "Body":
+        if len(positions) == len(self.rows):
+            return self
+        columns: list[Sequence[Cell]] = [[cells[i] for i in positions] for cells in self.columns]
+        return replace(self, rows=[self.rows[i] for i in positions], columns=columns)
 
-def find_layout(grid: Grid, options: ReadOptions) -> Layout:
-    if grid.kind != "frame" and options.header_row is None:
-        grid = _upright(grid)
-    return _Finder(grid, options).layout()
+    def of_kind(self, kind: str) -> list[int]:
+        return [column for column, own in enumerate(self.kinds) if own == kind]
 
+    def varies(self, column: int) -> bool:
+        """A column with the same date throughout is a vintage or a download date."""
+        return len(set(self.columns[column]) - {""}) > 1 or len(self.rows) == 1
 
-def _upright(grid: Grid) -> Grid:
-    """The grid, turned and without its titles if the dates run across the top."""
+    def numbers(self, column: int) -> np.ndarray:
+        """Enough of a column to show what it is."""
+        return np.array([loose_number(cell) for cell in self.columns[column][:50]], dtype=float)
 
-    def dated(cells: list[Cell]) -> bool:
-        filled = [cell for cell in cells if cell != ""]
-        if len(filled) < 5:
+    def holds_years(self, column: int) -> bool:
+        """Whether a column steps through years, or through their quarters or months."""
+        if not (
+            len(self.rows) > 2 and 1200 <= (loose_number(self.columns[column][0]) or 0) <= 2200
+        ):
             return False
-        last = [shown(cell) for cell in filled[-4:]]
-        years = [int(text) for text in last if re.fullmatch(r"(19|20)\d\d", text)]
-        steps = [later - earlier for earlier, later in pairwise(years)]
-        return steps in ([1] * 3, [-1] * 3) or all(map(parse_date, last))
+        steps = np.abs(np.diff(self.numbers(column)))
+        steps = steps[~np.isnan(steps)] if not np.isnan(steps).all() else steps
+        return any(np.mean(np.abs(steps - step) < 0.011) > 0.7 for step in (1, 1 / 4, 1 / 12, 0.1))
 
-    top = grid.rows[:20]
-    run_down = sum(bool(cells and parse_date(cells[0])) for cells in top) > 2
-    across = [row for row, cells in enumerate(top) if dated(cells)]
-    if run_down or len(across) != 1:
-        return grid
-    rows = [[] if row < across[0] else cells for row, cells in enumerate(grid.rows)]
-    return replace(grid, rows=rows).transposed()
+    def find(self, wanted: Iterable[object], purpose: str) -> list[int]:
+        """Columns by name or number. One text may list several, with commas."""
+        texts = [str(name) for name in wanted]
+        columns = []
+        for name in (one for t in texts for one in ([t] if t in self.names else t.split(","))):
+            found = [c for c, own in enumerate(self.names) if own == name]
+            found += [c for c, own in enumerate(self.names) if loose(own) == loose(name)]
+            found += [c for c in range(len(self.names)) if name in (f"{c + 1}", f"column_{c + 1}")]
+            if not found:
+                hint = suggestion(name, filter(None, self.names))
+                raise DataError(f"{self.grid.name} has no column '{name}' {purpose}. {hint}")
+            columns.append(found[0])
+        return columns
+
+
+def find_body(grid: Grid, options: ReadOptions) -> Body:
+    body = _Finder(grid, options).body()
+    kept, choosing = select(body.names, body.columns, len(body.rows), grid.name, options)
+    return replace(body.take(kept), selected=choosing)
 
 
 class _Finder:
@@ -73,8 +101,9 @@ class _Finder:
         self.numeric = [column for column, kind in enumerate(self.kinds) if kind == "number"]
         self.dated = [column for column, kind in enumerate(self.kinds) if kind == "date"]
 
-    def layout(self) -> Layout:
+    def body(self) -> Body:
         headers, rows = self._headers_and_body()
+        rows = self._before_other_blocks(rows)
         while rows and self._is_footer(rows[-1]):
             rows.pop()
         if not rows or not self.numeric:
@@ -83,12 +112,20 @@ class _Finder:
                 hint = f"Name what separates its cells, such as {spelled('separator', ';')}."
             raise DataError(f"{self.grid.name} has no rows of numbers. {hint}")
         labels = [self._header_labels(row) for row in headers] or [[""] * self.width]
-        names, aliases = choose_names(labels, self.numeric)
+        over = range(max(headers[0] - 2, 0), headers[-1] + 1) if headers else ()
+        stack = [self._header_labels(row) for row in over if self._count(row, "text", self.numeric)]
+        names, aliases = choose_names(labels, stack, self.numeric)
         self._check_lengths(rows, headers)
         rows = self._with_empty_rows(rows)
-        cells = list(zip_longest(*(self.grid.rows[row] for row in rows), fillvalue=""))
+        cells: list[Sequence[Cell]] = list(
+            zip_longest(*(self.grid.rows[row] for row in rows), fillvalue="")
+        )
         cells += [("",) * len(rows)] * (self.width - len(cells))
-        return Layout(self.grid, rows, cells, self.kinds, names, aliases)
+        for column, own in enumerate(cells):
+            # A short series may have fewer values than there are rows of text above it.
+            if self.kinds[column] == "text" and all(is_number(c) or is_missing(c) for c in own):
+                self.kinds[column] = "number" if any(map(is_number, own)) else "empty"
+        return Body(self.grid, rows, cells, self.kinds, names, aliases)
 
     def _kind(self, cell: Cell) -> str:
         if is_number(cell):
@@ -159,9 +196,11 @@ class _Finder:
         run = 0
         for row in self.filled[:_TOP_ROWS]:
             if self._is_header(row):
-                if run and headers and not self._is_wider(row, headers[-1]):
+                titled = loose(shown(self.grid.cell(row, 0))) in DATE_WORDS
+                if not (run and headers) or titled or self._is_wider(row, headers[-1]):
+                    headers, run = [*headers, row], 0
+                elif not self._is_setting(row):
                     break
-                headers, run = [*headers, row], 0
             elif self._is_data(row):
                 run += 1
                 if run == 3:
@@ -172,6 +211,12 @@ class _Finder:
             lengths = [len(self.grid.rows[row]) for row in headers]
             return [row for row, n in zip(headers, lengths, strict=True) if n == lengths[-1]]
         return headers
+
+    def _is_setting(self, row: int) -> bool:
+        """Whether a row of text comes under an add-in's settings, which may include a date."""
+        return any(
+            loose(shown(cells[0])) == "date" for cells in self.grid.rows[row : row + 3] if cells
+        )
 
     def _is_wider(self, row: int, other: int) -> bool:
         filled = [sum(cell != "" for cell in self.grid.rows[each]) for each in (row, other)]
@@ -188,13 +233,26 @@ class _Finder:
         rule = all(shown(cell).strip("-: ") == "" and cell != "-" for cell in self.grid.rows[row])
         return rule or (not self._has_values(row) and self._count(row, "text", self.numeric) > 0)
 
+    def _before_other_blocks(self, rows: list[int]) -> list[int]:
+        """Rows with labels for dates, after the last date and an empty row, are about the table."""
+        labels = [self._kind(self.grid.cell(row, [*self.dated, 0][0])) for row in rows]
+        end = max((i + 1 for i, kind in enumerate(labels) if kind in ("date", "number")), default=0)
+        if not 2 < end < len(rows) or rows[end] == rows[end - 1] + 1 or labels[end] != "text":
+            return rows
+        if unclear := [
+            row for row in rows[end:] if self._has_values(row) and not self._is_footer(row)
+        ]:
+            place = self.grid.place(unclear[0])
+            self.options.notices.append(f"{place} is under the table, and is not read.")
+        return rows[:end]
+
     def _is_footer(self, row: int) -> bool:
         filled = [shown(cell) for cell in self.grid.rows[row] if cell != ""]
         if self.grid.kind == "frame":
             return False
         if self._count(row, "date", self.dated):
             return False
-        if _SUMMARY.match(filled[0]) or _NOTE.match(filled[0]):
+        if _SUMMARY.match(filled[0]) or _NOTE.match(filled[0]) or _SPAN.search(filled[0]):
             return True
         is_remark = self._kind(filled[0]) == "text" and self.width > len(filled)
         return not self._has_values(row) and (bool(self.dated) or is_remark)

@@ -1,6 +1,8 @@
 """Impulse responses estimated elsewhere: a long table, and perhaps their covariance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,9 @@ from irfmatch.data.cells.grid import Grid, check_lengths, quoted
 from irfmatch.data.cells.names import label, loose, warn_if_guessed
 from irfmatch.data.cells.numbers import NumberReader, is_number
 from irfmatch.data.cells.sources import Source, read_grid
-from irfmatch.data.covariance import Key, read_covariance
 from irfmatch.data.options import ReadOptions, check
+from irfmatch.data.responses.arrays import array_table
+from irfmatch.data.responses.covariance import Key, read_covariance
 from irfmatch.errors import DataError
 from var import Report, Responses, VarError
 from var.responses import table_fields
@@ -34,6 +37,7 @@ def read_responses(
     *,
     covariance: Source | np.ndarray | None = None,
     report: Report | Mapping[str, str] | None = None,
+    arrays: Mapping[str, Any] | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     separator: str | None = None,
@@ -46,11 +50,23 @@ def read_responses(
     Horizon 0 is the impact. `covariance` is a square matrix (a file, frame or array) whose rows
     follow the table's, or each begin with their shock, variable and horizon. `report` says how
     the variables follow from a model's. The other options are those of `read_data`.
+
+    For a MATLAB file, `arrays` names the variables that hold the `value`, and perhaps the
+    `std_error`, `lower`, `upper` and `covariance`. It also lists the `shocks` and `variables`,
+    and, if the array's shape leaves it open, the order of its `axes`.
     """
     text = {"encoding": encoding, "separator": separator, "decimal": decimal}
     marks = {"missing": missing, "genuine": genuine}
     options = ReadOptions.from_keywords({"sheet": sheet, **text, **marks})
-    grid = read_grid(path, options)
+    name = "the frame" if isinstance(path, pd.DataFrame | pd.Series) else str(path)
+    if arrays is not None or Path(name).suffix.lower() in (".mat", ".m"):
+        path, stored = array_table(path, arrays or {})
+        if stored is not None and covariance is not None:
+            raise DataError("The covariance is given twice: in arrays, and on its own. Keep one.")
+        covariance = covariance if stored is None else stored
+        grid = replace(read_grid(path, options), name=name)
+    else:
+        grid = read_grid(path, options)
     long, keys = _long_table(grid, options)
     matrix = None if covariance is None else read_covariance(covariance, keys, options)
     try:
@@ -65,7 +81,19 @@ def read_responses(
         )
     if blank := int(long["value"].isna().sum()):
         notes.append(f"{blank} row(s) of {grid.name} have no value, and are left out.")
-    return Responses(**fields, warnings=tuple(notes))
+    return Responses(**fields, warnings=(*notes, *_spelled_twice(long, grid.name)))
+
+
+def _spelled_twice(long: pd.DataFrame, file: str) -> Iterator[str]:
+    """r and R may well be two variables, but not if each has only what the other lacks."""
+    for field, other in (("shock", "variable"), ("variable", "shock")):
+        for _, rows in long.groupby(long[field].map(lambda name: loose(name) or name)):
+            names = rows[field].unique()
+            if len(names) > 1 and not rows.duplicated([other, "horizon"]).any():
+                yield (
+                    f"{file} has the {field}s '{names[0]}' and '{names[1]}', which are kept apart. "
+                    "If they are one, spell them alike."
+                )
 
 
 def _header(grid: Grid) -> tuple[int, dict[str, int]]:
@@ -112,7 +140,7 @@ def _long_table(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, list[Ke
     rows = rows[held[0] : held[-1] + 1]
     check_lengths(grid, rows, len(grid.rows[header]), needed=max(columns.values()) + 1)
     cells = {field: [grid.cell(row, column) for row in rows] for field, column in columns.items()}
-    reader = NumberReader([cells[field] for field in numeric], grid.separator, options)
+    reader = NumberReader(lambda: [cells[field] for field in numeric], grid.separator, options)
 
     def refuse(position: int, field: str, problem: str) -> DataError:
         return DataError(f"{grid.place(rows[position], columns[field])} ('{field}'): {problem}")
@@ -125,7 +153,7 @@ def _long_table(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, list[Ke
         for name in dict.fromkeys(long[field]):
             warn_if_guessed(grid, name, options)
     for field in numeric:
-        long[field], flaws = reader.read(cells[field])
+        long[field], flaws = reader.read(cells[field], grid.name)
         flaws |= reader.suspected_codes(long[field]) if field != "horizon" else {}
         if flaws:
             raise refuse(min(flaws), field, flaws[min(flaws)])

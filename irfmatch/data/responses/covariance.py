@@ -46,14 +46,14 @@ def read_covariance(
     else:
         rows, skipped = _without_numbering(grid, rows, len(keys))
     cells = [_trimmed(grid.rows[row])[skipped:] for row in rows]
-    reader = NumberReader(cells, grid.separator, options)
+    reader = NumberReader(lambda: cells, grid.separator, options)
     matrix = np.empty((len(keys), len(keys)))
     for position, row in enumerate(rows):
         if len(cells[position]) != len(keys):
             raise DataError(
                 f"{grid.place(row)} has {len(cells[position])} entries, not {len(keys)}. {_LAYOUT}"
             )
-        matrix[position], flaws = reader.read(cells[position])
+        matrix[position], flaws = reader.read(cells[position], grid.name)
         if (gaps := np.flatnonzero(np.isnan(matrix[position]))).size:
             problem = flaws.get(gaps[0], "the entry is missing. Fill in the whole matrix.")
             raise DataError(f"{grid.place(row, skipped + int(gaps[0]))}: {problem}")

@@ -1,0 +1,1 @@
+"""Impulse responses that were estimated elsewhere."""
