@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import cache, wraps
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeVar, cast
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from irfcore.annotations import wrong_argument
 from irfcore.errors import IrfmatchError, suggestion
+
+if TYPE_CHECKING:
+    from numpy.random import SeedSequence
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -102,11 +103,13 @@ class Checks:
             if name not in known:
                 raise self.error(f"{lacks} '{name}'. {suggestion(name, known)}")
 
-    def seed(self, value: Any) -> np.random.SeedSequence:
+    def seed(self, value: Any) -> "SeedSequence":
         """The seed in the form from which independent streams are derived."""
-        if isinstance(value, np.random.SeedSequence):
+        from numpy.random import SeedSequence  # `irfmatch --help` should not wait for numpy.
+
+        if isinstance(value, SeedSequence):
             return value
-        return np.random.SeedSequence(self.count("seed", value, 0))
+        return SeedSequence(self.count("seed", value, 0))
 
     def jobs(self, value: Any) -> int:
         """How many cores to use. None stands for all."""

@@ -269,6 +269,7 @@ def plot_overidentification(test: var.OveridentificationTest) -> Figure:
 
 
 @styled
+@check.types
 def plot_bands(
     responses: var.Responses,
     *,

@@ -58,7 +58,7 @@ class Section(BaseModel):
         name = str(info.field_name)
         most = limit_of(name) if int in _kinds(cls.model_fields[name].annotation) else None
         if most and any(isinstance(one, int) and one > most for one in _leaves(value)):
-            raise ValueError(f"The limit is {most:,}")
+            raise ValueError(f"No such count may exceed {most:,}; docs/limits.md has the limits")
         return value
 
 

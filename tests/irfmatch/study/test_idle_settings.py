@@ -48,7 +48,7 @@ def test_a_setting_that_counts_for_nothing_is_named(study, tmp_path, changes, me
         ({"target": {"bias_correction": "no"}}, "true or false, without quotes"),
         ({"model": {"set": {"link": True}}}, "does not take true or false"),
         ({"match": {"horizons": [True]}}, "does not take true or false"),
-        ({"match": {"chain_draws": 10**9}}, "limit is 100,000,000"),
+        ({"match": {"chain_draws": 10**9}}, "exceed 100,000,000"),
         ({"montecarlo": {"intervals": ["sandwhich"]}}, "Did you mean 'sandwich'"),
         ({"var": {"lags": 1, "identification": {"scheme": "recursve"}}}, "mean 'recursive'"),
         ({"match": {"free": ["size"]}, "parameters": {"rho": {"lower": 1, "upper": 0}}}, "bound"),
