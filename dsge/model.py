@@ -99,6 +99,11 @@ class Model:
         return self.source.shocks
 
     @property
+    def period(self) -> str | None:
+        """Whether a period is a "month", a "quarter" or a "year", if the model declares it."""
+        return self.source.period
+
+    @property
     def notices(self) -> tuple[str, ...]:
         """What was skipped or assumed in reading the file, or in choosing a steady state."""
         if self._program.numerical and not self.source.linear:

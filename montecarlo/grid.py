@@ -30,11 +30,11 @@ class Cell(NamedTuple):
         return f"{self.periods} periods and {self.lags} lag{'s' * (self.lags != 1)}"
 
 
-def _listed(name: str, sizes: Sizes) -> list[int]:
+def _listed(name: str, sizes: Sizes, least: int = 1) -> list[int]:
     several = list(islice(sizes, _MOST_SIZES + 1)) if isinstance(sizes, Iterable) else [sizes]
     if not 0 < len(several) <= _MOST_SIZES:
         raise MonteCarloError(f"{name} must be a number, or a list of 1 to {_MOST_SIZES}.")
-    return list(dict.fromkeys(check.count(name, size) for size in several))
+    return list(dict.fromkeys(check.count(name, size, least) for size in several))
 
 
 def run_grid(
@@ -49,7 +49,7 @@ def run_grid(
     **options: Any,
 ) -> dict[Cell, Replications]:
     """Replicate for each length and lag. Cells share the seed, so lags meet the same samples."""
-    orders = _listed("lags", lags)
+    orders = _listed("lags", lags, 0)
     stores: dict[Cell, dict[str, Any]] = {}
     # No cell is begun before all are known to be possible, and their checkpoints to fit.
     for cell in starmap(Cell, product(_listed("periods", periods), orders)):

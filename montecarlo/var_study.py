@@ -19,8 +19,9 @@ from montecarlo.identity import Identity
 from montecarlo.processes.fitted_var import shared_shocks
 from montecarlo.processes.process import Process, require_process
 from var import SVAR, Report, VarError
+from var.methods import Fitted, require_fitted, responses_of
 from var.report import as_report
-from var.svar import require_svar
+from var.view import Aggregation, View, view_of
 
 # Relative to the largest response. A band that is zero by assumption must cover a true zero.
 _ROUNDING = 1e-12
@@ -37,6 +38,7 @@ class VarAccuracy(Savable):
             `mean_width` (each of these four with a `*_mc_error`); and the number of
             `replications` that succeeded.
         failures: periods, lags, replication and reason.
+        method: What estimated the responses, as in `Responses.method`.
     """
 
     table: pd.DataFrame
@@ -45,6 +47,7 @@ class VarAccuracy(Savable):
     draws: int
     level: float
     warnings: tuple[str, ...] = ()
+    method: str | None = "VAR"
 
     def to_frame(self) -> pd.DataFrame:
         return self.table.copy()
@@ -69,7 +72,8 @@ class VarAccuracy(Savable):
 
     def _heading(self) -> str:
         bands = f", with {100 * self.level:g}% bands from {self.draws} draws" if self.draws else ""
-        return f"Accuracy of the VAR's responses, {self.replications} replications{bands}"
+        of = "VAR's responses" if self.method == "VAR" else f"responses by {self.method}"
+        return f"Accuracy of the {of}, {self.replications} replications{bands}"
 
     def _shown(self) -> pd.DataFrame:
         return self.overview()
@@ -77,7 +81,7 @@ class VarAccuracy(Savable):
 
 def var_accuracy(
     process: Process,
-    svar: SVAR,
+    svar: Fitted,
     *,
     replications: int = 1000,
     periods: Sizes | None = None,
@@ -90,6 +94,9 @@ def var_accuracy(
     bias_correction: bool = False,
     band: str | None = None,
     level: float = 0.95,
+    method: str = "var",
+    period: str | None = None,
+    aggregation: Aggregation = None,
     seed: Seed = 0,
     jobs: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -98,23 +105,25 @@ def var_accuracy(
 ) -> VarAccuracy:
     """Estimate a VAR specified like `svar` on samples of `process`, and compare with the truth.
 
-    Shocks and variables are paired by name.
+    Shocks and variables are paired by name. `svar` may also be `Projections`.
 
     Args:
         periods, lags: One value or several; every pair is studied. By default those of `svar`.
             `periods` includes the rows that serve as the first lags.
         draws: Bootstrap draws for the bands in each replication. With 0 there is no coverage,
             and the study is far quicker.
+        method: "local-projections" measures `local_projections` of the VAR, not its own responses.
 
-    `horizon` to `level` are the options of `SVAR.responses`; the rest are those of `replicate`.
+    `horizon` to `aggregation` are otherwise the options of `SVAR.responses`; the rest are those
+    of `replicate`.
     """
-    require_svar(svar, MonteCarloError)
+    require_fitted(svar, MonteCarloError)
     require_process(process)
-    columns = svar.estimator.columns
-    check.among(columns, process.variables, "The process does not generate the VAR's series")
+    check.among(svar.columns, process.variables, "The process does not generate the VAR's series")
     shocks = shared_shocks(svar, process.shocks)
     report = as_report(report) or Report({name: name for name in svar.variables})
-    true = report.bind(svar.variables)(_true_responses(process, svar, shocks, horizon))
+    view = view_of(svar.variables, svar.period, horizon, report, period, aggregation)
+    true = _true_responses(process, svar, shocks, view)
     true[np.abs(true) < _ROUNDING * np.abs(true).max()] = 0.0
     check.count("replications", replications)
     check.memory("The replications", replications * true.size, "Ask for fewer, or fewer horizons.")
@@ -127,14 +136,15 @@ def var_accuracy(
         "level": check.level(level),
     }
     # A mistyped option should be one error now, not a failure in every replication.
-    brief: dict[str, Any] = {**options, "draws": min(draws, 20), "jobs": 1}
+    shown = {"method": method, "period": period, "aggregation": aggregation}
+    brief: dict[str, Any] = {**options, **shown, "draws": min(draws, 20), "jobs": 1}
     try:
-        trial = svar.responses(horizon, **brief)
+        trial = responses_of(svar, horizon=horizon, **brief)
     except VarError as error:
         raise MonteCarloError(str(error)) from None
     positions = [svar.shocks.index(name) for name in shocks]
     runs = grid.run_grid(
-        partial(_replication, process, svar, positions, report, true, options),
+        partial(_replication, process, svar, positions, report, true, options | shown),
         len(svar.data) if periods is None else periods,
         svar.lags if lags is None else lags,
         process,
@@ -144,6 +154,7 @@ def var_accuracy(
             {
                 "study": "var",
                 **options,
+                **{name: value for name, value in shown.items() if value not in (None, "var")},
                 "horizon": horizon,
                 "report": list(report.formulas.items()),
                 "shocks": shocks,
@@ -151,7 +162,7 @@ def var_accuracy(
                 "true responses": grid.fingerprint(true),
                 "VAR": grid.fingerprint(trial.values.to_numpy()),
             },
-            plan={"VAR": svar.estimator},
+            plan={"VAR": svar.estimator if isinstance(svar, SVAR) else svar},
         ),
         seed=seed,
         jobs=jobs,
@@ -166,34 +177,43 @@ def var_accuracy(
             frames = {k: response_frame(v, shocks, report.names) for k, v in statistics.items()}
             tables[cell] = long_form({**frames}).assign(replications=len(run.indices))
     table = grid.stack_cells(tables)
-    warnings = [*process.warnings, *grid.failure_warnings(runs), *_opposite_signs(table)]
+    idle = [note for note in trial.warnings if " no effect" in note and "no draws" not in note]
+    warnings = [
+        *process.warnings,
+        *(x for x in idle if x not in process.warnings),
+        *grid.failure_warnings(runs),
+        *_opposite_signs(table),
+    ]
     for cell, run in runs.items():
         if lost := int(np.sum(run.arrays.get("failed_draws", 0))):
             warnings.append(f"With {cell}, {lost} bootstrap draws in all failed and were left out.")
-    return VarAccuracy(table, grid.failure_table(runs), replications, draws, level, tuple(warnings))
+    return VarAccuracy(
+        table, grid.failure_table(runs), replications, draws, level, tuple(warnings), trial.method
+    )
 
 
 def _true_responses(
-    process: Process, svar: SVAR, shocks: tuple[str, ...], horizon: int
+    process: Process, svar: Fitted, shocks: tuple[str, ...], view: View
 ) -> np.ndarray:
     """(horizon, shock, variable), with the shocks sized as the VAR sizes them."""
-    frame = process.true_responses(horizon)
+    frame = process.true_responses(view.span)
     true = np.stack([frame[shock][list(svar.variables)] for shock in shocks], axis=1)
-    for shock, (variable, size) in svar.identification.unit_effect.items():
+    true = view.aggregated(true)
+    for shock, (variable, size) in svar.unit_effect.items():
         if shock in shocks:
-            impact = frame[shock, variable].iloc[0]
+            impact = true[0, shocks.index(shock), svar.variables.index(variable)]
             if abs(impact) <= _ROUNDING * np.abs(true).max():
                 raise MonteCarloError(
                     f"The VAR sizes '{shock}' by its impact on {variable}, which is zero in the "
                     "process. Choose another variable for the unit effect."
                 )
             true[:, shocks.index(shock)] *= size / impact
-    return true
+    return view.reported(true)
 
 
 def _replication(
     process: Process,
-    svar: SVAR,
+    svar: Fitted,
     shocks: list[int],  # positions among the VAR's
     report: Report,
     true: np.ndarray,
@@ -204,17 +224,22 @@ def _replication(
 ) -> dict[str, Any]:
     """Draw a sample and estimate its responses."""
     sample = process.sample(cell.periods, np.random.default_rng(child_seed(seed, 0)))
-    columns = [process.variables.index(name) for name in svar.estimator.columns]
+    columns = [process.variables.index(name) for name in svar.columns]
     fitted = svar.refit(sample[:, columns], lags=cell.lags)
     horizon, _, variables = true.shape
-    if not options["draws"]:
+    plain = options["method"] == "var" and not options["period"]
+    if not options["draws"] and plain and isinstance(fitted, SVAR):
         # Labelling the responses and finding the VAR's roots would double the cost.
         point = fitted.stacked_coefficients[None], fitted.impact[None]
         paths = fitted.estimator.responses(*point, horizon)
         if not np.isfinite(paths).all():
             raise MonteCarloError(f"The responses overflow within {horizon} periods.")
         return {"estimate": report.bind(fitted.variables)(paths[0][:, shocks])}
-    found = fitted.responses(horizon, report=report, seed=child_seed(seed, 1), jobs=1, **options)
+    found = responses_of(
+        fitted, horizon=horizon, report=report, seed=child_seed(seed, 1), jobs=1, **options
+    )
+    if not options["draws"]:
+        return {"estimate": found.values.to_numpy().reshape(horizon, -1, variables)[:, shocks]}
     estimate, lower, upper = (
         np.asarray(frame).reshape(horizon, -1, variables)[:, shocks]
         for frame in (found.values, found.lower, found.upper)

@@ -23,9 +23,11 @@ from var.bands import BANDS
 from var.errors import VarError
 from var.estimation.deterministic import TRENDS
 from var.estimation.dynamics import simulate_var
+from var.estimation.minnesota import Minnesota
 from var.estimation.resampling import BOOTSTRAPS
 from var.identification.fisher import Fisher
 from var.identification.instrument import ExternalInstrument, FirstStage
+from var.identification.max_share import MaxShare
 from var.identification.scheme import Scheme
 from var.identification.signs import SignRestrictions
 from var.identification.triangular import LongRun, Recursive
@@ -33,6 +35,7 @@ from var.identification.zeros import ZeroRestrictions
 from var.projections import local_projections
 from var.report import LinearMap, Report
 from var.responses import Responses
+from var.shock_projections import Projections, fit_projections
 from var.svar import SVAR, fit_svar
 
 SCHEMES: Mapping[str, type[Scheme]] = {
@@ -42,6 +45,7 @@ SCHEMES: Mapping[str, type[Scheme]] = {
     "zeros": ZeroRestrictions,
     "instrument": ExternalInstrument,
     "signs": SignRestrictions,
+    "max-share": MaxShare,
 }
 
 __all__ = [
@@ -58,7 +62,10 @@ __all__ = [
     "LagSelection",
     "LinearMap",
     "LongRun",
+    "MaxShare",
+    "Minnesota",
     "OveridentificationTest",
+    "Projections",
     "Recursive",
     "Report",
     "ResidualTests",
@@ -69,6 +76,7 @@ __all__ = [
     "Stability",
     "VarError",
     "ZeroRestrictions",
+    "fit_projections",
     "fit_svar",
     "forecast_error_shares",
     "historical_decomposition",

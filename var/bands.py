@@ -10,6 +10,11 @@ from var.errors import VarError, check
 from var.estimation.batches import run_batches
 
 BANDS = ("symmetric", "percentile", "hall", "sup-t")
+ANDERSON_RUBIN = "anderson-rubin"  # needs no draws, but an instrument
+
+
+def check_band(band: str) -> str:
+    return check.choice("band", band, (*BANDS, ANDERSON_RUBIN))
 
 
 @compiled()

@@ -1,10 +1,11 @@
 """The bootstrap: rebuild samples from a fitted VAR, and repeat the whole estimation on each."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,53 +30,49 @@ class Draws:
 
 
 @dataclass(frozen=True, eq=False)
-class Bootstrap:
-    """Samples that begin with the data's first rows and then follow `coefficients` (n, p n).
-
-    Deterministic terms and exogenous series are the same in each. `adjust` is the bias correction.
-    """
+class Sampler(ABC):
+    """A source of draws of the estimates on `sample`. `warnings` go with any that it makes."""
 
     estimator: Estimator
     sample: np.ndarray
-    resampler: Resampler
-    coefficients: np.ndarray
     seed: Seed
     jobs: int | None
-    adjust: Callable[[np.ndarray], np.ndarray] | None = None
+    warnings: tuple[str, ...]
+
+    KIND: ClassVar[str]
+
+    @abstractmethod
+    def _estimates(self, count: int, rng: np.random.Generator) -> Estimates: ...
+
+    @property
+    def _round(self) -> int:
+        return 0
 
     def run(
         self, statistic: Callable[[Estimates], np.ndarray], shape: tuple[int, ...], draws: int
     ) -> Draws:
-        """Apply `statistic`, which gives (B, *shape), to the estimates on `draws` samples."""
+        """Apply `statistic`, which gives (B, *shape), to `draws` draws of the estimates."""
         check_room(shape, draws)
-        sample, estimator, root = self.sample, self.estimator, check.seed(self.seed)
-        n, lags, rows = len(estimator.variables), estimator.lags, len(sample)
-        basis = estimator.deterministic.basis(rows, lags)
-        forcing = split_innovations(sample[None, :, :n], self.coefficients[None], basis)[0][0]
-        forcing -= self.resampler.mean
+        root = check.seed(self.seed)
         values, succeeded = np.empty((draws, *shape)), np.empty(draws, dtype=bool)
 
         def work(batch: slice) -> None:
             # Each round and batch has its own stream. Spawning would change the caller's seed.
-            key = (*root.spawn_key, int(self.adjust is not None), batch.start)
+            key = (*root.spawn_key, self._round, batch.start)
             rng = np.random.default_rng(np.random.SeedSequence(root.entropy, spawn_key=key))
-            innovations, instruments = self.resampler.draw(batch.stop - batch.start, rng)
-            samples = extend(self.coefficients, innovations, forcing, sample[:lags, :n])
-            if instruments.size:
-                samples = np.dstack([samples, np.pad(instruments, ((0, 0), (lags, 0), (0, 0)))])
             with np.errstate(all="ignore"):
-                found = statistic(estimator.estimate(samples, rng=rng, adjust=self.adjust))
+                found = statistic(self._estimates(batch.stop - batch.start, rng))
             values[batch] = found
             succeeded[batch] = np.isfinite(found).reshape(len(found), -1).all(axis=1)
 
-        run_batches(work, draws, estimator.batch_size(rows), self.jobs)
+        run_batches(work, draws, self.estimator.batch_size(len(self.sample)), self.jobs)
         return self._kept(values, succeeded)
 
     def _kept(self, values: np.ndarray, succeeded: np.ndarray) -> Draws:
         failed = int((~succeeded).sum())
         if not failed:
-            return Draws(values, 0, self.resampler.warnings)
-        count = f"{failed} of {len(values)} bootstrap draws failed"
+            return Draws(values, 0, self.warnings)
+        count = f"{failed} of {len(values)} {self.KIND} draws failed"
         causes = (
             "In a failed draw the regressors are collinear, the responses overflow, or "
             f"{self.estimator.scheme.failure}."
@@ -85,16 +82,49 @@ class Bootstrap:
         note = f"{count} and were left out. {causes}"
         if failed > _MANY_FAILURES * len(values):
             note += " So many failures can distort the bands."
-        return Draws(values[succeeded], failed, (*self.resampler.warnings, note))
+        return Draws(values[succeeded], failed, (*self.warnings, note))
 
     def settings(self, found: Draws) -> dict[str, Any]:
         """The fields of `Responses` that record how `found` was drawn."""
-        return {
+        return {"seed": self.seed, "failed_draws": found.failed}
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap(Sampler):
+    """Samples that begin with the data's first rows and then follow `coefficients` (n, p n).
+
+    Deterministic terms and exogenous series are the same in each. `adjust` is the bias correction.
+    """
+
+    resampler: Resampler
+    coefficients: np.ndarray
+    adjust: Callable[[np.ndarray], np.ndarray] | None = None
+
+    KIND = "bootstrap"
+
+    @property
+    def _round(self) -> int:
+        return int(self.adjust is not None)
+
+    @cached_property
+    def _forcing(self) -> np.ndarray:
+        series = self.sample[None, :, : len(self.estimator.variables)]
+        basis = self.estimator.deterministic.basis(len(self.sample), self.estimator.lags)
+        return split_innovations(series, self.coefficients[None], basis)[0][0] - self.resampler.mean
+
+    def _estimates(self, count: int, rng: np.random.Generator) -> Estimates:
+        n, lags = len(self.estimator.variables), self.estimator.lags
+        innovations, instruments = self.resampler.draw(count, rng)
+        samples = extend(self.coefficients, innovations, self._forcing, self.sample[:lags, :n])
+        if instruments.size:
+            samples = np.dstack([samples, np.pad(instruments, ((0, 0), (lags, 0), (0, 0)))])
+        return self.estimator.estimate(samples, rng=rng, adjust=self.adjust)
+
+    def settings(self, found: Draws) -> dict[str, Any]:
+        return super().settings(found) | {
             "bootstrap": self.resampler.method,
             "block_length": self.resampler.block_length,
             "bias_correction": self.adjust is not None,
-            "seed": self.seed,
-            "failed_draws": found.failed,
         }
 
     def bias_corrected(self, draws: int) -> tuple["Bootstrap", Estimates, tuple[str, ...]]:

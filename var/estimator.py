@@ -8,7 +8,8 @@ import numpy as np
 
 from var.estimation.deterministic import Deterministic
 from var.estimation.dynamics import propagate
-from var.estimation.regression import Regression, regress
+from var.estimation.minnesota import Minnesota, shrink
+from var.estimation.regression import Regression, check_size, regress
 from var.identification.scheme import Scheme
 
 
@@ -29,6 +30,7 @@ class Estimator:
     lags: int
     deterministic: Deterministic
     scheme: Scheme
+    prior: Minnesota | None = None
 
     @cached_property
     def shocks(self) -> tuple[str, ...]:
@@ -38,6 +40,16 @@ class Estimator:
     def columns(self) -> list[str]:
         """Those of a sample: the variables, and then any instruments."""
         return [*self.variables, *self.scheme.instrument_names]
+
+    @cached_property
+    def prior_means(self) -> np.ndarray:
+        """Of each variable's own first lag."""
+        prior = self.prior or Minnesota()
+        return prior.means(self.variables, self.scheme.permanent(self.variables))
+
+    def check_size(self, rows: int) -> None:
+        terms = len(self.deterministic.names)
+        check_size(rows, len(self.variables), self.lags, terms, prior=self.prior is not None)
 
     def batch_size(self, rows: int) -> int:
         """How many samples to handle at once. It must not depend on the number of workers."""
@@ -56,15 +68,25 @@ class Estimator:
         always_qr: bool = False,
     ) -> Estimates:
         """Fit and identify. `adjust` changes the least-squares coefficients in between."""
-        # Failures are NaN, which the callers count, so numpy need not warn of them.
+        regression = self.regress(samples, always_qr=always_qr)
+        if adjust is not None:
+            regression = replace(regression, coefficients=adjust(regression.coefficients))
+        return self.identify(regression, rng)
+
+    # Failures are NaN, which the callers count, so numpy need not warn of them.
+    def regress(self, samples: np.ndarray, *, always_qr: bool = False) -> Regression:
+        terms = self.deterministic
         with np.errstate(all="ignore"):
-            regression = regress(
-                samples, len(self.variables), self.lags, self.deterministic, always_qr=always_qr
-            )
-            if adjust is not None:
-                regression = replace(regression, coefficients=adjust(regression.coefficients))
+            if self.prior is None:
+                return regress(samples, len(self.variables), self.lags, terms, always_qr=always_qr)
+            basis = terms.basis(samples.shape[1], self.lags)
+            return shrink(samples, basis, self.prior, self.prior_means)
+
+    def identify(self, regression: Regression, rng: np.random.Generator | None) -> Estimates:
+        shocks = self.shocks  # first, since this checks the scheme
+        with np.errstate(all="ignore"):
             coefficients, impact = self.scheme.identify(regression, self.variables, rng)
-            self.scheme.orient(coefficients, impact, self.shocks, self.variables)
+            self.scheme.orient(coefficients, impact, shocks, self.variables)
         return Estimates(regression, coefficients, impact)
 
     def responses(self, coefficients: np.ndarray, impact: np.ndarray, horizon: int) -> np.ndarray:

@@ -1,14 +1,16 @@
 """Where responses came from, and so what can be done with them as a target."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import pandas as pd
 
 from irfcore.seeds import Seed
 from var.errors import VarError
+from var.estimation.deterministic import periods_per_year
+from var.weak_instruments import Ratios
 
-_PERIODS = {"Y": "year", "Q": "quarter", "M": "month"}
+_PERIODS = {1: "year", 4: "quarter", 12: "month"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +18,8 @@ class Origin:
     """This base stands for responses that cannot be estimated again, such as a table's.
 
     `series` are the variables that the report starts from, and `period` is "year", "quarter" or
-    "month". Either may be unknown. `draws` says what any draws are, such as "posterior".
+    "month". Either may be unknown. `draws` says what any draws are: those of a "bootstrap", of a
+    "posterior" or of the estimate's asymptotic "normal" distribution.
     The draws for the shocks in `ratios` have no variance, since a unit effect divides by noise.
     An estimator that can do more has a subclass.
     """
@@ -25,9 +28,12 @@ class Origin:
     period: str | None = None
     draws: str = "bootstrap"
     ratios: tuple[str, ...] = ()
+    step: int = 1  # how many of the data's periods make one of the responses'
 
-    # Whether too few lags would bias the responses. If so, `with_more_lags` works.
-    truncates_lags: ClassVar[bool] = False
+    @property
+    def truncates_lags(self) -> bool:
+        """Whether too few lags would bias the responses. If so, `with_more_lags` works."""
+        return False
 
     def with_more_lags(self, responses: Any, seed: Seed, jobs: int | None) -> Any:
         """The `Responses` estimated again, with as many draws and up to twice the lags."""
@@ -37,6 +43,14 @@ class Origin:
         """The `SVAR` whose `estimate_responses` repeats the estimation on other samples."""
         raise VarError("this target does not come from a VAR estimated here")
 
+    def instrument_ratios(self) -> Ratios:
+        """What an Anderson-Rubin band needs."""
+        raise VarError(
+            "An Anderson-Rubin band needs a single instrument and a unit effect, in LP-IV or in "
+            "a VAR's own responses with no prior and no bias correction. Add a unit effect, or "
+            "choose another band."
+        )
+
 
 def period_of(index: pd.Index) -> str | None:
-    return _PERIODS.get((getattr(index, "freqstr", None) or "")[:1])
+    return _PERIODS.get(periods_per_year(index))

@@ -1,6 +1,7 @@
 """Responses by local projections: one regression for each horizon, in place of iterating a VAR."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,10 +11,11 @@ from var.errors import VarError, check
 from var.estimation.dynamics import usable
 from var.estimation.regression import Regression
 from var.estimator import Estimates
-from var.report import Report, as_report
+from var.report import Report
 from var.responses import Responses, summarise_draws
 from var.svar import SVAR, bootstrap_of, require_svar, response_settings
-from var.unused import without_draws
+from var.unused import unused_options
+from var.view import Aggregation, view_of
 
 
 def local_projections(
@@ -28,6 +30,8 @@ def local_projections(
     block_length: int | None = None,
     band: str | None = None,
     level: float = 0.95,
+    period: str | None = None,
+    aggregation: Aggregation = None,
 ) -> Responses:
     """Regress y_{t+h} on y_t, its p lags and the deterministic terms, for each horizon h.
 
@@ -38,10 +42,12 @@ def local_projections(
     `SVAR.responses`. The result has no `svar`, since its estimator is not the VAR's.
     """
     require_svar(svar)
-    horizon, report = check.horizon(horizon), as_report(report)
-    estimator, shocks = svar.estimator, svar.shocks
-    settings = response_settings(svar, report, band, level)
-    transform = report.bind(svar.variables) if report else np.asarray
+    if svar.prior:
+        raise VarError("Local projections are by least squares. Fit the VAR without a prior.")
+    view = view_of(svar.variables, svar.period, horizon, report, period, aggregation)
+    estimator, shocks, horizon = svar.estimator, svar.shocks, view.span
+    settings = response_settings(svar, view, band, level)
+    transform = partial(view, shocks=shocks, sizes=svar.unit_effect)
     estimate = estimator.estimate(svar.sample[None])
     reach = estimator.deterministic.reach(len(svar.sample), svar.lags)
     spare = max(estimate.regression.degrees_of_freedom - len(svar.variables), 1)
@@ -57,11 +63,11 @@ def local_projections(
         centre = estimator.deterministic.has_constant
         return transform(_project(found.regression, impact, reach, horizon, centre))
 
-    values, notes, kept = project(estimate)[0], svar.warnings, None
+    values, notes, kept = project(estimate)[0], svar.warnings + view.warnings, None
     if not np.isfinite(values).all():
         raise VarError("The regressors are collinear at a long horizon. Use fewer periods.")
-    notes += without_draws(
-        draws, seed=seed, bootstrap=bootstrap, block_length=block_length, band=band, level=level
+    notes += unused_options(
+        draws, band, level, seed=seed, bootstrap=bootstrap, block_length=block_length
     )
     if check.draws(draws):
         sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
@@ -70,9 +76,15 @@ def local_projections(
         own = estimator.responses(estimate.coefficients, estimate.impact, horizon)
         kept += values - transform(own)
         settings |= sampler.settings(found)
-    names = report.names if report else svar.variables
     return summarise_draws(
-        values, kept, shocks, names, jobs, warnings=notes, method="local projections", **settings
+        values,
+        kept,
+        shocks,
+        view.names,
+        jobs,
+        warnings=notes,
+        method="local projections",
+        **settings,
     )
 
 

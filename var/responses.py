@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irfcore.checks import MAX_HORIZON
-from irfcore.errors import suggestion
 from irfcore.frames import long_form, response_frame
 from irfcore.results import Drawable
-from var.bands import band_limits, standard_deviation, trimmed
+from var.bands import ANDERSON_RUBIN, band_limits, check_band, standard_deviation, trimmed
 from var.errors import VarError, check
 from var.origin import Origin
-from var.report import Report, as_report
+from var.report import Report
+from var.tables import KEYS, aggregated_table, band_fields, labelled_band, table_fields
+from var.view import MONTHS, Aggregation, view_of
 
-_KEYS = ["shock", "variable", "horizon"]
+_UNBOUNDED = (
+    "The Anderson-Rubin band is unbounded: at this level, the data do not show that the instrument "
+    "moves the variable of the unit effect. Lower the level, or find a stronger instrument."
+)
 
 
 class _FromDraws(pd.DataFrame):
@@ -47,7 +50,7 @@ class Responses(Drawable):
     (shock, variable, horizon): it is the `given_covariance`, or else is worked out from the draws
     when it is first read. `unit_effect` maps a shock to the
     (variable, size) of the impact that fixes its scale; other shocks are one standard deviation.
-    `method` is "VAR" or "local projections", and None for responses from a table.
+    `method` names the estimator, such as "VAR", and is None for responses from a table.
     `svar` is the VAR whose own responses these are, if any.
     A response that is zero by assumption is exactly zero, and so is its standard error.
     """
@@ -91,7 +94,7 @@ class Responses(Drawable):
         if (draws := self.regular_draws) is None:
             return None
         check.memory("The covariance", 2 * draws[0].size ** 2, "Report fewer responses or periods.")
-        labels = pd.MultiIndex.from_frame(long_form({"value": self.values})[_KEYS])
+        labels = pd.MultiIndex.from_frame(long_form({"value": self.values})[KEYS])
         matrix = np.cov(draws.mT.reshape(len(draws), -1), rowvar=False)
         frame = _FromDraws(np.atleast_2d(matrix), labels, labels)
         frame.origin = self.origin
@@ -115,12 +118,50 @@ class Responses(Drawable):
         return len(self.values)
 
     def with_band(self, band: str, *, level: float | None = None) -> "Responses":
-        """The same estimates and draws with a symmetric, percentile, hall or sup-t band."""
-        if self.std_errors is None:
+        """The same estimates and draws with another band, as `SVAR.responses` lists them."""
+        level = check.level(self.level if level is None else level)
+        notes = tuple(note for note in self.warnings if note != _UNBOUNDED)
+        if check_band(band) == ANDERSON_RUBIN:
+            limits = self.origin.instrument_ratios().limits(self.values.to_numpy(), level)
+            fields = labelled_band(self.values, limits, band, level)
+            notes += (_UNBOUNDED,) * bool(np.isinf(limits).any())
+        elif self.std_errors is None:
             raise VarError("These responses have no standard errors, so no band. Ask for draws.")
-        level = self.level if level is None else level
-        fields = _band_fields(self.values, self.std_errors, self.draws, band, level)
-        return replace(self, covariance=self.given_covariance, **fields)
+        else:
+            fields = band_fields(self.values, self.std_errors, self.draws, band, level)
+        return replace(self, covariance=self.given_covariance, warnings=notes, **fields)
+
+    def with_period(
+        self, period: str, *, own: str | None = None, aggregation: Aggregation = None
+    ) -> "Responses":
+        """Responses from a table, by "month", "quarter" or "year".
+
+        If the table's `own` period is shorter, they are aggregated as in `SVAR.responses`, and an
+        incomplete last period is left out. Otherwise this only declares their period.
+        """
+        own = check.choice("period", own or self.origin.period or period, MONTHS)
+        step = max(MONTHS[check.choice("period", period, MONTHS)] // MONTHS[own], 1)
+        view = view_of(self.variables, own, max(self.horizon // step, 1), None, period, aggregation)
+        notes = self.warnings + view.warnings
+        origin = replace(self.origin, period=period, step=step * self.origin.step)
+        if step == 1:
+            return replace(self, covariance=self.given_covariance, warnings=notes, origin=origin)
+        if self.method or self.draws is not None:
+            raise VarError(
+                "These responses were estimated here. To aggregate each draw too, ask for them "
+                f"with responses(period='{period}')."
+            )
+        if self.unit_effect or self.horizon < step:
+            raise VarError(f"To be aggregated, a table needs a whole {period} and no unit effect.")
+        long, covariance = aggregated_table(self.values, self.std_errors, self.covariance, view)
+        if "std_error" in long:
+            notes += (
+                f"The table has no covariance, so the standard errors by {period} are the largest "
+                f"that those by {own} allow.",
+            )
+        return Responses(
+            **table_fields(long, covariance, self.report), warnings=notes, origin=origin
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Long form: shock, variable, horizon, value and, if known, std_error, lower, upper."""
@@ -144,7 +185,7 @@ class Responses(Drawable):
         """
         fields, notes = table_fields(long, covariance, report), []
         if len(blank := long[long["value"].isna()]):
-            shock, variable, horizon = blank[_KEYS].iloc[0]
+            shock, variable, horizon = blank[KEYS].iloc[0]
             notes.append(
                 f"{len(blank)} row(s) of the responses have no value, and are left out. The first "
                 f"is that of '{variable}' to '{shock}' at horizon {horizon}."
@@ -155,7 +196,9 @@ class Responses(Drawable):
         heading = f"Responses to {', '.join(self.shocks)} over {self.horizon} periods"
         if self.method:
             heading += f" by {self.method}"
-        if self.draws is not None:
+        if self.band == ANDERSON_RUBIN:
+            heading += f", with {100 * self.level:g}% Anderson-Rubin bands"
+        elif self.draws is not None:
             heading += f", with {100 * self.level:g}% {self.band} bands"
             kind = " ".join(filter(None, [self.bootstrap, self.origin.draws]))
             heading += f" from {len(self.draws)} {kind} draws"
@@ -174,6 +217,11 @@ def summarise_draws(
     **settings: Any,
 ) -> Responses:
     """Label estimates (horizon, shock, variable), with errors and a band from their `draws`."""
+    if settings["band"] == ANDERSON_RUBIN:
+        plain = settings | {"band": "symmetric"}
+        return summarise_draws(values, draws, shocks, variables, jobs, **plain).with_band(
+            ANDERSON_RUBIN
+        )
     value = response_frame(values, shocks, variables)
     if draws is None:
         return Responses(value, **settings)
@@ -189,113 +237,3 @@ def _regular(draws: np.ndarray, columns: pd.MultiIndex, origin: Origin) -> np.nd
         draws, ratio = draws.copy(), columns.isin(origin.ratios, level="shock")
         draws[:, :, ratio] = trimmed(draws[:, :, ratio])
     return draws
-
-
-def table_fields(
-    long: pd.DataFrame, covariance: pd.DataFrame | None, report: Report | Mapping[str, str] | None
-) -> dict[str, Any]:
-    """The fields of the `Responses` in a long table, as `Responses.from_frame` describes it."""
-    table = _checked_table(long)
-    report = as_report(report)
-    if report and not table.index.isin(report.names, level="variable").any():
-        raise VarError(
-            f"The table has none of the reported variables {', '.join(report.names)}. Here a "
-            "report only says how the table's variables follow from a model's: it does not "
-            "transform them. Put the transformed responses in the table, or drop the report."
-        )
-    if covariance is not None:
-        covariance = _checked_covariance(covariance, table)
-        if "std_error" not in table:
-            variances = pd.Series(np.diag(covariance), covariance.index)
-            table["std_error"] = np.sqrt(variances.reindex(table.index))
-    shock, shocks = pd.factorize(table.index.get_level_values("shock"))
-    variable, variables = pd.factorize(table.index.get_level_values("variable"))
-    horizon = table.index.get_level_values("horizon").to_numpy()
-    frames = {}
-    for name in table:
-        cells = np.full((horizon.max() + 1, len(shocks), len(variables)), np.nan)
-        cells[horizon, shock, variable] = table[name]
-        frames[name] = response_frame(cells, shocks, variables)
-    values, errors = frames["value"], frames.get("std_error")
-    fields = {"values": values, "std_errors": errors, "covariance": covariance, "report": report}
-    if "lower" in frames and "upper" in frames:
-        fields |= {"lower": frames["lower"], "upper": frames["upper"], "band": "given"}
-    elif errors is not None:
-        fields |= _band_fields(values, errors, None, Responses.band, Responses.level)
-    return fields
-
-
-def _band_fields(
-    values: pd.DataFrame, errors: pd.DataFrame, draws: np.ndarray | None, band: str, level: float
-) -> dict[str, Any]:
-    limits = band_limits(values.to_numpy(), errors.to_numpy(), draws, band, level)
-    lower, upper = (pd.DataFrame(x, values.index, values.columns) for x in limits)
-    return {"lower": lower, "upper": upper, "band": band, "level": level}
-
-
-def _checked_table(long: pd.DataFrame) -> pd.DataFrame:
-    """The numeric columns of a long table, indexed by (shock, variable, horizon)."""
-    if not isinstance(long, pd.DataFrame) or long.empty:
-        raise VarError("Responses need a table with rows of shock, variable, horizon and value.")
-    for name in (*_KEYS, "value"):
-        if list(long.columns).count(name) != 1:
-            raise VarError(
-                f"The responses need one column '{name}'. {suggestion(name, long.columns)}"
-            )
-
-    def refuse(bad: Any, problem: str) -> None:
-        if bad.any():
-            row = int(np.argmax(bad))
-            cells = ", ".join(map(str, long.iloc[row]))
-            raise VarError(f"Row {row + 1} of the responses ({cells}) {problem}.")
-
-    refuse(long[_KEYS].isna().any(axis=1), "lacks its shock, variable or horizon")
-    horizon = pd.to_numeric(long["horizon"], errors="coerce").astype(float)
-    refuse(
-        ~horizon.between(0, MAX_HORIZON - 1) | (horizon % 1 != 0),
-        f"needs a whole horizon from 0 (the impact) to {MAX_HORIZON - 1}",
-    )
-    labels = [long["shock"].astype(str), long["variable"].astype(str), horizon.astype(int)]
-    table = pd.DataFrame(index=pd.MultiIndex.from_arrays(labels, names=_KEYS))
-    refuse(table.index.duplicated(), "repeats an earlier row's labels. Keep one of the two")
-    for name in ("value", "std_error", "lower", "upper"):
-        if name == "value" or (name in long and long[name].notna().any()):
-            numbers = pd.to_numeric(long[name], errors="coerce").to_numpy(float, na_value=np.nan)
-            refuse(~np.isfinite(numbers) & long[name].notna(), f"has no finite number as {name}")
-            table[name] = numbers
-    if "std_error" in table:
-        refuse(table["std_error"] < 0, "has a negative std_error")
-    if table["value"].isna().all():
-        raise VarError("The responses' column 'value' is empty.")
-    return table
-
-
-def _checked_covariance(covariance: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
-    if not isinstance(covariance, pd.DataFrame) or any(
-        axis.nlevels != 3 or axis.has_duplicates for axis in covariance.axes
-    ):
-        raise VarError(
-            "The covariance must be a frame whose rows and columns are each labelled, once, by "
-            "(shock, variable, horizon)."
-        )
-    if set(covariance.index) != set(covariance.columns):
-        raise VarError("The covariance must have the same labels on its rows and its columns.")
-    for label in covariance.index:
-        if label not in table.index:
-            raise VarError(
-                f"The covariance has a row {label}, which is not a (shock, variable, horizon) of "
-                "the responses."
-            )
-    matrix = covariance.reindex(columns=covariance.index).to_numpy(float)
-    if not np.isfinite(matrix).all():
-        raise VarError("The covariance has missing or infinite entries. Fill in the whole matrix.")
-    scale = np.sqrt(np.abs(np.diag(matrix)))
-    scale[scale == 0] = 1.0
-    correlation = matrix / np.outer(scale, scale)
-    if np.abs(correlation - correlation.T).max() > 1e-4:
-        raise VarError("The covariance is not symmetric. Check the order of its labels.")
-    # The tolerance allows for a singular matrix that was saved with few digits.
-    if np.linalg.eigvalsh(correlation)[0] < -1e-4 * len(matrix) ** 0.5:
-        raise VarError("The covariance has a negative eigenvalue, so it is not a covariance.")
-    labels = covariance.index.set_names(_KEYS)
-    return pd.DataFrame((matrix + matrix.T) / 2, labels, labels)

@@ -11,24 +11,29 @@ import pandas as pd
 from irfcore.errors import IrfmatchError
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
-from var.bands import BANDS
-from var.bootstrap import Bootstrap, check_room
+from var.bands import ANDERSON_RUBIN, check_band
+from var.bootstrap import Bootstrap, Sampler, check_room
 from var.errors import VarError, check
 from var.estimation import dynamics
 from var.estimation.batches import run_batches
-from var.estimation.inputs import Exogenous, as_frame, numeric, read_inputs
-from var.estimation.regression import check_size, explain_failure, split_innovations
+from var.estimation.inputs import Exogenous, read_inputs, read_sample, shaped
+from var.estimation.minnesota import Minnesota, Shrunk, prior_warnings
+from var.estimation.regression import explain_failure, regress, split_innovations
 from var.estimation.resampling import BOOTSTRAPS, Resampler
 from var.estimator import Estimator
 from var.identification.instrument import ExternalInstrument, FirstStage
 from var.identification.scheme import Scheme
 from var.identification.triangular import Recursive
 from var.origin import Origin, period_of
-from var.report import Report, as_report
+from var.posterior import PosteriorSampler
+from var.report import Report
 from var.responses import Responses, summarise_draws
-from var.unused import without_draws
+from var.unused import unused, unused_options
+from var.view import Aggregation, View, view_of
+from var.weak_instruments import Ratios, var_ratios
 
 _NEARLY_COLLINEAR = 1e-5
+_POSTERIOR = "a Bayesian VAR draws from its posterior"
 
 
 def fit_svar(
@@ -39,6 +44,7 @@ def fit_svar(
     trend: str | None = None,
     exogenous: Exogenous = None,
     dummies: Sequence[str] = (),
+    prior: Minnesota | None = None,
 ) -> "SVAR":
     """Estimate y_t = deterministic terms + A_1 y_{t-1} + ... + A_p y_{t-p} + impact e_t.
 
@@ -46,31 +52,41 @@ def fit_svar(
     trend and exogenous series are then the defaults. `identification` is `Recursive()` by default.
     `trend` is "constant" (the default), "none", "linear" or "quadratic". `exogenous` is a frame or
     names columns of `data`. `dummies` lists "seasonal", periods and spans such as "2008Q3:2009Q2".
+    With a `prior`, the estimate is the posterior mean and the draws are the posterior's.
     """
     scheme = Recursive() if identification is None else identification
     if not isinstance(scheme, Scheme):
         raise VarError(
             f"identification must be a scheme, such as Recursive() or LongRun(), not {scheme!r}."
         )
+    if prior is not None and not isinstance(prior, Minnesota):
+        raise VarError(f"prior must be None or a Minnesota(), not {prior!r}.")
     inputs = read_inputs(data, trend, exogenous, dummies, scheme.instrument_names)
     lags = inputs.lags if lags is None else lags
     if lags is None:
         raise VarError("Give the number of lags, as in lags=4. select_lags compares the choices.")
-    estimator = Estimator(inputs.variables, lags, inputs.deterministic, scheme)
+    estimator = Estimator(inputs.variables, lags, inputs.deterministic, scheme, prior)
     return fit_sample(estimator, inputs.sample, inputs.index, inputs.notes)
 
 
 def fit_sample(
-    estimator: Estimator, sample: np.ndarray, index: pd.Index, notes: tuple[str, ...]
+    estimator: Estimator,
+    sample: np.ndarray,
+    index: pd.Index,
+    notes: tuple[str, ...],
+    period: str | None = None,
 ) -> "SVAR":
-    """Estimate on checked numbers. If that fails, raise with the reason."""
-    variables, lags, deterministic = estimator.variables, estimator.lags, estimator.deterministic
-    check_size(len(sample), len(variables), lags, len(deterministic.names))
+    """Estimate on checked numbers. If that fails, raise with the reason.
+
+    `period` stands in if the index has no dates.
+    """
+    variables = estimator.variables
+    estimator.check_size(len(sample))
     estimates = estimator.estimate(sample[None], always_qr=True)
     regression, scheme = estimates.regression, estimator.scheme
     if not np.isfinite(regression.coefficients).all():
         with np.errstate(all="ignore"):
-            raise explain_failure(regression.samples[0], variables, lags, deterministic)
+            raise _failure(estimator, regression.samples[0])
     scheme.check_estimate(regression, estimates.impact[0], variables)
     own = regression.cholesky()[0].diagonal() / regression.samples[0].std(axis=0)
     if own.min() < _NEARLY_COLLINEAR:
@@ -80,7 +96,21 @@ def fit_sample(
             "identity up to rounding, leave it out.",
         )
     coefficients, impact = estimates.coefficients[0], estimates.impact[0] + 0.0
-    return SVAR(estimator, sample, index, coefficients, impact, scheme.divisor(regression), notes)
+    tightness = None
+    if isinstance(regression, Shrunk) and estimator.prior:
+        tightness, means = float(regression.tightness[0]), estimator.prior_means
+        notes += prior_warnings(estimator.prior, tightness, means, regression.samples[0], variables)
+    fitted = estimator, sample, index, coefficients, impact, scheme.divisor(regression), notes
+    return SVAR(*fitted, period=period_of(index) or period, tightness=tightness)
+
+
+def _failure(estimator: Estimator, sample: np.ndarray) -> VarError:
+    variables, lags, terms = estimator.variables, estimator.lags, estimator.deterministic
+    if estimator.prior:  # Only a series' own autoregression can fail.
+        alone = (regress(series[None, :, None], 1, lags, terms) for series in sample.T)
+        j = int(np.argmax([np.isnan(fit.coefficients).any() for fit in alone]))
+        sample, variables = sample[:, j : j + 1], variables[j : j + 1]
+    return explain_failure(sample, variables, lags, terms)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,6 +120,7 @@ class SVAR(Drawable):
     `impact` (n, n) has the effects of one-standard-deviation shocks in its columns, the identified
     `shocks` first. `sample` holds the variables and then any instruments, `weights` is
     `stacked_coefficients`, and `divisor` turns the residuals' sums of squares into variances.
+    `period` is "month", "quarter" or "year", if known. `tightness` is that of any prior.
     """
 
     estimator: Estimator
@@ -99,6 +130,8 @@ class SVAR(Drawable):
     impact: np.ndarray
     divisor: int
     notes: tuple[str, ...]
+    period: str | None = field(default=None, kw_only=True)
+    tightness: float | None = field(default=None, kw_only=True)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -115,6 +148,19 @@ class SVAR(Drawable):
     @property
     def identification(self) -> Scheme:
         return self.estimator.scheme
+
+    @property
+    def prior(self) -> Minnesota | None:
+        return self.estimator.prior
+
+    @property
+    def columns(self) -> list[str]:
+        """Those of `sample`."""
+        return self.estimator.columns
+
+    @property
+    def unit_effect(self) -> Mapping[str, tuple[str, float]]:
+        return self.identification.unit_effect
 
     @property
     def trend(self) -> str:
@@ -189,42 +235,19 @@ class SVAR(Drawable):
 
         Instruments follow the variables. Exogenous series and dummies are kept, row by row.
         """
-        index = None
-        if isinstance(data, pd.DataFrame):
-            frame, names = as_frame(data, "y"), self.estimator.columns
-            check.among(names, frame.columns, "The data have no column")
-            data, index = frame[names], frame.index
-            if any(kind.kind != "f" for kind in data.dtypes):
-                data = numeric(data)
-        sample = self._checked(np.array(data, dtype=float, order="C"), "(rows", 2)
-        index = pd.RangeIndex(len(sample)) if index is None else index
-        if len(gaps := np.argwhere(~np.isfinite(sample[:, : len(self.variables)]))):
-            row, column = gaps[0]
-            raise VarError(
-                f"The series '{self.variables[column]}' is {sample[row, column]} at {index[row]}. "
-                "Choose a sample in which every value is finite."
-            )
+        sample, index = read_sample(data, self.columns, len(self.variables))
         estimator = self.estimator if lags is None else replace(self.estimator, lags=lags)
-        return fit_sample(estimator, sample, index, ())
-
-    def _checked(self, array: np.ndarray, axes: str, dimensions: int) -> np.ndarray:
-        names = self.estimator.columns
-        if array.ndim != dimensions or array.shape[-1] != len(names):
-            raise VarError(
-                f"Expected the shape {axes}, {len(names)}), with columns {', '.join(names)}, not "
-                f"{array.shape}."
-            )
-        return array
+        return fit_sample(estimator, sample, index, (), self.period)
 
     def estimate_responses(self, samples: np.ndarray, horizon: int) -> np.ndarray:
         """The whole estimator on each of samples (B, rows, n): (B, horizon, shock, variable).
 
         A sample on which it fails gives NaN throughout.
         """
-        samples = self._checked(np.asarray(samples, dtype=float), "(samples, rows", 3)
+        samples = shaped(np.asarray(samples, dtype=float), self.columns, "(samples, rows", 3)
         count, rows, _ = samples.shape
         estimator = self.estimator
-        check_size(rows, len(self.variables), self.lags, len(estimator.deterministic.names))
+        estimator.check_size(rows)
         out = np.empty((count, *self._shape(horizon, count)))
 
         def work(batch: slice) -> None:
@@ -255,42 +278,53 @@ class SVAR(Drawable):
         bias_correction: bool = False,
         band: str | None = None,
         level: float = 0.95,
+        period: str | None = None,
+        aggregation: Aggregation = None,
     ) -> Responses:
         """Responses over `horizon` periods, with bands from `draws` repeats of the estimation.
 
         `report` transforms the estimate and each draw. `bootstrap` is "residual" (the default),
         "wild" or "block" (the default with instruments). `bias_correction` is Kilian's, for the
         estimate and the draws. `band` is "symmetric" (the default), "percentile" (the default with
-        sign restrictions), "hall" or "sup-t". The numbers do not depend on `jobs`.
+        a prior or sign restrictions), "hall", "sup-t" or, for a weak instrument, "anderson-rubin".
+        `period` asks for responses by "quarter" or "year" from data by month or quarter, each
+        variable by its `aggregation`: "mean" (the default), "sum", "last" or "growth". The numbers
+        do not depend on `jobs`.
         """
-        estimator, report = self.estimator, as_report(report)
+        estimator = self.estimator
+        view = view_of(self.variables, self.period, horizon, report, period, aggregation)
+        self._shape(view.span, min(check.draws(draws), estimator.batch_size(len(self.sample))) + 1)
         if not isinstance(bias_correction, bool | np.bool_):
             raise VarError(f"bias_correction must be True or False, not {bias_correction!r}.")
-        self._shape(horizon, min(check.draws(draws), estimator.batch_size(len(self.sample))) + 1)
-        settings = response_settings(self, report, band, level) | {"svar": self, "method": "VAR"}
-        settings["origin"] = _VarOrigin(
-            **vars(settings["origin"]), svar=self, bias_corrected=bias_correction
+        notes = self.warnings + view.warnings
+        notes += unused_options(
+            draws, band, level, seed=seed, bootstrap=bootstrap, block_length=block_length
         )
-        transform = report.bind(self.variables) if report else np.asarray
-        names = report.names if report else self.variables
-
-        def reported(coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
-            return transform(estimator.responses(coefficients, impact, horizon))
-
-        estimate = self.stacked_coefficients[None], self.impact[None]
-        notes, kept = self.warnings, None
-        notes += without_draws(
-            draws, seed=seed, bootstrap=bootstrap, block_length=block_length, band=band, level=level
-        )
+        if self.prior:
+            notes += unused(_POSTERIOR, bias_correction=bias_correction)
+            bias_correction = False
         if bias_correction and not draws:
             raise VarError("The bias is measured by the bootstrap: bias_correction needs draws.")
         if bootstrap is not None:
             check.choice("bootstrap", bootstrap, BOOTSTRAPS)
+        settings = response_settings(self, view, band, level) | {"svar": self}
+        settings["method"] = "Bayesian VAR" if self.prior else "VAR"
+        settings["origin"] = origin = _VarOrigin(
+            **vars(settings["origin"]), svar=self, view=view, bias_corrected=bias_correction
+        )
+        if band == ANDERSON_RUBIN and draws:
+            origin.instrument_ratios()  # to refuse before the draws
+
+        def reported(coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
+            paths = estimator.responses(coefficients, impact, view.span)
+            return view(paths, self.shocks, self.unit_effect)
+
+        estimate, kept = (self.stacked_coefficients[None], self.impact[None]), None
         if draws:
-            sampler = bootstrap_of(self, bootstrap, block_length, seed, jobs)
-            shape = (horizon, len(self.shocks), len(names))
+            sampler = sampler_of(self, bootstrap, block_length, seed, jobs)
+            shape = (view.horizon, len(self.shocks), len(view.names))
             check_room(shape, draws)
-            if bias_correction:
+            if bias_correction and isinstance(sampler, Bootstrap):
                 sampler, corrected, more = sampler.bias_corrected(draws)
                 estimate, notes = (corrected.coefficients, corrected.impact), notes + more
             found = sampler.run(lambda draw: reported(draw.coefficients, draw.impact), shape, draws)
@@ -299,7 +333,9 @@ class SVAR(Drawable):
         values = reported(*estimate)[0]
         if not np.isfinite(values).all():
             raise VarError(f"The responses overflow within {horizon} periods. Ask for fewer.")
-        return summarise_draws(values, kept, self.shocks, names, jobs, warnings=notes, **settings)
+        return summarise_draws(
+            values, kept, self.shocks, view.names, jobs, warnings=notes, **settings
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The impact of each identified shock (columns), of one standard deviation."""
@@ -311,22 +347,28 @@ class SVAR(Drawable):
         )
 
     def _heading(self) -> str:
+        kind = "Bayesian VAR" if self.prior else "VAR"
+        prior = f"tightness {self.tightness:.3g}, " if self.prior else ""
         return (
-            f"VAR({self.lags}) on {self.index[self.lags]} to {self.index[-1]} "
+            f"{kind}({self.lags}) on {self.index[self.lags]} to {self.index[-1]} "
             f"({len(self.index) - self.lags} observations), {type(self.identification).__name__} "
-            f"identification, largest root {self.largest_root:.3f}. Impact of the shocks:"
+            f"identification, {prior}largest root {self.largest_root:.3f}. Impact of the shocks:"
         )
 
 
 @dataclass(frozen=True, eq=False)
 class _VarOrigin(Origin):
     svar: SVAR = field(kw_only=True)
+    view: View = field(kw_only=True)
     bias_corrected: bool = field(kw_only=True)
-    truncates_lags = True
+
+    @property
+    def truncates_lags(self) -> bool:
+        return self.svar.prior is None  # A prior lets the lags be long from the start.
 
     def with_more_lags(self, responses: Responses, seed: Seed, jobs: int | None) -> Responses:
         """Twice the lags, or the most that leave two rows for each regressor."""
-        svar = self.svar
+        svar, view = self.svar, self.view
         rows, terms = len(svar.sample), len(svar.estimator.deterministic.names)
         lags = min(2 * svar.lags, (rows - 2 * terms) // (2 * len(svar.variables) + 1))
         if lags <= svar.lags:
@@ -340,12 +382,27 @@ class _VarOrigin(Origin):
             bootstrap=responses.bootstrap,
             block_length=responses.block_length,
             bias_correction=self.bias_corrected,
+            period=view.period,
+            aggregation=dict(zip(view.variables, view.rules, strict=True))
+            if view.step > 1
+            else None,
         )
 
     def repeatable_var(self) -> SVAR:
         if self.bias_corrected:
             raise VarError("this target is already corrected for bias. Turn bias_correction off")
+        if self.view.step > 1:
+            raise VarError(f"that VAR is by {self.svar.period}. Use direct matching")
         return self.svar
+
+    def instrument_ratios(self) -> Ratios:
+        svar = self.svar
+        single = len(svar.identification.instrument_names) == 1
+        if not single or not svar.unit_effect or svar.prior or self.bias_corrected:
+            return super().instrument_ratios()
+        basis = svar.estimator.deterministic.basis(len(svar.sample), svar.lags)
+        fit = svar.stacked_coefficients, basis, svar.innovations[1]
+        return var_ratios(svar.sample, *fit, self.view, svar.unit_effect[svar.shocks[0]])
 
 
 def require_svar(svar: object, error: type[IrfmatchError] = VarError) -> None:
@@ -361,20 +418,30 @@ def bootstrap_of(
     residuals = residuals * np.sqrt(len(residuals) / svar.divisor)
     instruments = svar.sample[svar.lags :, len(svar.variables) :]
     resampler = Resampler.make(residuals, instruments, method, block_length)
-    return Bootstrap(svar.estimator, svar.sample, resampler, svar.stacked_coefficients, seed, jobs)
+    source = svar.estimator, svar.sample, seed, jobs, resampler.warnings
+    return Bootstrap(*source, resampler, svar.stacked_coefficients)
 
 
-def response_settings(
-    svar: SVAR, report: Report | None, band: str | None, level: float
-) -> dict[str, Any]:
+def sampler_of(
+    svar: SVAR, method: str | None, block_length: int | None, seed: Seed, jobs: int | None
+) -> Sampler:
+    if svar.prior is None:
+        return bootstrap_of(svar, method, block_length, seed, jobs)
+    notes = unused(_POSTERIOR, bootstrap=method, block_length=block_length)
+    return PosteriorSampler(svar.estimator, svar.sample, seed, jobs, notes)
+
+
+def response_settings(svar: SVAR, view: View, band: str | None, level: float) -> dict[str, Any]:
     """The fields of `Responses` that are known, and checked, before any draw."""
     scheme = svar.identification
     if band is None:
-        band = "percentile" if scheme.set_identified else "symmetric"
+        band = "percentile" if scheme.set_identified or svar.prior else "symmetric"
+    ratios = scheme.ratios if view.step == 1 else tuple(scheme.unit_effect)
+    kind = (PosteriorSampler if svar.prior else Bootstrap).KIND
     return {
-        "report": report,
-        "origin": Origin(svar.variables, period_of(svar.index), ratios=scheme.ratios),
-        "band": check.choice("band", band, BANDS),
+        "report": view.report,
+        "origin": Origin(svar.variables, view.period, kind, ratios, view.step),
+        "band": check_band(band),
         "level": check.level(level),
         "set_identified": scheme.set_identified,
         "unit_effect": dict(scheme.unit_effect),

@@ -20,3 +20,9 @@ def unused(reason: str, **arguments: Any) -> tuple[str, ...]:
 
 def without_draws(draws: int, **arguments: Any) -> tuple[str, ...]:
     return () if draws else unused("there are no draws", **arguments)
+
+
+def unused_options(draws: int, band: str | None, level: float, **drawing: Any) -> tuple[str, ...]:
+    """The same for the options of responses, where an Anderson-Rubin band needs no draws."""
+    banding = {} if band == "anderson-rubin" else {"band": band, "level": level}
+    return without_draws(draws, **drawing, **banding)

@@ -166,6 +166,7 @@ class ModelFile:
     steady_state: tuple[Assignment, ...] | None = None
     initial_values: tuple[Assignment, ...] = ()
     shock_moments: tuple[ShockMoment, ...] = ()
+    period: str | None = None  # "month", "quarter" or "year", if declared
     linear: bool = False
     loglinear: bool = False
     check_steady_state: bool = True  # False under steady(nocheck)

@@ -7,7 +7,14 @@ import click
 
 _BANDS = {"level", "band"}
 _RESAMPLING = {"draws", "seed", "bootstrap", "block_length"}
-_OF_RESPONSES = {"horizon", "report", "bias_correction", "local_projections"}
+_OF_RESPONSES = {
+    "horizon",
+    "report",
+    "bias_correction",
+    "local_projections",
+    "response_period",
+    "response_aggregation",
+}
 _SHARES = {"report", "level", *_RESAMPLING}
 # Of the flags above, those that each table of `irfmatch var` uses. The responses use all.
 _USED_BY = {
@@ -40,7 +47,8 @@ def idle_var_flags(context: click.Context) -> Iterator[str]:
         unused = (_BANDS | _RESAMPLING | _OF_RESPONSES) - _USED_BY[table]
         idle[f"--table {table} is made without"] = unused
     if not options["draws"]:
-        idle["there are no draws"] = (_BANDS | _RESAMPLING) - {"draws"}
+        bands = set() if options["band"] == "anderson-rubin" else _BANDS
+        idle["there are no draws"] = (bands | _RESAMPLING) - {"draws"}
     typed = {
         str(option.name): option.opts[0]
         for option in context.command.params

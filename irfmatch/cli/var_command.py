@@ -11,7 +11,8 @@ from irfmatch.cli.common import announcing_compilation, format_option, jobs_opti
 from irfmatch.cli.data_options import data_options
 from irfmatch.cli.idle_flags import idle_var_flags
 from irfmatch.cli.option_groups import assignments, out_option
-from irfmatch.cli.var_schemes import SCHEMES, build_scheme, scheme_options, split_names
+from irfmatch.cli.var_priors import build_prior, one_or_named, prior_options
+from irfmatch.cli.var_schemes import PROJECTIONS, SCHEMES, build_scheme, scheme_options, split_names
 
 CRITERIA = ("aic", "hq", "bic")
 TABLES = (
@@ -50,14 +51,19 @@ def _read_lags(context: click.Context, option: click.Parameter, text: str) -> in
 @click.option(
     "--lags", required=True, metavar="N", callback=_read_lags, help="A number, aic, hq or bic."
 )
-@_choice("--identify", SCHEMES, "The identification scheme.", "recursive")
+@_choice(
+    "--identify",
+    SCHEMES + PROJECTIONS,
+    "The scheme; lp and lp-iv are local projections with no VAR.",
+    "recursive",
+)
 @click.option(
     "--columns",
     metavar="A,B,...",
     help="The VAR's variables, in order.  [default: the --series, or else all]",
 )
 @_count("--horizon", 20, "Periods of responses, the impact included.")
-@_count("--draws", 1000, "Bootstrap draws; 0 for no bands.")
+@_count("--draws", 1000, "Draws for the bands; 0 for no bands.")
 @click.option("--sample", metavar="FIRST:LAST", help="The periods to use, initial lags included.")
 @click.option("--series", multiple=True, metavar="NAME=FORMULA", help="A new column: 100*log(GDP).")
 @click.option("--report", multiple=True, metavar="NAME=FORMULA", help="Report cum(dy), say.")
@@ -65,14 +71,24 @@ def _read_lags(context: click.Context, option: click.Parameter, text: str) -> in
 @click.option("--exogenous", metavar="A,B,...", help="Columns that enter as exogenous series.")
 @click.option("--dummy", multiple=True, metavar="WHEN", help="A period, FIRST:LAST or seasonal.")
 @scheme_options
+@prior_options
 @click.option("--local-projections", is_flag=True, help="Estimate each horizon by a regression.")
 @_choice("--bootstrap", ("residual", "wild", "block"), "Default: residual; instrument: block.")
 @_count("--block-length", None, "For the block bootstrap.")
 @click.option("--bias-correction", is_flag=True, help="Apply Kilian's correction.")
 @_choice(
-    "--band", ("symmetric", "percentile", "hall", "sup-t"), "Default: symmetric; signs: percentile."
+    "--band",
+    ("symmetric", "percentile", "hall", "sup-t", "anderson-rubin"),
+    "Default: symmetric; signs or a prior: percentile.",
 )
 @click.option("--level", type=float, default=0.95, show_default=True, help="The bands' coverage.")
+@_choice("--response-period", ("month", "quarter", "year"), "Aggregate the responses to this.")
+@click.option(
+    "--response-aggregation",
+    multiple=True,
+    metavar="[NAME=]RULE",
+    help="mean (the default), sum, last or growth.",
+)
 @_count("--seed", 0, "The same seed gives the same numbers.")
 @jobs_option
 @_choice("--table", TABLES, "What goes to standard output.", "responses")
@@ -94,6 +110,8 @@ def var_command(
           --series "dy=100*diff(log(GDP))" --report "y=cum(dy)" --report u=u
       irfmatch var us.xlsx --lags 12 --identify instrument --instrument ff4 \\
           --shock monetary=gs1 --unit-effect monetary=gs1:0.25 --out results
+      irfmatch var us.xlsx --lags 12 --identify lp-iv --instrument ff4 \\
+          --shock monetary=gs1 --band anderson-rubin --response-period quarter
     """
     for text in idle_var_flags(click.get_current_context()):
         note(f"Warning: {text}")
@@ -105,28 +123,38 @@ def _plan(
     data: tuple[Path, ...], rules: dict[str, Any], reading: dict[str, Any], options: dict[str, Any]
 ) -> Any:
     from irfmatch.study.data_section import DataSection
-    from irfmatch.study.plans.targets import DataPlan, EstimatedTarget, ResponsePlan, VarPlan
+    from irfmatch.study.plans.targets import (
+        DataPlan,
+        EstimatedTarget,
+        ResponsePlan,
+        VarPlan,
+        columns_of,
+    )
 
     if options["local_projections"] and options["bias_correction"]:
         raise click.UsageError("--bias-correction is for the VAR, not for --local-projections.")
     scheme = build_scheme(options["identify"], rules, options["seed"])
     series = assignments("--series", "NAME=FORMULA", options["series"])
-    exogenous, instruments = (
-        tuple(split_names(options["exogenous"])),
-        tuple(scheme.instrument_names),
-    )
-    columns = split_names(options["columns"]) or list(series)
-    beside = [name for name in (*exogenous, *instruments) if name not in columns]
+    exogenous, listed = tuple(split_names(options["exogenous"])), split_names(options["columns"])
+    if twice := [name for name in listed if listed.count(name) > 1]:
+        raise click.UsageError(f"--columns lists '{twice[0]}' twice.")
+    columns, ragged, variables = columns_of(scheme, listed, series, exogenous)
     section = DataSection.of_files(data, sample=options["sample"], series=series, **reading)
     fitting = VarPlan(
-        data=DataPlan(section, Path(), (*columns, *beside) if columns else None, instruments),
+        data=DataPlan(section, Path(), columns, ragged),
         lags=options["lags"],
         identification=scheme,
         trend=options["trend"],
         exogenous=exogenous,
         dummies=options["dummy"],
+        prior=build_prior(options["prior"], options["identify"]),
+        variables=variables,
     )
     method = "local-projections" if options["local_projections"] else "var"
+    options = options | {
+        "period": options["response_period"],
+        "aggregation": one_or_named("--response-aggregation", options["response_aggregation"], str),
+    }
     shared = {one.name: options[one.name] for one in fields(ResponsePlan) if one.name in options}
     return EstimatedTarget(fitting, ResponsePlan(method=method, **shared), options["seed"])
 
@@ -156,12 +184,11 @@ def _run(
     if out:
         section = plan.var.data.section
         out.protect(input_files(section, plan.var.data.folder), results.svar.shocks)
-    table, svar, lags = long_table(results[shown]), results.svar, results.svar.lags
+    table = long_table(results[shown])
     if out:
         results.save(out, options | {"reading": reading})
-    first, last = svar.index[lags], svar.index[-1]
-    note(f"VAR({lags}) of {', '.join(svar.variables)}, on {first} to {last}.")
-    if stage := svar.first_stage:
+    note(results.description())
+    if stage := results.svar.first_stage:
         note(
             f"First stage: F {stage.f:.2f}, robust F {stage.robust_f:.2f}, on "
             f"{stage.observations} observations.",

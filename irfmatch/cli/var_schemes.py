@@ -1,45 +1,70 @@
 """The options of `irfmatch var` that describe an identification scheme."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from irfmatch.cli.option_groups import assignments, flag_of, gathered
 
-if TYPE_CHECKING:
-    from var import Scheme
-
-SCHEMES = ("recursive", "long-run", "fisher", "zeros", "instrument", "signs")
+SCHEMES = ("recursive", "long-run", "fisher", "zeros", "instrument", "signs", "max-share")
+PROJECTIONS = ("lp", "lp-iv")  # with no VAR
+_ONE_SHOCK = ("fisher", "instrument", "max-share", *PROJECTIONS)
 
 # Each option's form, help, and the schemes that take it.
 _OPTIONS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "shock": (
         "NAME=VARIABLE",
-        "Identify and name only this variable's shock. For fisher, the policy shock.",
-        ("recursive", "long-run", "fisher", "instrument"),
+        "Identify and name only this variable's shock. fisher: the policy shock. max-share: the "
+        "variable to explain. lp: the observed shock.",
+        ("recursive", "long-run", *_ONE_SHOCK),
     ),
     "permanent": ("SHOCK=+|-", "fisher: the next column's long-run shock.", ("fisher",)),
-    "zero": ("SHOCK=A,B", "zeros: what the shock does not move on impact.", ("zeros",)),
+    "zero": (
+        "SHOCK=A,B",
+        "zeros, max-share: what the shock does not move on impact.",
+        ("zeros", "max-share"),
+    ),
     "long_run_zero": ("SHOCK=A,B", "zeros: the same in the long run.", ("zeros",)),
-    "instrument": ("COLUMN", "instrument: a column of DATA.", ("instrument",)),
+    "instrument": ("COLUMN", "instrument, lp-iv: a column of DATA.", ("instrument", "lp-iv")),
     "restrict": ("SHOCK=+A,-B", "signs: the signs of the shock's effects.", ("signs",)),
     "restrict_periods": ("N", "signs: how long they hold.  [default: 1]", ("signs",)),
     "rotations": ("N", "signs: how many to try on each sample.  [default: 20000]", ("signs",)),
-    "sign": ("SHOCK=RULE", "-, +A or +A@long-run: reverse it, or make it raise A.", SCHEMES[:-1]),
+    "share_horizon": ("N", "max-share: the forecast error's horizon.", ("max-share",)),
+    "share_summed": ("", "max-share: sum the shares at all horizons up to it.", ("max-share",)),
+    "share_periods": ("MIN:MAX", "max-share: the cycles' lengths, as 6:32.", ("max-share",)),
+    "size": ("X", "lp, lp-iv: how far the shock moves its variable on impact.", PROJECTIONS),
+    "controls": ("A,B,...", "lp, lp-iv: whose lags are controls.  [default: all]", PROJECTIONS),
+    "contemporaneous": ("A,B,...", "lp, lp-iv: whose current values are too.", PROJECTIONS),
+    "hac_lags": ("N", "lp, lp-iv: the lags of the Newey-West covariance.", PROJECTIONS),
+    "sign": (
+        "SHOCK=RULE",
+        "-, +A or +A@long-run: reverse it, or make it raise A.",
+        tuple(name for name in SCHEMES if name != "signs"),
+    ),
     "unit_effect": ("SHOCK=A:SIZE", "Scale the shock to move A by SIZE on impact.", SCHEMES),
+}
+# Options of any other form may be repeated.
+_KINDS: dict[str, dict[str, Any]] = {
+    "N": {"type": int},
+    "X": {"type": float},
+    "": {"is_flag": True, "default": None},
+    "MIN:MAX": {},
+    "A,B,...": {},
 }
 _NEEDS = {
     "fisher": ("permanent",),
     "instrument": ("instrument", "shock"),
     "signs": ("restrict",),
+    "max-share": ("shock",),
+    "lp": ("shock",),
+    "lp-iv": ("instrument", "shock"),
 }
 
 
 scheme_options = gathered(
     "rules",
     {
-        name: {"metavar": form, "help": text}
-        | ({"type": int} if form == "N" else {"multiple": True})
+        name: {"metavar": form, "help": text} | _KINDS.get(form, {"multiple": True})
         for name, (form, text, _) in _OPTIONS.items()
     },
 )
@@ -49,18 +74,29 @@ def split_names(text: str | None) -> list[str]:
     return [name.strip() for name in (text or "").split(",") if name.strip()]
 
 
-def build_scheme(name: str, rules: dict[str, Any], seed: int) -> "Scheme":
-    import var
-
+def _check_rules(name: str, rules: dict[str, Any]) -> None:
     for option in rules:
         if name not in _OPTIONS[option][2]:
             schemes = " or ".join(_OPTIONS[option][2])
-            raise click.UsageError(f"{flag_of(option)} goes with --identify {schemes}, not {name}.")
+            sizing = name in PROJECTIONS and option in ("sign", "unit_effect")
+            raise click.UsageError(
+                f"{flag_of(option)} goes with --identify {schemes}, not {name}."
+                + " Use --size." * sizing
+            )
     for option in _NEEDS.get(name, ()):
         if option not in rules:
             raise click.UsageError(
                 f"--identify {name} needs {flag_of(option)} {_OPTIONS[option][0]}."
             )
+    if name in _ONE_SHOCK and len(set(rules.get("shock", ()))) > 1:
+        raise click.UsageError(f"--identify {name} takes one --shock.")
+
+
+def build_scheme(name: str, rules: dict[str, Any], seed: int) -> Any:
+    import var
+    from var.identification.impulse import Impulse
+
+    _check_rules(name, rules)
 
     def pairs(option: str) -> dict[str, str]:
         return assignments(flag_of(option), _OPTIONS[option][0], rules.get(option, ()))
@@ -70,13 +106,23 @@ def build_scheme(name: str, rules: dict[str, Any], seed: int) -> "Scheme":
         "unit_effect": {shock: _effect(text) for shock, text in pairs("unit_effect").items()},
     }
     shocks = pairs("shock")
-    if name in ("fisher", "instrument") and len(shocks) > 1:
-        raise click.UsageError(f"--identify {name} takes one --shock.")
     shock, variable = next(iter(shocks.items()), ("monetary", None))
+    if name in PROJECTIONS:
+        return Impulse(
+            impulse=str(variable),
+            shock=shock,
+            instruments=rules.get("instrument", ()),
+            size=rules.get("size"),
+            controls=split_names(rules["controls"]) if "controls" in rules else None,
+            contemporaneous=split_names(rules.get("contemporaneous")),
+            hac_lags=rules.get("hac_lags"),
+        )
     if name == "fisher":
         fields |= {"long_run": pairs("permanent"), "policy": variable, "policy_shock": shock}
     elif name == "instrument":
         fields |= {"instruments": rules["instrument"], "variable": variable, "shock": shock}
+    elif name == "max-share":
+        fields |= {"variable": variable, "shock": shock, **_share(shock, pairs("zero"), rules)}
     elif name == "zeros":
         if "zero" not in rules and "long_run_zero" not in rules:
             raise click.UsageError("--identify zeros needs --zero or --long-run-zero SHOCK=A,B.")
@@ -92,6 +138,22 @@ def build_scheme(name: str, rules: dict[str, Any], seed: int) -> "Scheme":
     else:
         fields["shocks"] = shocks or None
     return var.SCHEMES[name](**fields)
+
+
+def _share(shock: str, zeros: dict[str, str], rules: dict[str, Any]) -> dict[str, Any]:
+    if ("share_horizon" in rules) == ("share_periods" in rules):
+        raise click.UsageError(
+            "--identify max-share needs either --share-horizon N or --share-periods MIN:MAX."
+        )
+    if zeros.keys() - {shock}:
+        raise click.UsageError(f"The only shock is '{shock}'. Write --zero {shock}=A,B.")
+    periods = rules.get("share_periods")
+    return {
+        "horizon": rules.get("share_horizon"),
+        "periods": periods and periods.split(":"),
+        "summed": bool(rules.get("share_summed")),
+        "no_impact": split_names(zeros.get(shock)),
+    }
 
 
 def _effect(text: str) -> tuple[str, float]:

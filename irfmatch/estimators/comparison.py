@@ -16,6 +16,7 @@ from irfmatch.problem.cells import LEVELS, select_cells
 from irfmatch.problem.counterpart import Counterpart
 from irfmatch.problem.link import build_link
 from irfmatch.problem.models import Matchable, require_model
+from irfmatch.problem.periods import period_warnings
 from var import Responses
 
 TARGET_COLUMNS = ["target", "std_error", "lower", "upper"]
@@ -87,7 +88,8 @@ def compare(
         link = build_link(require_model(one), cells, chosen, formulas)
         frames[name] = Counterpart(link, cells, ()).frame(np.empty(0))
         prefix = f"{name}: " if len(models) > 1 else ""
-        warnings += [prefix + text for text in mismatches(cells, frames[name])]
+        notes = (*period_warnings(one, target), *mismatches(cells, frames[name]))
+        warnings += [prefix + text for text in notes]
     return side_by_side(target, frames, Context(), (*target.warnings, *warnings))
 
 

@@ -11,6 +11,7 @@ from irfmatch.errors import EstimationError
 from irfmatch.problem.cells import Cells
 from irfmatch.problem.derived import by_name, names_in
 from irfmatch.problem.models import Matchable
+from irfmatch.problem.periods import require_same_period
 from var import LinearMap, Report, Responses
 
 
@@ -57,6 +58,7 @@ def build_link(
 ) -> Link:
     """Line the target up with the model, or say what is missing."""
     target, given = cells.target, by_name(observables, "observables")
+    require_same_period(model, target.origin.period)
     available = {*model.variables, *given}
     sources = _sources(target)
     _check_observables(given, [*sources, *target.variables])

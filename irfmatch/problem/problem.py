@@ -13,6 +13,7 @@ from irfmatch.problem.derived import Derived
 from irfmatch.problem.free import Box
 from irfmatch.problem.least_squares import Minimum, into_region, minimise
 from irfmatch.problem.link import Link
+from irfmatch.problem.periods import period_warnings
 from irfmatch.problem.weights import Weighting
 from var.origin import Origin
 
@@ -54,7 +55,8 @@ class Problem:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.cells.warnings, *self.weighting.warnings, *self.box.warnings)
+        periods = period_warnings(self.link.model, self.cells.target)
+        return (*periods, *self.cells.warnings, *self.weighting.warnings, *self.box.warnings)
 
     def quantities(self, theta: np.ndarray) -> np.ndarray:
         """The values that go with `names`."""

@@ -97,7 +97,9 @@ class Document:
         named = Path(spec.file).suffix or self.locate(spec.file).is_file()
         file = self.locate(spec.file) if named else spec.file
         number = spec.command or 1
-        model = load_model(file, defines=spec.defines, command=number, octave=self.octave)
+        model = load_model(
+            file, defines=spec.defines, command=number, period=spec.period, octave=self.octave
+        )
         if changes := self._filter_changes(model):
             model = model.with_estimation_options(**changes)
         return model.with_parameters(spec.set)

@@ -15,14 +15,17 @@ from irfmatch.study.data_section import DataSection
 from irfmatch.study.section import FileName, Section, one_of
 from montecarlo.processes.fitted_var import DAMPED_ROOT
 from montecarlo.processes.model import BURN_IN
-from var.bands import BANDS
+from var.bands import ANDERSON_RUBIN, BANDS
 from var.estimation.deterministic import TRENDS
 from var.estimation.resampling import BOOTSTRAPS
+from var.view import MONTHS, RULES
 
 FORMAT = 1
 FILTER_KEYS = ("first_obs", "nobs", "prefilter", "logdata", "lik_init")  # of [likelihood]
 Level = Annotated[float, Field(gt=0, lt=1)]
 Sizes = PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)]
+Period = Annotated[str, one_of(MONTHS)]
+Rule = Annotated[str, one_of(RULES)]
 Interval = Annotated[str, one_of(["auto", *METHODS])]
 
 
@@ -41,11 +44,15 @@ Number = Annotated[float, AfterValidator(_number)]
 
 class VarSection(Section):
     variables: tuple[str, ...] | None = None
-    lags: PositiveInt
+    lags: NonNegativeInt
     trend: Annotated[str, one_of(TRENDS)] = "constant"
     exogenous: tuple[str, ...] = ()
     dummies: tuple[str, ...] = ()
     identification: dict[str, Any] = Field(default_factory=lambda: {"scheme": "recursive"})
+    prior: Literal["none", "minnesota"] = "none"
+    tightness: Annotated[float, Field(gt=0)] | None = None
+    decay: Annotated[float, Field(ge=0)] = 1.0
+    persistence: Number | dict[str, Number] | None = None
 
 
 class TargetSection(Section):
@@ -55,9 +62,12 @@ class TargetSection(Section):
     bootstrap: Annotated[str, one_of(BOOTSTRAPS)] | None = None
     block_length: PositiveInt | None = None
     bias_correction: bool = False
-    band: Annotated[str, one_of(BANDS)] | None = None
+    band: Annotated[str, one_of([*BANDS, ANDERSON_RUBIN])] | None = None
     level: Level = 0.95
+    period: Period | None = None
+    aggregation: Rule | dict[str, Rule] | None = None
     file: FileName | None = None
+    file_period: Period | None = None
     covariance: FileName | None = None
     arrays: dict[str, str | tuple[str, ...]] | None = None
 
@@ -68,6 +78,7 @@ class ModelSection(Section):
     defines: dict[str, Any] = Field(default_factory=dict)
     set: dict[str, float] = Field(default_factory=dict)
     observables: dict[str, str] = Field(default_factory=dict)
+    period: Period | None = None
 
 
 class MatchSection(Section):

@@ -27,6 +27,7 @@ from irfmatch.study.plans.matching import MatchPlan
 from irfmatch.study.plans.targets import EstimatedTarget
 from irfmatch.study.reading import merge, read_tables, validate
 from montecarlo import EstimatorAccuracy, VarAccuracy
+from var.methods import Fitted
 
 BUILT_IN = Path(__file__).with_name("builtin")
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".dta")
@@ -107,13 +108,13 @@ class Study(Document):
             return likelihood_data(keys).load()
         return (data_plan(keys) if self.settings.var is None else var_plan(keys).data).load()
 
-    def svar(self) -> var.SVAR:
-        """The fitted VAR."""
+    def svar(self) -> Fitted:
+        """The fitted VAR, or the `Projections` of a study that has none."""
         return var_plan(Keys(self)).fit()
 
     @check_study.types
     def target(
-        self, svar: var.SVAR | None = None, *, seed: Seed | None = None, jobs: int | None = None
+        self, svar: Fitted | None = None, *, seed: Seed | None = None, jobs: int | None = None
     ) -> var.Responses:
         """The responses to match: from a file, from the model's file, or from a VAR, which is the
         study's own unless another is given."""

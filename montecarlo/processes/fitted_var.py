@@ -9,7 +9,7 @@ from montecarlo.errors import MonteCarloError, check
 from montecarlo.processes.model import BURN_IN, Disturbances, ModelProcess, Observables, Shocks
 from montecarlo.processes.process import Process
 from var import SVAR, TRENDS, simulate_var
-from var.svar import require_svar
+from var.methods import Fitted, generating_var, require_fitted
 
 if TYPE_CHECKING:
     from dsge import Model
@@ -20,11 +20,13 @@ DAMPED_ROOT = 0.98
 class VarProcess(Process):
     """A fitted VAR with its residuals resampled, starting from the first rows of its data.
 
-    Any external instruments follow the variables, and are resampled with the residuals.
+    Any external instruments follow the variables, and are resampled with the residuals. For
+    `Projections`, it is a VAR in their series with the same lags and the same shock.
     """
 
-    def __init__(self, svar: SVAR) -> None:
-        require_svar(svar, MonteCarloError)
+    def __init__(self, svar: Fitted) -> None:
+        require_fitted(svar, MonteCarloError)
+        svar = generating_var(svar)
         self.svar = svar
         self.variables = tuple(svar.estimator.columns)
         self.shocks = svar.shocks
@@ -73,14 +75,15 @@ class ModelPlusVarProcess(ModelProcess):
     def __init__(
         self,
         model: "Model",
-        svar: SVAR,
+        svar: Fitted,
         *,
         observables: Observables | None = None,
         shocks: Shocks | None = None,
         damped_root: float = DAMPED_ROOT,
         burn_in: int = BURN_IN,
     ) -> None:
-        require_svar(svar, MonteCarloError)
+        require_fitted(svar, MonteCarloError)
+        svar = generating_var(svar)
         if not isinstance(damped_root, float) or not 0 < damped_root < 1:
             raise MonteCarloError(f"damped_root must lie between 0 and 1, not {damped_root!r}.")
         if shocks is None:
@@ -122,7 +125,7 @@ def model_suffices(process: ModelProcess, svar: SVAR) -> bool:
     return enough and not svar.identification.instrument_names
 
 
-def shared_shocks(svar: SVAR, others: Sequence[str]) -> tuple[str, ...]:
+def shared_shocks(svar: Fitted, others: Sequence[str]) -> tuple[str, ...]:
     """The VAR's identified shocks that are among `others`. There must be one."""
     if shared := tuple(name for name in svar.shocks if name in others):
         return shared

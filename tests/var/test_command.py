@@ -40,7 +40,7 @@ def test_the_commands_choices_are_the_librarys():
         x.name: tuple(getattr(x.type, "choices", ())) for x in var_command.var_command.params
     }
     assert tuple(var.SCHEMES) == var_schemes.SCHEMES
-    assert (choices["trend"], choices["band"]) == (var.TRENDS, var.BANDS)
+    assert (choices["trend"], choices["band"]) == (var.TRENDS, (*var.BANDS, "anderson-rubin"))
     assert choices["bootstrap"] == var.BOOTSTRAPS
 
 

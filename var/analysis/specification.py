@@ -67,7 +67,7 @@ def residual_tests(
         volatility = _portmanteau(_whiten(residuals**2), orders[:1])
         return np.c_[_portmanteau(white, orders), volatility, periods * moments.sum(axis=1)]
 
-    estimator = replace(svar.estimator, scheme=Recursive())
+    estimator = replace(svar.estimator, scheme=Recursive(), prior=None)
     plain = fit_sample(estimator, svar.sample[:, :n], svar.index, svar.notes)
     values = statistics(plain.innovations[1][None])[0]
     freedom = np.array([*(n * n * max(h - p, 0) for h in orders), n * n * orders[0], 2 * n])
@@ -157,6 +157,8 @@ def overidentification_test(
     """
     require_svar(svar)
     scheme = svar.identification
+    if svar.prior:
+        raise VarError("The likelihood ratio is for least squares. Fit the VAR without a prior.")
     if not isinstance(scheme, Fisher) or not scheme.overidentifying_restrictions(svar.variables):
         raise VarError(
             "This VAR has no over-identifying restrictions to test. Only Fisher's scheme with a "

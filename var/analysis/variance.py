@@ -13,12 +13,13 @@ from irfcore.frames import long_form, response_frame
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from var.bands import band_limits, standard_deviation
-from var.bootstrap import Bootstrap
+from var.bootstrap import Sampler
 from var.errors import VarError, check
 from var.estimation.deterministic import periods_per_year
-from var.estimation.dynamics import propagate, split_lags
+from var.estimation.dynamics import propagate
+from var.estimation.spectrum import cycle_lengths, quadrature, transfers
 from var.report import LinearMap, Report, as_report
-from var.svar import SVAR, bootstrap_of, require_svar
+from var.svar import SVAR, require_svar, sampler_of
 from var.unused import without_draws
 
 _BUSINESS_CYCLE_YEARS = (2, 8)
@@ -101,7 +102,7 @@ def forecast_error_shares(
         variance = (transform(propagate(coefficients, impact, n, horizon)) ** 2).cumsum(axis=1)
         return _percent(variance, len(svar.shocks))
 
-    sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
+    sampler = sampler_of(svar, bootstrap, block_length, seed, jobs)
     arrays, notes = _with_errors(svar, shares, sampler, draws, level)
     notes += without_draws(
         draws, seed=seed, bootstrap=bootstrap, block_length=block_length, level=level
@@ -136,7 +137,7 @@ def spectral_shares(
     low, high, description = _frequency_range(svar, periods, hp_lambda)
 
     def shares(panels: int, coefficients: np.ndarray, impact: np.ndarray) -> np.ndarray:
-        frequencies, masses = _quadrature(low, high, panels)
+        frequencies, masses = quadrature(low, high, panels)
         if hp_lambda is not None:
             penalty = 16 * hp_lambda * np.sin(frequencies / 2) ** 4
             masses = masses * (penalty / (1 + penalty)) ** 2
@@ -149,7 +150,7 @@ def spectral_shares(
         shares(panels, *point), shares(2 * panels, *point), rtol=0, atol=_QUADRATURE_ERROR
     ):
         panels *= 2
-    sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
+    sampler = sampler_of(svar, bootstrap, block_length, seed, jobs)
     arrays, notes = _with_errors(svar, partial(shares, panels), sampler, draws, level)
     notes += without_draws(
         draws, seed=seed, bootstrap=bootstrap, block_length=block_length, level=level
@@ -179,7 +180,7 @@ def _percent(variance: np.ndarray, shocks: int) -> np.ndarray:
 def _with_errors(
     svar: SVAR,
     shares: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    sampler: Bootstrap,
+    sampler: Sampler,
     draws: int,
     level: float,
 ) -> tuple[list[np.ndarray | None], tuple[str, ...]]:
@@ -209,25 +210,9 @@ def _frequency_range(
         return 0.01 * max(hp_lambda, 1) ** -0.25, math.pi, f"after the HP filter ({hp_lambda:g})"
     if periods is None:
         periods = [years * (periods_per_year(svar.index) or 4) for years in _BUSINESS_CYCLE_YEARS]
-    try:
-        shortest, longest = map(float, periods)
-    except (TypeError, ValueError):
-        shortest = longest = math.nan
-    if not 2 <= shortest < longest < math.inf:
-        raise VarError(
-            "periods must be the shortest cycle, at least 2, and a finite longest one, such as "
-            f"(8, 32), not {periods!r}."
-        )
+    shortest, longest = cycle_lengths(periods)
     description = f"in cycles of {shortest:g} to {longest:g} periods"
     return 2 * math.pi / longest, 2 * math.pi / shortest, description
-
-
-def _quadrature(low: float, high: float, panels: int) -> tuple[np.ndarray, np.ndarray]:
-    """Gauss-Legendre nodes and weights, on panels of equal width in the log of the frequency."""
-    nodes, weights = np.polynomial.legendre.leggauss(12)
-    width = math.log(high / low) / panels
-    frequencies = low * np.exp(width * (np.arange(panels)[:, None] + (nodes + 1) / 2))
-    return frequencies.ravel(), (frequencies * weights * width / 2).ravel()
 
 
 def _spectral_mass(
@@ -238,13 +223,9 @@ def _spectral_mass(
     masses: np.ndarray,
 ) -> np.ndarray:
     """The weighted sum of |report(z) (I - A(z))^-1 impact|^2: (B, shock, reported variable)."""
-    count, n, _ = coefficients.shape
-    lag_matrices = np.nan_to_num(split_lags(coefficients)).reshape(count, -1, n * n)
-    powers = np.exp(-1j * np.outer(frequencies, np.arange(1, lag_matrices.shape[1] + 1)))
-    total = np.zeros((count, len(transform.outputs), n))
+    total = np.zeros((len(impact), len(transform.outputs), impact.shape[2]))
     gains = transform.frequency_response(frequencies)
-    for z, gain, mass in zip(powers, gains, masses, strict=True):
-        polynomial = np.eye(n) - (z @ lag_matrices).reshape(count, n, n)
-        transfer = gain @ np.linalg.solve(polynomial, impact)
+    each = transfers(coefficients, impact, gains, frequencies)
+    for transfer, mass in zip(each, masses, strict=True):
         total += mass * (transfer.real**2 + transfer.imag**2)
     return total.mT

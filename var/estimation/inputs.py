@@ -69,6 +69,38 @@ def read_inputs(
     return Inputs(sample, frame.index, variables, terms, notes, lags)
 
 
+def read_sample(data: Any, names: list[str], complete: int) -> tuple[np.ndarray, pd.Index]:
+    """Other data for a specification: a frame, or an array of the columns `names` in order.
+
+    The first `complete` columns must have no gaps.
+    """
+    index = None
+    if isinstance(data, pd.DataFrame):
+        frame = as_frame(data, "y")
+        check.among(names, frame.columns, "The data have no column")
+        data, index = frame[names], frame.index
+        if any(kind.kind != "f" for kind in data.dtypes):
+            data = numeric(data)
+    sample = shaped(np.array(data, dtype=float, order="C"), names, "(rows", 2)
+    index = pd.RangeIndex(len(sample)) if index is None else index
+    if len(gaps := np.argwhere(~np.isfinite(sample[:, :complete]))):
+        row, column = gaps[0]
+        raise VarError(
+            f"The series '{names[column]}' is {sample[row, column]} at {index[row]}. "
+            "Choose a sample in which every value is finite."
+        )
+    return sample, index
+
+
+def shaped(array: np.ndarray, names: list[str], axes: str, dimensions: int) -> np.ndarray:
+    if array.ndim != dimensions or array.shape[-1] != len(names):
+        raise VarError(
+            f"Expected the shape {axes}, {len(names)}), with columns {', '.join(names)}, not "
+            f"{array.shape}."
+        )
+    return array
+
+
 def as_frame(data: Any, prefix: str) -> pd.DataFrame:
     """A frame with distinct text labels and its rows in order. An array's columns are numbered."""
     if isinstance(data, pd.Series):

@@ -53,6 +53,10 @@ class Regression:
         n = self.samples.shape[2]
         return np.tril(self.factor[:, -n:, -n:].mT) / np.sqrt(self.degrees_of_freedom)
 
+    def factors(self) -> np.ndarray:
+        """Each sample's own factor, whose last block agrees with `cholesky`."""
+        return self.factor
+
     def residuals(self, coefficients: np.ndarray) -> np.ndarray:
         return split_innovations(self.samples, coefficients, self.basis)[1]
 
@@ -75,14 +79,16 @@ def largest_lag(rows: int, variables: int, terms: int) -> int:
     return (rows - terms - variables) // (variables + 1)
 
 
-def check_size(rows: int, variables: int, lags: int, terms: int) -> None:
+def check_size(rows: int, variables: int, lags: int, terms: int, *, prior: bool = False) -> None:
+    """With a `prior`, the rows need only suffice for each series' own autoregression."""
     check.count("lags", lags, 1, MAX_LAGS)
     if variables * lags + terms > MAX_REGRESSORS:
         raise VarError(
             f"{variables} series with {lags} lags make {variables * lags + terms:,} regressors; "
             f"the limit is {MAX_REGRESSORS:,}. Use fewer series or lags."
         )
-    feasible = largest_lag(rows, variables, terms)
+    counted = 1 if prior else variables
+    feasible = largest_lag(rows, counted, terms)
     if lags > feasible:
         remedy = (
             f"The largest feasible lag is {feasible}. Use that, fewer series or a longer sample."
@@ -91,7 +97,7 @@ def check_size(rows: int, variables: int, lags: int, terms: int) -> None:
         )
         raise VarError(
             f"{variables} series with {lags} lags need at least "
-            f"{(variables + 1) * lags + terms + variables} rows, but the data have {rows}. {remedy}"
+            f"{(counted + 1) * lags + terms + counted} rows, but the data have {rows}. {remedy}"
         )
     check.memory("The regressors", rows * variables * (lags + 1), "Use fewer rows, series or lags.")
 

@@ -90,7 +90,7 @@ class Fisher(Scheme):
         coefficients = regression.coefficients.copy()
         impact = np.empty((len(coefficients), n, n))
         divisor = float(self.divisor(regression))
-        kernels.shapiro_watson(regression.factor, shocks, policy, divisor, coefficients, impact)
+        kernels.shapiro_watson(regression.factors(), shocks, policy, divisor, coefficients, impact)
         if self.policy is not None:
             impact = identified_first(impact, [*range(shocks), policy])
         directions = self._directions()

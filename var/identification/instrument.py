@@ -18,7 +18,7 @@ _WEAK = 10.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FirstStage(Result):
-    """The regression of one variable's residual on a constant and the instruments.
+    """The regression of one variable's residual on the instruments, and a constant or controls.
 
     `robust_f` allows for heteroskedasticity (White's covariance, with no small-sample factor).
     """
@@ -94,30 +94,33 @@ class ExternalInstrument(Scheme):
     def first_stage(self, svar: FittedVar) -> FirstStage:
         bases, seen = _instrument_basis(svar.sample[None, svar.lags :, len(svar.variables) :])
         basis, residual = bases[0, seen[0]], svar.residuals[self.variable].to_numpy()[seen[0]]
-        count, k = basis.shape
-        slopes = basis.T @ residual
-        errors = residual - residual.mean() - basis @ slopes
-        scores = basis * errors[:, None]
-        explained, left, freedom = slopes @ slopes, errors @ errors, count - k - 1
-        with np.errstate(divide="ignore"):
-            f = float(explained / k / (left / freedom))
-        robust = float(slopes @ np.linalg.pinv(scores.T @ scores) @ slopes / k)
-        weak = (
-            f"The instrument is weak: the first-stage F is {f:.1f} ({robust:.1f} allowing for "
-            f"heteroskedasticity), and should be above {_WEAK:g}. The bands may cover too seldom.",
-        )
-        return FirstStage(
-            self.variable,
-            self.instrument_names,
-            f,
-            robust,
-            float(explained / (explained + left)),
-            count,
-            weak if min(f, robust) < _WEAK else (),
-        )
+        centred = residual - residual.mean()
+        return first_stage_of(self.variable, self.instrument_names, basis, centred, 1)
 
     def warnings(self, svar: FittedVar) -> tuple[str, ...]:
         return self.first_stage(svar).warnings
+
+
+def first_stage_of(
+    variable: str, instruments: tuple[str, ...], basis: np.ndarray, series: np.ndarray, terms: int
+) -> FirstStage:
+    """`series` and the orthonormal `basis` of the instruments are net of `terms` regressors."""
+    count, k = basis.shape
+    slopes = basis.T @ series
+    errors = series - basis @ slopes
+    scores = basis * errors[:, None]
+    explained, left, freedom = slopes @ slopes, errors @ errors, count - k - terms
+    with np.errstate(divide="ignore"):
+        f = float(explained / k / (left / freedom))
+    robust = float(slopes @ np.linalg.pinv(scores.T @ scores) @ slopes / k)
+    weak = (
+        f"The instrument is weak: the first-stage F is {f:.1f} ({robust:.1f} allowing for "
+        f"heteroskedasticity), and should be above {_WEAK:g}. Bands other than 'anderson-rubin', "
+        "and the intervals of a match, may cover too seldom.",
+    )
+    share = float(explained / (explained + left))
+    notes = weak if min(f, robust) < _WEAK else ()
+    return FirstStage(variable, instruments, f, robust, share, count, notes)
 
 
 def _instrument_basis(instruments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -23,13 +23,14 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
     estimation = response_plan(keys, draws=keys.take("montecarlo", "draws"))
     process = _process_plan(keys)
     if not estimator:
-        truth = None if process.process == "var" else _truth(keys)
+        truth = None if process.process == "var" else _truth(keys, process)
         return VarAccuracyPlan(var_plan(keys), estimation, process, truth, grid)
     if settings.match.estimator == "bayesian":
         raise StudyError(
             f"{study.source}: the Monte Carlo study covers direct and indirect matching, not "
             "match.estimator = 'bayesian'. Change that key."
         )
+    keys.take("model", "period")
     replication = keys.fill(
         Replication,
         "match",
@@ -40,11 +41,22 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
         intervals=keys.take("montecarlo", "intervals"),
     )
     former = estimator_settings(study)
-    return EstimatorAccuracyPlan(var_plan(keys), replication, process, _truth(keys), grid, former)
+    return EstimatorAccuracyPlan(
+        var_plan(keys), replication, process, _truth(keys, process), grid, former
+    )
 
 
 def _process_plan(keys: Keys) -> ProcessPlan:
     process = keys.take("montecarlo", "process")
+    if (period := keys.settings.target.period) and period != var_plan(keys).fit().period:
+        if process not in ("auto", "var"):
+            raise StudyError(
+                f"The target is aggregated by {period}, and a model by {period} cannot generate "
+                "the samples of a shorter period. Use the process 'var'."
+            )
+        if process == "auto":
+            keys.notes.append(f"A VAR generates the samples, since the target is by {period}.")
+        process = "var"
     if process == "var" or (process == "auto" and keys.settings.model is None):
         if keys.settings.montecarlo.true_values:
             raise StudyError(
@@ -52,6 +64,7 @@ def _process_plan(keys: Keys) -> ProcessPlan:
                 "them out, or choose another process."
             )
         return ProcessPlan(process="var")
+    keys.take("model", "period")
     linked = {
         "observables": keys.take("model", "observables"),
         "shocks": keys.take("match", "shocks"),
@@ -60,9 +73,9 @@ def _process_plan(keys: Keys) -> ProcessPlan:
     return keys.fill(ProcessPlan, "montecarlo", **linked)
 
 
-def _truth(keys: Keys) -> Truth:
+def _truth(keys: Keys, process: ProcessPlan) -> Truth:
     model, changes = model_of(keys), keys.take("montecarlo", "true_values")
-    if keys.settings.montecarlo.process != "var" and keys.take("montecarlo", "truth") == "model":
+    if process.process != "var" and keys.take("montecarlo", "truth") == "model":
         return Truth(model, changes)
     how, quickest = Estimator(starts=keys.take("match", "starts")), Inference(interval="sandwich")
     target, seed = estimated_target(keys), keys.take("seed")

@@ -19,8 +19,9 @@ def idle_keys(keys: Keys) -> Iterator[Idle]:
     if draws and not any(draws):
         # The Monte Carlo of the VAR also takes its percentiles at the level.
         level = [] if simulated else ["target.level"]
-        resampling = ["target.bootstrap", "target.block_length", "target.band"]
-        yield "there are no draws", [*resampling, *level]
+        drawless = settings.target.band == "anderson-rubin" and not simulated
+        bands = [] if drawless else ["target.band", *level]
+        yield "there are no draws", ["target.bootstrap", "target.block_length", *bands]
     if settings.seed and not simulated and not any(draws) and _draws_nothing_else(keys):
         yield "nothing in this run is random", ["seed"]
     if keys.taken("model", "set") and settings.model is not None and settings.model.set:

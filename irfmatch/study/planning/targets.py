@@ -11,13 +11,16 @@ from irfmatch.errors import StudyError
 from irfmatch.study.planning import embedded
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.plans.targets import (
+    IDENTIFICATIONS,
     DataPlan,
     EstimatedTarget,
     GivenTarget,
     ResponsePlan,
     TargetPlan,
     VarPlan,
+    columns_of,
 )
+from var.identification.impulse import Impulse
 
 
 def data_plan(keys: Keys, columns: tuple[str, ...] = (), ragged: tuple[str, ...] = ()) -> DataPlan:
@@ -28,38 +31,54 @@ def data_plan(keys: Keys, columns: tuple[str, ...] = (), ragged: tuple[str, ...]
 
 def var_plan(keys: Keys) -> VarPlan:
     scheme, listed = identification(keys), keys.take("var", "variables") or ()
-    beside = (*keys.take("var", "exogenous"), *scheme.instrument_names)
-    if twice := [name for name, count in Counter([*listed, *beside]).items() if count > 1]:
+    exogenous, series = keys.take("var", "exogenous"), keys.study.section("data").series
+    columns, ragged, variables = columns_of(scheme, listed, series, exogenous)
+    if twice := [name for name, n in Counter([*listed, *exogenous, *ragged]).items() if n > 1]:
         raise StudyError(
             f"{keys.study.source}: [var] lists '{twice[0]}' twice among its variables, exogenous "
             "series and instruments. List it once."
         )
-    variables = listed or tuple(keys.study.section("data").series)
-    columns = tuple(dict.fromkeys([*variables, *beside])) if variables else ()
-    data = data_plan(keys, columns, tuple(scheme.instrument_names))
-    return keys.fill(VarPlan, "var", data=data, identification=scheme)
+    data = data_plan(keys, columns or (), ragged)
+    prior = None if isinstance(scheme, Impulse) else _prior(keys)
+    return keys.fill(
+        VarPlan, "var", data=data, identification=scheme, prior=prior, variables=variables
+    )
 
 
-def identification(keys: Keys) -> var.Scheme:
+def _prior(keys: Keys) -> var.Minnesota | None:
+    if keys.take("var", "prior") == "none":
+        return None
+    try:
+        return keys.fill(var.Minnesota, "var")
+    except var.VarError as error:
+        raise StudyError(f"{keys.study.source}, [var]: {error}") from None
+
+
+def identification(keys: Keys) -> var.Scheme | Impulse:
     options = dict(keys.take("var", "identification"))
     name = options.pop("scheme", "recursive")
     place = f"{keys.study.source}, [var.identification]"
-    if not isinstance(name, str) or name not in var.SCHEMES:
-        raise StudyError(f"{place}: there is no scheme {name!r}. {suggestion(name, var.SCHEMES)}")
-    fields = {field.name: field for field in fields_of(var.SCHEMES[name])}
+    if not isinstance(name, str) or name not in IDENTIFICATIONS:
+        hint = suggestion(name, IDENTIFICATIONS)
+        raise StudyError(f"{place}: there is no scheme {name!r}. {hint}")
+    fields = {field.name: field for field in fields_of(IDENTIFICATIONS[name])}
     for key in options:
         if key not in fields:
             raise StudyError(f"{place}: '{name}' has no key '{key}'. {suggestion(key, fields)}")
     for key, field in fields.items():
         if key not in options and field.default is field.default_factory:
             raise StudyError(f"{place}: the scheme '{name}' needs the key '{key}'. Add it.")
+    if bool(options.get("instruments")) != (name == "lp-iv") and name in ("lp", "lp-iv"):
+        raise StudyError(f"{place}: 'lp-iv' needs the key 'instruments', and 'lp' takes none.")
     try:
-        return var.SCHEMES[name](**options)
+        return IDENTIFICATIONS[name](**options)
     except var.VarError as error:
         raise StudyError(f"{place}: {error}") from None
 
 
 def response_plan(keys: Keys, **given: Any) -> ResponsePlan:
+    if keys.settings.target.period is None:
+        given["aggregation"] = None
     plan = keys.fill(ResponsePlan, "target", report=keys.take("report") or None, **given)
     if plan.method == "local-projections" and plan.bias_correction:
         raise StudyError(
@@ -80,6 +99,8 @@ def target_plan(keys: Keys) -> TargetPlan:
         keys.take("target", "file"),
         keys.take("target", "covariance"),
     )
+    if keys.settings.model:
+        keys.take("model", "period")  # A match compares it with the target's.
     if covariance and not file:
         raise StudyError(
             f"{study.source}: target.covariance goes with the responses in target.file, which "
@@ -92,6 +113,10 @@ def target_plan(keys: Keys) -> TargetPlan:
         )
         arrays = keys.take("target", "arrays")
         given = read_responses(study.locate(file), covariance=located, report=report, arrays=arrays)
+        own, period = keys.take("target", "file_period"), keys.take("target", "period")
+        if own or period:
+            rules = keys.take("target", "aggregation")
+            given = given.with_period(period or own, own=own, aggregation=rules)
     elif keys.settings.var is None:
         given = embedded.target(study.model().source, study.source)
     else:

@@ -25,7 +25,7 @@ from irfmatch.study.plans.targets import ResponsePlan, VarPlan
 from montecarlo import EstimatorAccuracy, VarAccuracy, estimator_accuracy, var_accuracy
 from montecarlo.batch import reason_for
 from montecarlo.identity import INCIDENTAL, Identity
-from var import SVAR
+from var.methods import Fitted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +37,7 @@ class Grid:
     lags: int | tuple[int, ...] | None = field(metadata=INCIDENTAL)
     seed: int
 
-    def options(self, svar: SVAR, resources: Resources) -> dict[str, Any]:
+    def options(self, svar: Fitted, resources: Resources) -> dict[str, Any]:
         sizes = {"periods": self.periods or len(svar.data), "lags": self.lags or svar.lags}
         where = {name: value for name, value in vars(resources).items() if name != "plan"}
         return vars(self) | sizes | where
@@ -58,11 +58,6 @@ class VarAccuracyPlan:
         process = self.process.build(svar, self.truth.model(resources.jobs) if self.truth else None)
         shown = list(self.estimation.report or svar.variables)
         process.warnings += noting_strays(context, shocks=svar.shocks, variables=shown).warnings
-        if (method := options.pop("method")) != "var":
-            process.warnings += (
-                f"These figures are for the VAR's own responses, not for the study's {method}: "
-                "target.method has no effect.",
-            )
         return var_accuracy(process, svar, **options, **self.grid.options(svar, resources))
 
 
@@ -78,11 +73,11 @@ class Replication:
     level: float
     refits: int
 
-    def problem(self, svar: SVAR, seed: np.random.SeedSequence) -> Problem:
+    def problem(self, svar: Fitted, seed: np.random.SeedSequence) -> Problem:
         return pose(self.model, self.estimation.estimate(svar, seed, 1), self.choices)
 
     def __call__(
-        self, svar: SVAR, sample: pd.DataFrame, lags: int, seed: np.random.SeedSequence
+        self, svar: Fitted, sample: pd.DataFrame, lags: int, seed: np.random.SeedSequence
     ) -> pd.DataFrame:
         problem = self.problem(svar.refit(sample, lags=lags), child_seed(seed, 0))
         found = estimate(problem, self.estimator, child_seed(seed, 1))

@@ -8,12 +8,14 @@ from dsge import Model
 from irfmatch.errors import StudyError
 from irfmatch.estimators.records import Context
 from irfmatch.problem.models import require_simulation
+from irfmatch.problem.periods import require_same_period
 from irfmatch.resources import Resources
 from irfmatch.study.plans.matching import MatchPlan
 from montecarlo import ModelPlusVarProcess, ModelProcess, Process, VarProcess
 from montecarlo.identity import INCIDENTAL
 from montecarlo.processes.fitted_var import DAMPED_ROOT, model_suffices, shared_shocks
 from var import SVAR
+from var.methods import Fitted, generating_var
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +43,11 @@ class ProcessPlan:
     damped_root: float = 0.0
     data_flags: tuple[str, ...] = field(default=(), metadata=INCIDENTAL)
 
-    def build(self, svar: SVAR, model: Model | None) -> Process:
+    def build(self, fitted: Fitted, model: Model | None) -> Process:
+        svar = generating_var(fitted)
         if self.process == "var" or model is None:
             return VarProcess(svar)
+        require_same_period(model, svar.period)
         process = self._with_model(svar, require_simulation(model, "A Monte Carlo study"))
         damped = isinstance(process, ModelPlusVarProcess) and svar.largest_root >= 1
         if self.damped_root != DAMPED_ROOT and not damped:

@@ -1,7 +1,7 @@
-"""The first stages: data, the VAR, and the target. Every command goes through these."""
+"""The first stages: data, the VAR or projections, and the target. All commands go through them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,12 @@ import var
 from irfcore.seeds import Seed
 from irfmatch.study.data_section import DataSection, build_data, read_section
 from var import Responses
+from var.identification.impulse import Impulse
+from var.methods import Fitted, responses_of
+from var.view import Aggregation
+
+# What a study's `scheme`, or the flag --identify, may be.
+IDENTIFICATIONS: Mapping[str, Any] = {**var.SCHEMES, "lp": Impulse, "lp-iv": Impulse}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,26 +37,57 @@ class DataPlan:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VarPlan:
+    """An `Impulse` asks for projections with no VAR. Only they need the `variables` apart."""
+
     data: DataPlan
     lags: int
-    identification: var.Scheme
+    identification: var.Scheme | Impulse
     trend: str
     exogenous: tuple[str, ...]
     dummies: tuple[str, ...]
+    prior: var.Minnesota | None = None
+    variables: tuple[str, ...] = ()
 
     @property
     def terms(self) -> dict[str, Any]:
         return {"trend": self.trend, "exogenous": self.exogenous or None, "dummies": self.dummies}
 
-    def fit(self) -> var.SVAR:
-        return var.fit_svar(
-            self.data.load(), lags=self.lags, identification=self.identification, **self.terms
+    def fit(self) -> Fitted:
+        data, scheme, options = (
+            self.data.load(),
+            self.identification,
+            {"lags": self.lags, **self.terms},
         )
+        if isinstance(scheme, Impulse):
+            return var.fit_projections(data, variables=self.variables, **asdict(scheme), **options)
+        return var.fit_svar(data, identification=scheme, prior=self.prior, **options)
+
+
+def columns_of(
+    scheme: var.Scheme | Impulse,
+    listed: Sequence[str],
+    series: Collection[str],
+    exogenous: Sequence[str],
+) -> tuple[tuple[str, ...] | None, tuple[str, ...], tuple[str, ...]]:
+    """The columns to read, those that may have gaps, and the variables of projections.
+
+    Unless variables are `listed`, they are the `series` made by formulas, or else all columns.
+    """
+    variables: tuple[str, ...] = ()
+    if isinstance(scheme, Impulse):
+        named, ragged = scheme.named, scheme.outside(listed)
+        variables = tuple(listed or (x for x in series if x not in (*ragged, *exogenous)))
+        chosen = variables
+    else:
+        named = ragged = tuple(scheme.instrument_names)
+        chosen = tuple(listed or series)
+    columns = tuple(dict.fromkeys([*chosen, *exogenous, *named])) if chosen else None
+    return columns, ragged, variables
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ResponsePlan:
-    """How a fitted VAR, of the data or of a simulated sample, gives responses with draws."""
+    """How a fit, to the data or to a simulated sample, gives responses with draws."""
 
     method: str
     horizon: int
@@ -61,13 +98,11 @@ class ResponsePlan:
     bias_correction: bool
     band: str | None
     level: float
+    period: str | None = None
+    aggregation: Aggregation = None
 
-    def estimate(self, svar: var.SVAR, seed: Seed, jobs: int | None) -> Responses:
-        options: dict[str, Any] = vars(self) | {"seed": seed if self.draws else 0, "jobs": jobs}
-        if options.pop("method") == "var":
-            return svar.responses(**options)
-        del options["bias_correction"]
-        return var.local_projections(svar, **options)
+    def estimate(self, fitted: Fitted, seed: Seed, jobs: int | None) -> Responses:
+        return responses_of(fitted, **vars(self), seed=seed if self.draws else 0, jobs=jobs)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,20 @@ from functools import partial
 from typing import Any
 
 import var
+from irfcore.seeds import Seed
 from irfmatch.reports.run_folder import RunFolder
 from irfmatch.reports.writers.var import add_analyses
 from irfmatch.study.data_section import input_files
 from irfmatch.study.plans.targets import EstimatedTarget, VarPlan
 
+_NEEDS = {
+    "first-stage": "--identify instrument or lp-iv",
+    "overidentification": "--identify fisher with a policy --shock",
+}
+
 
 def with_best_lags(plan: VarPlan, criterion: str) -> tuple[VarPlan, var.LagSelection]:
-    series = plan.data.load().drop(columns=list(plan.identification.instrument_names))
+    series = plan.data.load().drop(columns=list(plan.data.ragged))
     selection = var.select_lags(series, **plan.terms)
     return replace(plan, lags=selection.best[criterion]), selection
 
@@ -34,16 +40,27 @@ class VarAnalyses:
         return list(dict.fromkeys([*self._notes, *own]))
 
     def _analyses(self, jobs: int | None) -> dict[str, Callable[[], Any]]:
-        svar, how, seed = self.svar, self._plan.estimation, self._plan.seed
+        svar, how = self.svar, self._plan.estimation
+        seed = self._plan.seed if how.draws else 0
+        makers: dict[str, Callable[[], Any]] = {
+            "responses": partial(how.estimate, svar, seed, jobs)
+        }
+        if svar.first_stage:
+            makers["first-stage"] = lambda: svar.first_stage
+        return makers | self._of_var(svar, seed, jobs) if isinstance(svar, var.SVAR) else makers
+
+    def _of_var(self, svar: var.SVAR, seed: Seed, jobs: int | None) -> dict[str, Callable[[], Any]]:
+        how = self._plan.estimation
         draws: dict[str, Any] = {"draws": how.draws, "seed": seed, "jobs": jobs}
         resampling: dict[str, Any] = draws | {
             "bootstrap": how.bootstrap,
             "block_length": how.block_length,
         }
-        shares: dict[str, Any] = resampling | {"report": how.report, "level": how.level}
+        shares: dict[str, Any] = (
+            resampling | {"report": how.report} | ({"level": how.level} if how.draws else {})
+        )
         null = "wild" if how.bootstrap == "wild" else "residual"
         makers: dict[str, Callable[[], Any]] = {
-            "responses": partial(how.estimate, svar, seed, jobs),
             "forecast-error-shares": partial(
                 var.forecast_error_shares, svar, how.horizon, **shares
             ),
@@ -55,16 +72,28 @@ class VarAnalyses:
             "residual-tests": partial(var.residual_tests, svar, bootstrap=null, **draws),
         }
         scheme = svar.identification
-        if isinstance(scheme, var.ExternalInstrument):
-            makers["first-stage"] = lambda: svar.first_stage
         if isinstance(scheme, var.Fisher) and scheme.policy is not None:
             makers["overidentification"] = partial(var.overidentification_test, svar, **resampling)
         return makers
 
+    def description(self) -> str:
+        fitted = self.svar
+        names = ", ".join(fitted.variables)
+        if isinstance(fitted, var.Projections):
+            first, last = fitted.periods_used[[0, -1]]
+            return (
+                f"Local projections of {names}, with {fitted.lags} lags and {fitted.hac_lags} "
+                f"Newey-West lags, on {first} to {last}."
+            )
+        text = (
+            f"VAR({fitted.lags}) of {names}, on {fitted.index[fitted.lags]} to {fitted.index[-1]}."
+        )
+        return f"Bayesian {text} Tightness: {fitted.tightness:.3g}." if fitted.prior else text
+
     def __getitem__(self, name: str) -> Any:
         if name not in self._makers:
-            needs = "instrument" if name == "first-stage" else "fisher with a policy --shock"
-            raise var.VarError(f"--table {name} needs --identify {needs}.")
+            needs = _NEEDS.get(name, "a VAR, and --identify lp and lp-iv have none")
+            raise var.VarError(f"--table {name} needs {needs}.")
         if name not in self._done:
             self._done[name] = self._makers[name]()
         return self._done[name]
@@ -77,6 +106,11 @@ class VarAnalyses:
                 self[name]
             except var.VarError as error:
                 self._notes.append(f"The table {name} was left out. {error}")
+        if responses.origin.step > 1 and isinstance(svar, var.SVAR):
+            self._notes.append(
+                f"Only the responses are by {responses.origin.period}. The other tables, with "
+                f"their horizons and reported variables, are by {svar.period}."
+            )
         add_analyses(out, self._done)
         sources = input_files(data.section, data.folder)
         out.protect(sources)
@@ -92,7 +126,7 @@ class VarAnalyses:
                 "shocks": svar.shocks,
                 "lags": svar.lags,
                 "sample": [str(svar.index[0]), str(svar.index[-1])],
-                "largest_root": svar.largest_root,
+                **{name: getattr(svar, name, None) for name in ("largest_root", "tightness")},
                 "failed_draws": responses.failed_draws,
                 "warnings": self.warnings,
             }

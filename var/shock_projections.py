@@ -1,0 +1,342 @@
+"""Local projections on an observed shock, or with instruments. No VAR stands behind them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from irfcore.results import Result
+from irfcore.seeds import Seed
+from var.bands import check_band
+from var.bootstrap import check_room
+from var.errors import VarError, check
+from var.estimation.deterministic import Deterministic
+from var.estimation.inputs import Exogenous, as_frame, read_inputs, read_sample
+from var.estimation.projecting import Projected, newey_west, normal_errors, project, span_of
+from var.estimation.regression import MAX_LAGS, MAX_REGRESSORS
+from var.identification.impulse import Impulse
+from var.identification.instrument import FirstStage, first_stage_of
+from var.identification.scheme import text_tuple
+from var.origin import Origin, period_of
+from var.report import Report
+from var.responses import Responses, summarise_draws
+from var.unused import unused, unused_options
+from var.view import Aggregation, View, view_of
+from var.weak_instruments import Ratios
+
+_FEW_SHOCKS = 10  # effective periods in which the shock varies
+
+
+def fit_projections(
+    data: Any,
+    *,
+    impulse: str,
+    lags: int,
+    instruments: Sequence[str] = (),
+    shock: str | None = None,
+    size: float | None = None,
+    variables: Sequence[str] | None = None,
+    controls: Sequence[str] | None = None,
+    contemporaneous: Sequence[str] = (),
+    hac_lags: int | None = None,
+    trend: str | None = None,
+    exogenous: Exogenous = None,
+    dummies: Sequence[str] = (),
+) -> "Projections":
+    """Specify y_{t+h} = b_h impulse_t + controls_t + error, for each variable y and horizon h.
+
+    Args:
+        impulse: The column of `data` that is the shock, or that the `instruments` stand in for.
+            An instrument, or a shock that is not among `variables`, may have missing values.
+        lags: How many lags of each of `controls` enter. It may be 0.
+        shock: The shock's name in the responses. By default that of `impulse`.
+        size: How far the shock moves `impulse` on impact. By default 1 with instruments, and
+            otherwise one standard deviation of what the controls leave of it.
+        variables: The columns that respond. By default all but the instruments, the exogenous
+            series and an observed shock.
+        controls: The columns whose lags are controls. By default the variables, the impulse and
+            the instruments.
+        contemporaneous: Columns whose values at t are controls too, so that they have no impact.
+        hac_lags: The lags of the Newey-West covariance. By default there are none if the
+            controls have lags of every variable and of the shock, and otherwise the square root of
+            the number of periods.
+
+    `trend`, `exogenous` and `dummies` are as in `fit_svar`.
+
+    Returns:
+        `Projections`, whose `responses()` runs the regressions.
+    """
+    design = Impulse(
+        impulse=impulse,
+        instruments=instruments,
+        shock=shock,
+        size=size,
+        controls=controls,
+        contemporaneous=contemporaneous,
+        hac_lags=hac_lags,
+    )
+    frame, listed = as_frame(data, "y"), text_tuple("variables", variables or ())
+    check.among([*design.named, *listed], frame.columns, "The data have no column")
+    given = () if hasattr(exogenous, "shape") else text_tuple("exogenous", exogenous or ())
+    for name in set(given) & {*design.named, *listed} | set(design.instruments) & set(listed):
+        raise VarError(
+            f"'{name}' is exogenous or an instrument, and has another role. Give it one."
+        )
+    if listed:
+        frame = frame[[x for x in frame if x in (*listed, *design.named, *given)]]
+    inputs = read_inputs(frame, trend, exogenous, dummies, design.outside(listed))
+    responding = listed or inputs.variables
+    if design.instruments and impulse not in responding:
+        raise VarError(f"The instruments stand in for '{impulse}'. Add it to the variables.")
+    data_part = inputs.variables, inputs.deterministic, inputs.sample, inputs.index
+    return Projections(design, lags, responding, *data_part, period_of(inputs.index), inputs.notes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Projections(Result):
+    """The result of `fit_projections`. `sample` has the `columns`: `series`, then any shocks."""
+
+    identification: Impulse
+    lags: int
+    variables: tuple[str, ...]
+    series: tuple[str, ...]
+    deterministic: Deterministic
+    sample: np.ndarray
+    index: pd.Index
+    period: str | None
+    notes: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        check.count("lags", self.lags, 0, MAX_LAGS)
+        _ = self._on_impact  # so that a specification which cannot work fails at once
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return (self.identification.name,)
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.series, *self.identification.outside(self.variables)]
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """All the columns over the sample, with the first rows that serve only as lags."""
+        return pd.DataFrame(self.sample, self.index, self.columns, copy=True)
+
+    @property
+    def unit_effect(self) -> Mapping[str, tuple[str, float]]:
+        design = self.identification
+        sized = design.instruments or (design.size and design.impulse in self.variables)
+        return {design.name: (design.impulse, float(design.size or 1))} if sized else {}
+
+    @property
+    def first_stage(self) -> FirstStage | None:
+        """The strength of the instruments, given the controls; None for an observed shock."""
+        design, fit = self.identification, self._on_impact
+        if not design.instruments:
+            return None
+        names = tuple(design.instruments)
+        return first_stage_of(design.impulse, names, fit.instruments, fit.impulse, fit.terms)
+
+    @property
+    def hac_lags(self) -> int:
+        """Given lags of all the series, the scores are nearly uncorrelated over time."""
+        design = self.identification
+        if design.hac_lags is not None:
+            return design.hac_lags
+        enough = self.lags and set(self._usual_controls) <= set(self._lagged)
+        return 0 if enough else round(len(self._rows) ** 0.5)
+
+    @property
+    def periods_used(self) -> pd.Index:
+        """The periods t of the regression on impact. Longer horizons lose the last of them."""
+        return self.index[self._rows]
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        notes = self.notes + (stage.warnings if (stage := self.first_stage) else ())
+        if not self.lags:
+            notes += unused("there are no lags", controls=self.identification.controls or None)
+        if gaps := int(np.ptp(self._rows)) + 1 - len(self._rows):
+            notes += (
+                f"The shock or an instrument has no value in {gaps} period(s) inside its span, "
+                "which are left out. If there was no surprise in them, fill them with zeros.",
+            )
+        effective = 1 / (self._on_impact.instruments**4).sum(axis=0).max()
+        if effective < _FEW_SHOCKS:
+            notes += (
+                f"The responses rest on about {effective:.0f} large value(s) of the shock or its "
+                "instrument. With so few, the bands are too narrow.",
+            )
+        return notes
+
+    def refit(self, data: pd.DataFrame | np.ndarray, *, lags: int | None = None) -> "Projections":
+        """The same specification on other data: a frame, or an array of the `columns` in order."""
+        sample, index = read_sample(data, self.columns, len(self.series))
+        lags, period = self.lags if lags is None else lags, period_of(index) or self.period
+        return replace(self, lags=lags, sample=sample, index=index, period=period, notes=())
+
+    def _take(self, names: Sequence[str]) -> np.ndarray:
+        return self.sample[:, [self.columns.index(name) for name in names]]
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        seen = np.isfinite(self.sample[self.lags :]).all(axis=1)
+        return self.lags + np.flatnonzero(seen)
+
+    @property
+    def _usual_controls(self) -> list[str]:
+        design = self.identification
+        return list(dict.fromkeys([*self.variables, design.impulse, *design.instruments]))
+
+    @property
+    def _lagged(self) -> Sequence[str]:
+        chosen = self.identification.controls
+        return self._usual_controls if chosen is None else chosen
+
+    @cached_property
+    def _controls(self) -> np.ndarray:
+        design, rows, terms = self.identification, self._rows, self.deterministic
+        lagged, current = self._take(self._lagged), self._take(design.contemporaneous)
+        count = len(terms.names) + self.lags * lagged.shape[1] + current.shape[1]
+        if count + len(design.instruments) + 2 >= len(rows) or count > MAX_REGRESSORS:
+            raise VarError(
+                f"There are {count:,} controls (the limit is {MAX_REGRESSORS:,}) and {len(rows):,} "
+                "periods with a value of the shock or its instruments. Use fewer lags or controls, "
+                "and check that series' dates."
+            )
+        check.memory("The controls", 3 * len(rows) * count, "Use fewer rows, controls or lags.")
+        # A missing lag of the shock is only a control, so its mean can stand in and save the row.
+        means = np.nanmean(lagged, axis=0)
+        lagged = np.where(np.isnan(lagged), means, lagged) - means * terms.has_constant
+        parts = [lagged[rows - lag] for lag in range(1, self.lags + 1)]
+        fixed = terms.columns(len(self.sample), self.lags)[rows - self.lags]
+        return span_of(np.hstack([fixed, current[rows], *parts]))
+
+    @cached_property
+    def _on_impact(self) -> Projected:
+        impulse = self._take([self.identification.impulse])[self._rows, 0]
+        return self._project(
+            np.ones(len(self._rows), bool), impulse, self._take(self.variables)[self._rows], 0
+        )
+
+    def _project(
+        self, kept: np.ndarray, impulse: np.ndarray, outcomes: np.ndarray, horizon: int
+    ) -> Projected:
+        design, controls = self.identification, self._controls[kept]
+        names = design.instruments or [design.impulse]
+        if len(controls) <= controls.shape[1] + len(names) + 1:
+            raise VarError(
+                f"Local projections lose rows with each horizon, and these data allow {horizon} "
+                "periods. Use fewer periods, lags or controls."
+            )
+        instruments = self._take(names)[self._rows[kept]]
+        if (found := project(controls, instruments, impulse[kept], outcomes[kept])) is None:
+            raise VarError(
+                f"At horizon {horizon}, {', '.join(names)} cannot identify a shock: a series is "
+                "constant or a combination of the controls and the other instruments, or the "
+                f"controls explain all of '{design.impulse}'. Check their values and dates."
+            )
+        return found
+
+    def _estimate(self, view: View) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Responses (horizon, variable), and the scores of them and of the first stage."""
+        design, rows, n = self.identification, self._rows, len(self.variables)
+        check.memory(
+            "The projections",
+            4 * len(self.sample) * view.span * max(n, len(view.names)),
+            "Ask for fewer periods or variables.",
+        )
+        padded = np.pad(self._take(self.variables), ((0, view.span - 1), (0, 0)))
+        leads = view.aggregated(sliding_window_view(padded, view.span, axis=0)[rows].mT[:, :, None])
+        outcomes = view.reported(leads)[:, :, 0]
+        impulse = self._take([design.impulse])[rows, 0]
+        if self.unit_effect:
+            impulse = leads[:, 0, 0, self.variables.index(design.impulse)]
+        reach = self.deterministic.reach(len(self.sample), self.lags)[rows - self.lags]
+        slopes = np.empty(outcomes.shape[1:])
+        scores = np.zeros((len(self.sample), view.horizon, len(view.names) + 1))
+        for h in range(view.horizon):
+            kept = reach >= (h + 1) * view.step
+            found = self._project(kept, impulse, outcomes[:, h], h)
+            slopes[h], scores[rows[kept], h] = found.slopes, np.c_[found.scores, found.relative]
+        size = design.size or 1.0
+        if not design.size and not design.instruments:
+            own = self._on_impact.impulse
+            size = np.sqrt(own @ own / (len(own) - self._on_impact.terms))
+            # The standard deviation is an estimate too.
+            error = (own**2 / (own @ own) - 1 / len(own)) / 2
+            scores[rows, :, :-1] += error[:, None, None] * slopes
+        scores = newey_west(scores[rows[0] : rows[-1] + 1], self.hac_lags)
+        return size * slopes + 0.0, size * scores[:, :, :-1], scores[:, :, -1:]
+
+    def responses(
+        self,
+        horizon: int = 20,
+        *,
+        report: Report | Mapping[str, str] | None = None,
+        draws: int = 1000,
+        seed: Seed = 0,
+        jobs: int | None = None,
+        band: str | None = None,
+        level: float = 0.95,
+        period: str | None = None,
+        aggregation: Aggregation = None,
+    ) -> Responses:
+        """Responses over `horizon` periods, with draws from their joint normal distribution.
+
+        Each reported variable has its own regression at each horizon. The covariance over horizons
+        and variables comes from those regressions' residuals, and allows for heteroskedasticity.
+        The standard errors do not depend on the seed. The options are those of `SVAR.responses`.
+        """
+        view = view_of(self.variables, self.period, horizon, report, period, aggregation)
+        check_room((view.horizon, len(view.names)), 3 * check.draws(draws))
+        instruments, rng = self.identification.instruments, np.random.default_rng(check.seed(seed))
+        settings = {
+            "band": check_band("symmetric" if band is None else band),
+            "level": check.level(level),
+            "method": "LP-IV" if instruments else "local projections on an observed shock",
+            "report": view.report,
+            "unit_effect": self.unit_effect,
+            "seed": seed if draws else None,
+            "warnings": self.warnings
+            + view.warnings
+            + unused_options(draws, band, level, seed=seed),
+        }
+        check.jobs(jobs or 1)
+        values, scores, relative = self._estimate(view)
+        known = Ratios.from_scores(scores, relative) if len(instruments) == 1 else None
+        origin = _ProjectionsOrigin(self.variables, view.period, "normal", (), view.step, known)
+        kept = None
+        if draws:
+            errors = normal_errors(scores.reshape(len(scores), -1), draws, rng)
+            kept = values + errors.reshape(draws, *values.shape)
+        return summarise_draws(
+            values[:, None], kept, self.shocks, view.names, jobs, origin=origin, **settings
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The impact of the shock on each variable."""
+        impact = self.responses(1, draws=0).values.to_numpy().T
+        labels = pd.Index(self.variables, name="variable"), pd.Index(self.shocks, name="shock")
+        return pd.DataFrame(impact, *labels)
+
+    def _heading(self) -> str:
+        design, used = self.identification, self.periods_used
+        by = f", instrumented by {', '.join(design.instruments)}," if design.instruments else ""
+        return (
+            f"Local projections on {design.impulse}{by} with {self.lags} lags, on {used[0]} to "
+            f"{used[-1]} ({len(used)} observations). Impact of the shock:"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _ProjectionsOrigin(Origin):
+    known: Ratios | None = field(default=None)
+
+    def instrument_ratios(self) -> Ratios:
+        return self.known or super().instrument_ratios()
