@@ -15,9 +15,12 @@ from montecarlo.errors import MonteCarloError, NoSuccessError, check
 from montecarlo.identity import Identity
 from montecarlo.processes import Process
 from montecarlo.replication import Replications, describe_failures, replicate
+from var.estimation.inputs import MAX_ROWS
+from var.estimation.regression import MAX_LAGS
 
 Sizes = int | Iterable[int]
 _MOST_SIZES = 100
+_LARGEST = {"periods": MAX_ROWS, "lags": MAX_LAGS}  # that a VAR can have
 
 
 class Cell(NamedTuple):
@@ -34,7 +37,7 @@ def _listed(name: str, sizes: Sizes, least: int = 1) -> list[int]:
     several = list(islice(sizes, _MOST_SIZES + 1)) if isinstance(sizes, Iterable) else [sizes]
     if not 0 < len(several) <= _MOST_SIZES:
         raise MonteCarloError(f"{name} must be a number, or a list of 1 to {_MOST_SIZES}.")
-    return list(dict.fromkeys(check.count(name, size, least) for size in several))
+    return list(dict.fromkeys(check.count(name, size, least, _LARGEST[name]) for size in several))
 
 
 def run_grid(

@@ -36,6 +36,7 @@ _NEARLY_COLLINEAR = 1e-5
 _POSTERIOR = "a Bayesian VAR draws from its posterior"
 
 
+@check.types
 def fit_svar(
     data: Any,
     *,
@@ -230,6 +231,7 @@ class SVAR(Drawable):
             )
         return notes
 
+    @check.types
     def refit(self, data: pd.DataFrame | np.ndarray, *, lags: int | None = None) -> "SVAR":
         """The same specification on other data: a frame, or an array of the variables in order.
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt
 
+from irfcore.checks import MAX_DRAWS
 from irfmatch.estimators.indirect import SIMULATIONS
 from irfmatch.estimators.point import STARTS
 from irfmatch.intervals.method import REFITS
@@ -23,6 +24,7 @@ from var.view import MONTHS, RULES
 FORMAT = 1
 FILTER_KEYS = ("first_obs", "nobs", "prefilter", "logdata", "lik_init")  # of [likelihood]
 Level = Annotated[float, Field(gt=0, lt=1)]
+Draws = Annotated[int, Field(ge=0, le=MAX_DRAWS)]
 Sizes = PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)]
 Period = Annotated[str, one_of(MONTHS)]
 Rule = Annotated[str, one_of(RULES)]
@@ -58,7 +60,7 @@ class VarSection(Section):
 class TargetSection(Section):
     method: Literal["var", "local-projections"] = "var"
     horizon: PositiveInt = 20
-    draws: NonNegativeInt = 1000
+    draws: Draws = 1000
     bootstrap: Annotated[str, one_of(BOOTSTRAPS)] | None = None
     block_length: PositiveInt | None = None
     bias_correction: bool = False
@@ -124,7 +126,7 @@ class MonteCarloSection(Section):
     replications: PositiveInt = 1000
     periods: Sizes | None = None
     lags: Sizes | None = None
-    draws: NonNegativeInt = 200
+    draws: Draws = 200
     intervals: Annotated[tuple[Interval, ...], Field(min_length=1)] = ("sandwich",)
     starts: PositiveInt = 1
     damped_root: Annotated[float, Field(gt=0, lt=1)] = DAMPED_ROOT

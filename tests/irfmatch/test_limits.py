@@ -75,6 +75,12 @@ def test_a_file_beyond_its_limit_is_not_read(tmp_path, load, module):
         load(tmp_path / "large")
 
 
+@pytest.mark.parametrize("design", [{"lags": [1, 500]}, {"periods": 5_000_000}])
+def test_a_sample_that_no_var_could_take_is_refused_before_the_first(design):
+    with pytest.raises(irfmatch.MonteCarloError, match=f"^{next(iter(design))} must be"):
+        simulated(**design)
+
+
 def test_the_manual_states_each_limit():
     rows = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8").splitlines()
     for name, most in _LIMITS.items():
