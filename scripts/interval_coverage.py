@@ -28,7 +28,7 @@ OTHER_ACEL = {
     **{"rho_ups": 0.5, "sigma_ups": 0.2, "rho_xups": 0.5, "c_ups": 0.6, "cp_ups": -0.2},
 }
 OTHER_NK = {"habit": 0.4, "kappa": 0.3, "indexation": 0.25, "rho": 0.9, "sigma_monetary": 0.2}
-# The edge of determinacy is curved: phi_pi = 1 - 0.005 / kappa, which is 0.95 at the true kappa.
+# The edge of determinacy is phi_pi = 1 - 0.005 (1 - indexation) / kappa, or 0.98 at the truth.
 POLICY = {"phi_pi": {"start": 1.5, "lower": 0, "upper": 5}}
 
 
@@ -50,7 +50,7 @@ DESIGNS = {
     "nk-other": Design("nk", 200, OTHER_NK, MAIN_METHODS),
     "nk-short": Design("nk", 80, {}, MAIN_METHODS),
     "nk-refits": Design("nk", 200, {}, ("bootstrap",), refits=199),
-    "nk-edge": Design("nk", 200, {"phi_pi": 0.97}, MAIN_METHODS, parameters=POLICY),
+    "nk-edge": Design("nk", 200, {"phi_pi": 1.0}, MAIN_METHODS, parameters=POLICY),
     "nk-bound": Design("nk", 200, {"indexation": 0.01}, MAIN_METHODS),
     "nk-long": Design("nk", 600, {}, MAIN_METHODS),
 }
