@@ -28,6 +28,7 @@ from .postestimation import (
 from .postestimation.policy import loss_surface as loss_surface
 from .postestimation.shares import variance_shares as variance_shares
 from .problem.free import Free as Free
+from .problem.function_model import FunctionModel as FunctionModel
 from .reexports import (
     SVAR as SVAR,
     EstimatorAccuracy as EstimatorAccuracy,

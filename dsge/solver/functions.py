@@ -9,7 +9,7 @@ import numpy as np
 
 from dsge.equations import diagnosis
 from dsge.equations.program import Program
-from dsge.equations.steady_state import evaluate
+from dsge.equations.steady_state import differentiate, evaluate
 from dsge.errors import ModelError, SolutionError
 from dsge.solver.first_order import FirstOrder, derivatives, solve, unsolved
 from dsge.solver.margins import linearised_margins, root_margins, unit_roots
@@ -116,6 +116,25 @@ class ResponseFunction(_ParameterFunction):
                 "of zero, and keep the parameter away from it.",
             )
         return responses, jacobian
+
+    def constants(self, theta: np.ndarray, names: Sequence[str]) -> np.ndarray:
+        """The values of parameters, and the steady state of variables."""
+        return self._solve(theta).values[self._slots_of(names)]
+
+    def constants_jacobian(self, theta: np.ndarray, names: Sequence[str]) -> np.ndarray:
+        """Their exact derivatives, (free parameter, name)."""
+        program, slots = self._baseline.program, self._slots_of(names)
+        tangents, moves = differentiate(program, self._solve(theta).values, self._slots)
+        return np.where(moves[slots], tangents[slots].T, 0.0)
+
+    def _slots_of(self, names: Sequence[str]) -> list[int]:
+        program = self._baseline.program
+        steady = dict(zip(program.unknowns, program.steady, strict=True))
+        slots = program.covariance.moments | program.parameters | steady
+        for name in names:
+            if name not in slots:
+                raise ModelError(f"An observable cannot use '{name}'. Make it a parameter.")
+        return [slots[name] for name in names]
 
     def _paths(self, point: FirstOrder) -> np.ndarray:
         impact = point.impact[self._rows].take(self._columns, axis=1)

@@ -16,12 +16,7 @@ class Counterpart:
 
     def __init__(self, link: Link, cells: Cells, free: Sequence[str]) -> None:
         self._link, self._shocks, self._variables = link, cells.shocks, cells.variables
-        self._responses = link.model.response_function(
-            list(free),
-            variables=link.model_variables,
-            shocks=list(link.shocks.values()),
-            horizon=cells.periods,
-        )
+        self._responses = link.response_function(free, cells.periods)
         self._positions = cells.locate(cells.shocks, link.variables)
         self._unit_effects = [
             (cells.shocks.index(shock), link.observed.index(variable), size)

@@ -10,8 +10,10 @@ from irfcore.errors import suggestion
 from irfmatch.errors import EstimationError
 from irfmatch.problem.cells import Cells
 from irfmatch.problem.derived import by_name, names_in
-from irfmatch.problem.models import Matchable
+from irfmatch.problem.models import Matchable, ResponseFunction
+from irfmatch.problem.observed import ObservedResponses
 from irfmatch.problem.periods import require_same_period
+from montecarlo.processes.observables import Observation, observation
 from var import LinearMap, Report, Responses
 
 
@@ -21,6 +23,8 @@ class Link:
 
     `observe` turns `model_variables` into the VAR's variables (`sources`) and into those reported
     variables that the model gives directly. The target's own map, `report`, does the rest.
+    Observables that need more than the responses are an `observation` instead, which
+    `response_function` applies: `model_variables` are then its outputs.
     """
 
     model: Matchable
@@ -31,6 +35,18 @@ class Link:
     sources: tuple[str, ...]
     report: LinearMap | None
     direct: tuple[str, ...]
+    observation: Observation | None = None
+
+    def response_function(self, free: Sequence[str], horizon: int) -> ResponseFunction:
+        """That of `model_variables`, for the paired shocks."""
+        seen = self.observation
+        function = self.model.response_function(
+            list(free),
+            variables=seen.variables if seen else self.model_variables,
+            shocks=list(self.shocks.values()),
+            horizon=horizon + (seen.leads[-1] if seen else 0),
+        )
+        return ObservedResponses(function, seen) if seen else function
 
     @property
     def observed(self) -> tuple[str, ...]:
@@ -79,7 +95,7 @@ def build_link(
         raise _missing_variable(model, absent[0], absent[0])
     direct = list(dict.fromkeys(direct))
 
-    observe, used = None, tuple(dict.fromkeys([*sources, *direct]))
+    observe, seen, used = None, None, tuple(dict.fromkeys([*sources, *direct]))
     if given or not needed.issuperset(sources):
         # A source that no matched variable needs may be absent from the model.
         unused = f"0*`{model.variables[0]}`"
@@ -87,10 +103,13 @@ def build_link(
             name: given.get(name, name if name in model.variables else unused) for name in used
         }
         report = Report(formulas | given)
-        trees = map(formula.parse, report.formulas.values())
-        named = {name for tree in trees for name in formula.names(tree)}
-        used = tuple(name for name in model.variables if name in named)
-        observe = report.bind(used)
+        if seen := observation(report.formulas, model):
+            used = seen.outputs
+        else:
+            texts = report.formulas.values()
+            named = {name for text in texts for name in _names(text, model)}
+            used = tuple(name for name in model.variables if name in named)
+            observe = report.bind(used)
     return Link(
         model,
         _pair_shocks(model, cells.shocks, shocks),
@@ -100,7 +119,13 @@ def build_link(
         sources,
         target.report.bind(sources) if target.report else None,
         tuple(direct),
+        seen,
     )
+
+
+def _names(text: str, model: Matchable) -> tuple[str, ...]:
+    """A function's variable may have a name such as "real GDP", which is no formula."""
+    return (text,) if text in model.variables else formula.names(formula.parse(text))
 
 
 def _sources(target: Responses) -> tuple[str, ...]:
@@ -135,8 +160,8 @@ def _missing_variable(model: Matchable, name: str, reported: str) -> EstimationE
     return EstimationError(
         f"The model {model.name} has no variable '{name}'{purpose}. "
         f"{suggestion(name, model.variables)} Define it in `observables` as a linear formula "
-        "of the model's variables, or as a new variable of the model if it needs a log, such as "
-        f"{name} = 100*log(...). Or leave '{reported}' out with `variables`."
+        "of the model's variables. For 100*log(Y), write 100*Y/steady_state(Y). Or leave "
+        f"'{reported}' out with `variables`."
     )
 
 

@@ -11,10 +11,15 @@ import numpy as np
 
 from dsge.language.source import EstimatedParameter
 from irfmatch.errors import EstimationError
+from irfmatch.problem.differences import Region
 
 
 class ResponseFunction(Protocol):
-    """Both calls raise SolutionError where the model has no solution."""
+    """Both calls raise SolutionError where the model has no solution.
+
+    For observables that use parameters or the steady state, it also needs `constants` and
+    `constants_jacobian`, as in dsge/solver/functions.py.
+    """
 
     def __call__(self, theta: np.ndarray) -> np.ndarray:
         """The responses, as (horizon, shock, variable)."""
@@ -52,7 +57,8 @@ class Matchable(Protocol):
 def require_model(model: object) -> Matchable:
     if not isinstance(model, Matchable):
         raise EstimationError(
-            f"The model must be a Model, not a {type(model).__name__}. Use load_model(path)."
+            f"The model must be a Model, not a {type(model).__name__}. Use load_model(path), or "
+            "FunctionModel(function, parameters)."
         )
     return model
 
@@ -67,6 +73,11 @@ def require_simulation(model: Matchable, purpose: str) -> Any:
             "transformed series as variables of the model, and drop irf_matching_file."
         )
     return model
+
+
+def confined(model: Any, region: Region) -> Matchable:
+    """The model, told where finite differences may step if it takes any."""
+    return model._within(region) if hasattr(model, "_within") else model
 
 
 def declared_estimates(model: Matchable) -> dict[str, EstimatedParameter]:
@@ -90,5 +101,7 @@ def shock_sizes(model: Matchable) -> set[str]:
 
 def model_hash(model: Matchable) -> str:
     """Of the model's text, or of its name if it has none."""
+    if fingerprint := getattr(model, "_fingerprint", None):
+        return fingerprint
     source = getattr(model, "source", None)
     return hashlib.sha256((source.text if source else model.name).encode()).hexdigest()

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from irfmatch.problem.cells import select_cells
 from irfmatch.problem.constraints import Constraints
 from irfmatch.problem.counterpart import Counterpart
 from irfmatch.problem.derived import Definition, Derived, by_name
+from irfmatch.problem.differences import Region
 from irfmatch.problem.free import FreeParameters, build_box
 from irfmatch.problem.link import build_link
-from irfmatch.problem.models import Matchable, model_hash, require_model
+from irfmatch.problem.models import Matchable, confined, model_hash, require_model
 from irfmatch.problem.problem import Problem
 from irfmatch.problem.weights import Weights, build_weighting
 from var import Responses
@@ -47,6 +48,9 @@ def pose(model: Matchable, target: Responses, choices: Choices) -> Problem:
         )
     link = build_link(require_model(model), cells, choices.shocks, choices.observables)
     box = build_box(model, choices.free)
+    constraints = Constraints(model, box, choices.constraints)
+    bounds = dict(zip(box.names, zip(box.lower, box.upper, strict=True), strict=True))
+    link = replace(link, model=confined(model, Region(bounds, constraints.require)))
     problem = Problem(
         link,
         cells,
@@ -54,7 +58,7 @@ def pose(model: Matchable, target: Responses, choices: Choices) -> Problem:
         build_weighting(choices.weights, cells),
         box,
         Derived(by_name(choices.derived, "derived"), model, box.names),
-        Constraints(model, box, choices.constraints),
+        constraints,
     )
     try:
         finite = all(np.isfinite(part).all() for part in problem.predictor.with_jacobian(box.start))

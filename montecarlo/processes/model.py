@@ -8,6 +8,8 @@ import numpy as np
 
 from irfcore.errors import suggestion
 from montecarlo.errors import MonteCarloError, check
+from montecarlo.processes.moving_average import convolve
+from montecarlo.processes.observables import constants_of, observation
 from montecarlo.processes.process import Process
 from var import Report
 from var.report import as_report
@@ -45,13 +47,14 @@ class ModelProcess(Process):
         variables: The sample's columns. By default those of `observables`, or else all the
             model's variables.
         observables: Formulas for the columns that are not model variables, such as
-            ``{"growth": "100*diff(y)"}``.
+            ``{"growth": "100*diff(y)"}``. They may use parameters, `steady_state(x)` and
+            `lead(x, k)`, which is the expectation of x in k periods, given the shocks so far.
         shocks: The shocks whose true responses are given, as a list or as a map from the VAR's
             name to the model's. All the model's shocks drive the samples.
         burn_in: Periods simulated from the steady state and discarded.
 
     For common random numbers, keep the result of `draw` and pass it to `simulate` with the
-    state space of `model_variables` at each parameter value.
+    state space of `model_variables` at each parameter value, or with the `model` itself.
     """
 
     def __init__(
@@ -79,11 +82,17 @@ class ModelProcess(Process):
                     f"`observables`. {suggestion(name, [*formulas, *model.variables])}"
                 )
         report = Report({name: name for name in self.variables} | formulas)
-        used = {name for names in report.inputs(model.variables).values() for name in names}
-        self.model_variables = tuple(name for name in model.variables if name in used)
-        self._observe = report.bind(self.model_variables)
+        self._observation = observation(report.formulas, model)
+        if self._observation is None:
+            used = {name for names in report.inputs(model.variables).values() for name in names}
+            self.model_variables = tuple(name for name in model.variables if name in used)
+            self._observe = report.bind(self.model_variables)
+        else:
+            self.model_variables = self._observation.variables
+        self._weights = self._weights_of(model)
         self._observed_count = len(self.variables)
         self.state_space = model.state_space(variables=self.model_variables)
+        self.warnings = getattr(self.state_space, "warnings", ())
 
         in_model = _shock_map(model.shocks if shocks is None else shocks)
         check.among(in_model.values(), model.shocks, "The model has no shock")
@@ -113,19 +122,29 @@ class ModelProcess(Process):
         check.memory("The samples", count * (self.burn_in + periods) * width, remedy)
 
     def simulate(
-        self, disturbances: Disturbances, state_space: "StateSpace | None" = None
+        self,
+        disturbances: Disturbances,
+        state_space: "StateSpace | None" = None,
+        *,
+        model: "Model | None" = None,
     ) -> np.ndarray:
-        """The samples that `disturbances` give, under `state_space` if not the model's own."""
-        space = self.state_space if state_space is None else state_space
+        """The samples that `disturbances` give, under another `state_space` or `model` if given."""
+        space, weights = self.state_space if state_space is None else state_space, self._weights
+        if model is not None:
+            space = state_space or model.state_space(variables=self.model_variables)
+            weights = self._weights_of(model)
+        elif state_space is not None and self._needs_model:
+            raise MonteCarloError(
+                "The observables use parameters or the steady state, which a state space lacks. "
+                "Pass model=model.with_parameters(...) instead."
+            )
         if tuple(space.variables) != self.model_variables:
             raise MonteCarloError(
                 f"The state space must be that of {', '.join(self.model_variables)}, in this "
                 "order. Make it with variables=process.model_variables."
             )
-        paths = space.simulate(disturbances.shocks)
-        if disturbances.errors is not None:
-            paths = paths + disturbances.errors * np.sqrt(space.error_variance)
-        samples = self._observed(paths)[:, self.burn_in :]
+        observed = self._observed(space, weights, disturbances.shocks, disturbances.errors)
+        samples = observed[:, self.burn_in :]
         if disturbances.other is not None:
             samples = samples + disturbances.other
         if disturbances.instruments is not None:
@@ -135,13 +154,39 @@ class ModelProcess(Process):
     def samples(self, count: int, periods: int, rng: np.random.Generator) -> np.ndarray:
         return self.simulate(self.draw(count, periods, rng))
 
-    def _observed(self, paths: np.ndarray) -> np.ndarray:
-        return self._observe(paths[:, :, None])[:, :, 0, : self._observed_count]
+    @property
+    def _needs_model(self) -> bool:
+        return bool(self._observation and self._observation.constants)
+
+    def _weights_of(self, model: "Model") -> np.ndarray | None:
+        seen = self._observation
+        return None if seen is None else seen.weights(constants_of(model, seen.constants))[0]
+
+    def _observed(
+        self,
+        space: "StateSpace",
+        weights: np.ndarray | None,
+        shocks: np.ndarray,
+        errors: np.ndarray | None = None,
+    ) -> np.ndarray:
+        paths = space.simulate(shocks)
+        if errors is not None:
+            paths = paths + errors * np.sqrt(space.error_variance)
+        if self._observation is None:
+            return self._observe(paths[:, :, None])[:, :, 0, : self._observed_count]
+        expected, leads = {0: paths[:, :, None]}, self._observation.leads[1:]
+        if leads:
+            # What is expected is the later effect of the shocks so far.
+            impulses = np.zeros((len(space.shocks), shocks.shape[1] + leads[-1], len(space.shocks)))
+            impulses[:, 0] = np.eye(len(space.shocks))
+            responses = space.simulate(impulses).swapaxes(0, 1)
+            expected |= {lead: convolve(responses[lead:], shocks)[:, :, None] for lead in leads}
+        return (self._observation.terms(expected) @ weights)[:, :, 0, : self._observed_count]
 
     def _responses(self, horizon: int) -> np.ndarray:
         impulses = np.zeros((len(self.shocks), horizon, len(self.state_space.shocks)))
         impulses[range(len(self.shocks)), 0, self._named] = 1.0
-        return self._observed(self.state_space.simulate(impulses)).swapaxes(0, 1)
+        return self._observed(self.state_space, self._weights, impulses).swapaxes(0, 1)
 
 
 def _names(what: str, names: Sequence[str]) -> tuple[str, ...]:
