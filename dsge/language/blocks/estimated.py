@@ -39,8 +39,10 @@ class EstimatedParameters:
                     raise row.error(f"'{name}' is listed twice. Remove one of the lines.")
                 self.entries[name] = self._entry(name, row, fields)
             elif name not in self.entries:
-                offer = suggestion(name, self.entries) if self.entries else ""
-                raise row.error(f"'{name}' is not in an earlier estimated_params block. {offer}")
+                problem = f"'{name}' is not in an earlier estimated_params block"
+                if block.keyword == "estimated_params_remove":
+                    raise row.error(f"{problem}. {suggestion(name, self.entries)}")
+                self._workspace.notices.append(f"{row.place}: {problem}, so this row is ignored.")
             elif block.keyword == "estimated_params_remove":
                 del self.entries[name]
                 self.unknown.pop(name, None)

@@ -79,7 +79,7 @@ LASTING_CALLS = WRITES_FILES | words("addpath rmpath cd mkdir global pkg rng ran
 HARMLESS_CALLS = WRITES_FILES | words(
     """addpath rmpath path cd pwd mkdir delete rmdir close clc clf clear clearvars home format
     more warning error assert disp display fprintf printf sprintf puts fdisp fflush fclose fopen
-    skipline tic toc diary echo pause beep dbstop savefig saveas print
+    dprintf skipline tic toc diary echo pause beep dbstop savefig saveas print
     rng rand randn set_dynare_seed set_dynare_threads pkg global
     figure subplot plot bar hist histogram scatter line hold grid box axis xlim ylim title
     sgtitle xlabel ylabel legend text set drawnow orient who whos size isempty exist

@@ -24,6 +24,7 @@ _MATLAB = re.compile(
     r"|(?P<end>\n|\Z)",
     re.DOTALL,
 )
+_SIGMA_E = re.compile(r"Sigma_e\s*=\s*\[")
 _VERBATIM_END = re.compile(r"end\s*;", re.IGNORECASE)
 
 
@@ -74,7 +75,9 @@ class Scanner:
             assigns = _ASSIGNS.match(self._text, self._position + len(word))
             if word in self._declared and (assigns or keyword not in KEYWORDS):
                 yield Statement(ASSIGNMENT, self._dynare_statement())
-            elif keyword not in KEYWORDS or (assigns and word != "Sigma_e"):
+            elif keyword not in KEYWORDS or (
+                assigns and not _SIGMA_E.match(self._text, self._position)
+            ):
                 yield Statement(MATLAB, self._matlab_line())
             elif keyword == "sigma_e":  # its rows end in semicolons too
                 yield Statement(keyword, self._matlab_line())

@@ -117,7 +117,7 @@ def test_a_study_that_needs_matlab_leaves_the_model_usable(statements, reason):
         ("estimated_params; rho, 1, 2; end;", "Expected NAME [, START"),
         ("estimated_params; rho, 1, 2, 0; end;", "above its upper bound"),
         ("estimated_params; rho, t_pdf, 1, 2; end;", "Unknown prior 't_pdf'"),
-        ("estimated_params_init; rho, 1; end;", "not in an earlier estimated_params"),
+        ("estimated_params_remove; rho; end;", "not in an earlier estimated_params"),
         ("varobs e;", "'e' is a shock, not a variable"),
         (matched("periods 0:2; values 1;"), "from 1 (the impact)"),
         (matched("periods 1:99999999; values 1;"), "to 10,000"),
