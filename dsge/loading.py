@@ -49,7 +49,12 @@ def load_model(
     """
     built_in, path = built_in_models(), Path(name_or_path)
     read = partial(
-        read_model_file, defines=defines, command=command, octave=octave, steady_state=steady_state
+        read_model_file,
+        defines=defines,
+        command=command,
+        octave=octave,
+        steady_state=steady_state,
+        solve=_solved,
     )
     if isinstance(name_or_path, str) and name_or_path in built_in:
         source = read(built_in[name_or_path])
@@ -72,8 +77,15 @@ def parse_model(
     period: str | None = None,
 ) -> Model:
     """The model in a string of Dynare's language. The options are those of `load_model`."""
-    source = parse_model_text(text, defines=defines, octave=octave, steady_state=steady_state)
+    source = parse_model_text(
+        text, defines=defines, octave=octave, steady_state=steady_state, solve=_solved
+    )
     return _model_of(source, period)
+
+
+def _solved(source: ModelFile) -> dict[str, float]:
+    model = Model(compile_model(source))
+    return {**model.steady_state().to_dict(), **model.parameters}
 
 
 def _model_of(source: ModelFile, period: str | None) -> Model:

@@ -3,30 +3,21 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
 from difflib import get_close_matches
 
 from dsge.language.options import NOTICED, option_notices
 from dsge.language.script import Script
-from dsge.language.source import Command
+from dsge.language.source import Command, ModelFile
 from dsge.language.syntax.statements import EQUALS
 from dsge.language.syntax.text import NAME
 from dsge.language.workspace import Workspace
 
 
-def summarize(
-    workspace: Workspace,
-    script: Script,
-    commands: Iterable[Command | None],
-    text: str,
-    *,
-    linear: bool,
-) -> tuple[str, ...]:
-    """`commands` are those whose options count."""
-    notices = [*_skipped(script), *_likely_typos(workspace, script, text), *workspace.notices]
-    notices += _about_matlab(workspace, script)
-    for command in filter(None, commands):
-        notices += option_notices(command, linear=linear)
+def summarize(workspace: Workspace, script: Script, source: ModelFile) -> tuple[str, ...]:
+    notices = [*_skipped(script), *_likely_typos(workspace, script, source.text)]
+    notices += workspace.notices + _about_matlab(workspace, script)
+    for command in filter(None, (source.simulation, source.command)):
+        notices += option_notices(command, linear=source.linear)
     if workspace.options.get("relative_irf") and not script.command:
         notices.append(f"options_.relative_irf is ignored: {NOTICED['relative_irf']}.")
     return tuple(dict.fromkeys(notices))

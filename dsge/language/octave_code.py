@@ -4,6 +4,7 @@ that it changes. m/irfmatch_script.m is the other side."""
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -150,7 +151,9 @@ class OctaveCode:
             self._shared.clear()
         what = f"{start.place}: '{start.excerpt}'"
         try:
-            states = self._octave.call("irfmatch_script", code, self._state(), what=what)[0]
+            states = self._octave.call(
+                "irfmatch_script", code, self._state(start if code else None), what=what
+            )[0]
         except OctaveError as error:
             # The code may have changed variables before it failed, so they are sent again.
             self._shared = {name: each for name, each in self._shared.items() if each[0].is_opaque}
@@ -161,8 +164,8 @@ class OctaveCode:
             self._named |= names_in_code(code)
         return list(states.flat)
 
-    def _state(self) -> _State:
-        workspace, amounts = self._workspace, self._amounts()
+    def _state(self, code: Span | None) -> _State:
+        workspace, amounts = self._workspace, self._amounts(code)
         changed = {
             name: value
             for name, value in workspace.matlab.items()
@@ -178,14 +181,18 @@ class OctaveCode:
             "names": list(known),
             "values": list(known.values()),
             "unknown": [name for name in changed.keys() - known if not changed[name].is_opaque],
-            "is_solved": bool(workspace.set_by_steady_state),
+            "is_unsolved": bool(np.isnan(amounts["endo"]).any()),
         }
 
-    def _amounts(self) -> dict[str, np.ndarray]:
+    def _amounts(self, code: Span | None) -> dict[str, np.ndarray]:
         workspace = self._workspace
         values = workspace.parameters | workspace.initial
         amounts = {name: value.amount for name, value in values.items()}
         amounts |= dict.fromkeys(workspace.set_by_steady_state, math.nan)
+        if code:
+            with suppress(UnknownValueError):
+                names = (replace(code, text=name) for name in workspace.set_by_steady_state)
+                amounts |= {name.text: workspace.computed(name) for name in names}
         return {
             key: np.array(
                 [amounts.get(name, math.nan if key == "param" else 0.0) for name in names]

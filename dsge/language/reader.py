@@ -1,200 +1,163 @@
 """Read a .mod file into a `ModelFile`."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from dsge.errors import ModelError, check
-from dsge.language.blocks.edits import EDITS, edited
-from dsge.language.blocks.model import ModelBlock
-from dsge.language.blocks.steady_state import SteadyStateBlock
-from dsge.language.blocks.trends import detrended
 from dsge.language.calibration import Calibration
 from dsge.language.commands import ESTIMATING, estimation_commands, plain_command
-from dsge.language.declarations import Declarations
-from dsge.language.externals import Externals
-from dsge.language.macros import Expanded, expand
+from dsge.language.macros import expand
 from dsge.language.notices import several_commands, summarize
 from dsge.language.options import assigned_options
 from dsge.language.script import Script
-from dsge.language.source import Assignment, ModelFile, names_in_equations
+from dsge.language.source import ModelFile
+from dsge.language.structure import Structure
 from dsge.language.study import Study
-from dsge.language.syntax.functions import number
-from dsge.language.syntax.keywords import COMPUTING, DECLARATIONS, REFUSED
-from dsge.language.syntax.statements import Scanner, Statement
-from dsge.language.syntax.text import Span, read_text
+from dsge.language.syntax.keywords import COMPUTING
+from dsge.language.syntax.statements import Statement
+from dsge.language.syntax.text import read_text
 from dsge.language.workspace import Workspace
 from dsge.octave import Octave
 from dsge.octave.steady_state import PythonFunction
 
-_STRUCTURE = ("model", "model_options", "steady_state_model", "external_function")
 _NEED_STEADY_STATE = ("steady", "check", *COMPUTING)
 
 
-def read_model_file(
-    path: str | os.PathLike[str],
-    *,
-    defines: Mapping[str, object] | None = None,
-    command: int | None = None,
-    octave: bool = False,
-    steady_state: PythonFunction | None = None,
-) -> ModelFile:
-    """Read a file in Dynare's language. `defines` sets macro variables, like Dynare's -D.
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read a file. `defines` sets macro variables, like Dynare's -D.
 
     Values count as they stand at the first computing command. With `command`, they count as they
     stand at that estimation command, counted from 1. A file that has none takes 1 too. Only with
-    `octave` is any MATLAB code run.
+    `octave` is any MATLAB code run. `solve` gives a model's steady state and parameters, for the
+    statements that use them after `steady`.
     """
+
+    defines: Mapping[str, object] | None = None
+    command: int | None = None
+    octave: bool = False
+    steady_state: PythonFunction | None = None
+    solve: Callable[[ModelFile], Mapping[str, float]] | None = None
+
+
+def read_model_file(path: str | os.PathLike[str], **options: Any) -> ModelFile:
+    """Read a file in Dynare's language. The `options` are those of `Reading`."""
     path = Path(path)
-    expanded = expand(read_text(path), str(path), path.parent, defines or {})
-    return _read(expanded, path.stem, path, command, octave, steady_state)
+    return _Reader(read_text(path), path.stem, path, Reading(**options)).read()
 
 
-def parse_model_text(
-    text: str,
-    *,
-    name: str = "<text>",
-    defines: Mapping[str, object] | None = None,
-    command: int | None = None,
-    octave: bool = False,
-    steady_state: PythonFunction | None = None,
-) -> ModelFile:
-    """Read a model from a string. `@#include` looks in the current folder."""
-    return _read(
-        expand(text, name, Path(), defines or {}), name, None, command, octave, steady_state
-    )
+def parse_model_text(text: str, *, name: str = "<text>", **options: Any) -> ModelFile:
+    """Read a model from a string. Other files are looked for in the current folder."""
+    return _Reader(text, name, None, Reading(**options)).read()
 
 
-def _read(
-    expanded: Expanded,
-    name: str,
-    path: Path | None,
-    command: int | None,
-    octave: bool,
-    steady_state: PythonFunction | None,
-) -> ModelFile:
-    source, notices, included = expanded
-    folder = path.parent if path else Path()
-    if not isinstance(octave, bool):  # The text "no" must not run anybody's code.
-        raise ModelError(f"octave must be True or False, not {octave!r}.")
-    declared = Declarations()
-    statements = _declare(source, declared)
-    session = Octave(folder) if octave else None
-    externals = Externals(declared, name, folder, session)
-    model, steady = ModelBlock(declared, externals), SteadyStateBlock(declared, externals)
-    structure = [statement for statement in statements if statement.keyword in _STRUCTURE]
-    has_steady_block = any(block.keyword == "steady_state_model" for block in structure)
-    externals.find_steady_state(path, steady_state, has_block=has_steady_block)
-    readers = {"external_function": externals.declare, "steady_state_model": steady.read}
-    for block in structure:
-        readers.get(block.keyword, model.read)(block)
-    start = next((block.span for block in structure if block.keyword == "model"), None)
-    if start is None and path and path.suffix.lower() == ".toml":
-        raise source.error("This is a study, not a model. Name the .mod file in its [model] table.")
-    if start is None:
-        raise source.error(
-            "There is no model block. Put the equations between 'model;' and 'end;'."
+class _Reader:
+    def __init__(self, text: str, name: str, path: Path | None, how: Reading) -> None:
+        if not isinstance(how.octave, bool):  # The text "no" must not run anybody's code.
+            raise ModelError(f"octave must be True or False, not {how.octave!r}.")
+        self._command, self._folder = how.command, path.parent if path else Path()
+        source, notices, self._included = expand(
+            text, str(path or name), self._folder, how.defines or {}
         )
-    equations = detrended(model.equations(start), model)
+        octave = Octave(self._folder) if how.octave else None
+        self._structure = structure = Structure(source, name, path, octave, how.steady_state)
+        self._workspace = workspace = Workspace(structure.declared, notices, self._folder, octave)
+        if solve := how.solve:
+            workspace.solve = lambda amounts: solve(structure.with_amounts(amounts))
+        parameters = structure.declared.names("parameters")
+        self._steady_parameters = structure.steady.assigned.intersection(parameters)
+        self._chosen = _chosen(structure.statements, how.command, name)
+        last = self._chosen if how.command else None
+        self._script = Script(workspace, name, self._steady_parameters, last)
+        self._study = Study(workspace, self._chosen)
 
-    workspace = Workspace(declared, notices, folder, session)
-    steady_parameters = steady.assigned.intersection(declared.names("parameters"))
-    chosen = _chosen(statements, command, name)
-    script = Script(workspace, name, steady_parameters, chosen if command else None)
-    study = Study(workspace, chosen)
+    def read(self) -> ModelFile:
+        script = self._script
+        for statement in script.in_order(self._structure.statements):
+            if statement.keyword in _NEED_STEADY_STATE:
+                self._settle()
+            if not self._study.read(statement, is_conditional=bool(script.matlab.open_blocks)):
+                script.run(statement)
+        self._settle()
+        return self._with_origins(self._with_commands(self._calibrated()))
 
-    def settle() -> None:
-        if not script.command:
+    def _settle(self) -> None:
+        """Let the functions outside the file see the present values."""
+        externals = self._structure.externals
+        if not self._script.command:
             if externals.may_read_variables:
-                script.octave.update(start)
-            steady_parameters.update(externals.settle(workspace, study.estimated({})))
+                self._script.octave.update(self._structure.start)
+            self._steady_parameters |= externals.settle(self._workspace, self._study.estimated({}))
 
-    for statement in script.in_order(
-        [each for each in statements if each.keyword not in _STRUCTURE]
-    ):
-        if statement.keyword in _NEED_STEADY_STATE:
-            settle()
-        if not study.read(statement, is_conditional=bool(script.matlab.open_blocks)):
-            script.run(statement)
-    settle()
+    def _calibrated(self) -> ModelFile:
+        structure, script, study = self._structure, self._script, self._study
+        if script.command is self._chosen and any("(" in row.name for row in study.estimated({})):
+            script.shocks.restore_correlations()
+        calibration = Calibration(self._workspace, script, self._steady_parameters)
+        needed = structure.needed()
+        calibration.require(needed)
+        estimated = study.estimated(calibration.starting_values())
+        simulates = script.command and script.command.keyword == "stoch_simul"
+        calibration.fill_from(estimated, shocks_too=not simulates)
+        shocks = dict.fromkeys(structure.declared.names("varexo"), 0.0)
+        structure.steady.refuse_drift(shocks | calibration.amounts)
+        return replace(
+            structure.with_values(tuple(calibration.parameters), calibration.initial_values),
+            shock_moments=tuple(calibration.moments),
+            observed=tuple(study.observed),
+            estimated=estimated,
+            matched_responses=() if study.refusal else tuple(study.matched.responses.values()),
+            matched_weights=() if study.refusal else study.matched.weights(),
+            observation_trends=calibration.following(study.trends.values()),
+            study_refusal=study.refusal,
+            notices=tuple(calibration.followers(estimated, needed)),
+            **asdict(self._workspace.settings),
+        )
 
-    assigned = assigned_options(workspace.options)
-    commands = estimation_commands(statements, chosen, assigned)
-    estimation = commands[(command or 1) - 1] if commands else None
-    last = script.command
-    simulation = plain_command(last, assigned) if last and last.keyword == "stoch_simul" else None
-    steady.read_function(start.place)
-    externals.find_matching_file(estimation, list(study.observed))
-    if last is chosen and any("(" in entry.name for entry in study.estimated({})):
-        script.shocks.restore_correlations()
-    calibration = Calibration(workspace, script, steady_parameters)
-    needed = (names_in_equations(equations) - steady.assigned) | steady.inputs
-    calibration.require(needed)
-    estimated = study.estimated(calibration.starting_values())
-    calibration.fill_from(estimated, shocks_too=not simulation)
-    steady.refuse_drift(dict.fromkeys(declared.names("varexo"), 0.0) | calibration.amounts)
-    at_zero = [name for name in declared.names("varexo_det") if name not in calibration.amounts]
-    linear = any("linear" in block.options for block in structure)
-    usable = not study.refusal
-    moved_on = (command or 1) > 1 or script.changed_since_computing
-    data_files = workspace.arrays.files.read
-    result = ModelFile(
-        name=name,
-        text=source.text
-        + (f"\n// At command {command}\n" if moved_on else "")
-        + externals.fingerprint(),
-        variables=declared.names("var"),
-        shocks=declared.names("varexo"),
-        parameters=declared.names("parameters", "varexo_det"),
-        calibration=(
-            *(Assignment(name, number(0), start.place) for name in at_zero),
-            *calibration.parameters,
-        ),
-        equations=equations,
-        auxiliary=tuple(model.auxiliary),
-        steady_state=tuple(steady.assignments) if has_steady_block or steady.assignments else None,
-        initial_values=calibration.initial_values,
-        shock_moments=tuple(calibration.moments),
-        linear=linear,
-        long_names=declared.long_names,
-        tex_names=declared.tex_names,
-        observed=tuple(study.observed),
-        estimated=estimated,
-        matched_responses=tuple(study.matched.responses.values()) if usable else (),
-        matched_weights=study.matched.weights() if usable else (),
-        commands=commands,
-        command=estimation,
-        simulation=simulation,
-        observation_trends=calibration.following(study.trends.values()),
-        folder=folder.absolute(),
-        files=tuple(
-            dict.fromkeys([*included, *data_files, *script.octave.files(), *externals.files()])
-        ),
-        functions=externals.functions,
-        steady_state_origin=externals.origin,
-        matching_file=externals.matching_file,
-        notices=(
-            *several_commands(commands, command),
-            *summarize(workspace, script, (simulation, estimation), source.text, linear=linear),
-            *calibration.followers(estimated, needed),
+    def _with_commands(self, source: ModelFile) -> ModelFile:
+        externals, last = self._structure.externals, self._script.command
+        assigned = assigned_options(self._workspace.options)
+        commands = estimation_commands(self._structure.statements, self._chosen, assigned)
+        estimation = commands[(self._command or 1) - 1] if commands else None
+        simulation = (
+            plain_command(last, assigned) if last and last.keyword == "stoch_simul" else None
+        )
+        externals.find_matching_file(estimation, list(source.observed))
+        source = replace(source, commands=commands, command=estimation, simulation=simulation)
+        notices = (
+            *several_commands(commands, self._command),
+            *summarize(self._workspace, self._script, source),
+            *source.notices,
             *externals.notices,
-        ),
-        study_refusal=study.refusal,
-        **asdict(workspace.settings),
-    )
-    return _with_values_in_text(result) if data_files or script.octave.ran else result
+        )
+        return replace(source, matching_file=externals.matching_file, notices=notices)
+
+    def _with_origins(self, source: ModelFile) -> ModelFile:
+        """The text identifies the model, so it must change with all that came from outside."""
+        externals, script = self._structure.externals, self._script
+        data_files, text = self._workspace.arrays.files.read, source.text
+        if (self._command or 1) > 1 or script.changed_since_computing:
+            text += f"\n// At command {self._command}\n"
+        text += externals.fingerprint()
+        if data_files or script.octave.ran:
+            text += f"\n// Values {_digest_of_values(source)}\n"
+        files = [*self._included, *data_files, *script.octave.files(), *externals.files()]
+        return replace(
+            source, text=text, folder=self._folder.absolute(), files=tuple(dict.fromkeys(files))
+        )
 
 
-def _with_values_in_text(source: ModelFile) -> ModelFile:
-    """The text identifies the model, so it must change with what came from outside."""
+def _digest_of_values(source: ModelFile) -> str:
     formulas = (*source.calibration, *source.initial_values, *source.observation_trends)
-    rows = [
-        vars(row) | {"place": None} for row in (*formulas, *source.shock_moments, *source.estimated)
-    ]
-    digest = sha256(repr((rows, source.matched_responses, source.matched_weights)).encode())
-    return replace(source, text=f"{source.text}\n// Values {digest.hexdigest()}\n")
+    placed = (*formulas, *source.shock_moments, *source.estimated)
+    rows = [vars(row) | {"place": None} for row in placed]
+    return sha256(
+        repr((rows, source.matched_responses, source.matched_weights)).encode()
+    ).hexdigest()
 
 
 def _chosen(statements: list[Statement], command: int | None, name: str) -> Statement | None:
@@ -205,20 +168,3 @@ def _chosen(statements: list[Statement], command: int | None, name: str) -> Stat
             f"{name} has {len(estimating)} estimation command(s), so there is no number {number}."
         )
     return estimating[number - 1] if estimating else None
-
-
-def _declare(source: Span, declared: Declarations) -> list[Statement]:
-    """Read the declarations, and return the other statements."""
-    others: list[Statement] = []
-    for statement in Scanner(source, declared.kinds):
-        if statement.keyword in REFUSED:
-            raise statement.span.error(f"{statement.keyword} {REFUSED[statement.keyword]}.")
-        if statement.keyword in DECLARATIONS:
-            declared.read(statement)
-        elif statement.keyword in EDITS:
-            others = edited(others, statement, declared)
-        elif statement.keyword == "model":
-            others.append(declared.read_inline(statement))
-        else:
-            others.append(statement)
-    return others

@@ -199,7 +199,7 @@ class DynareScope(MatlabScope):
         if name.text in workspace.set_by_steady_state:
             if kind == "parameters":
                 return timed(name.text)
-            raise UnknownValueError(f"{name.place}: '{name.text}' is a computed steady state.")
+            return number(self._computed(name))
         if kind == "parameters":
             if name.text not in workspace.parameters:
                 raise UnknownValueError(f"{name.place}: '{name.text}' has no value yet.")
@@ -212,9 +212,24 @@ class DynareScope(MatlabScope):
         if name.text not in self.workspace.declared.kinds:
             return super().read(name)
         if name.text in self.workspace.set_by_steady_state:
-            raise UnknownValueError(f"{name.place}: '{name.text}' is a computed steady state.")
+            return matrix(self._computed(name))
         self.froze = True
         return matrix(self.workspace.amount(self.lookup(name, None)))
+
+    def settled(self, span: Span) -> Expression:
+        """An expression with numbers in place of the parameters that the steady state has set."""
+        formula = self.expression(span)
+        unsettled = formula.free_symbols - self.workspace.history.keys()
+        names = {symbol: replace(span, text=symbol.name) for symbol in unsettled}
+        return formula.xreplace({key: number(self._computed(name)) for key, name in names.items()})
+
+    def _computed(self, name: Span) -> float:
+        amount = self.workspace.computed(name)
+        self.workspace.notices.append(
+            f"{name.place}: '{name.text}' has the value that 'steady' gave it, and does not follow "
+            "parameters."
+        )
+        return amount
 
     def as_matlab(self, span: Span) -> str:
         """With the present values of declared names."""

@@ -135,7 +135,7 @@ class Script:
             problem = f"{name.place}: this assignment {condition}. {workspace.remedy}"
             return Value(name, problem=problem)
         try:
-            formula = DynareScope(workspace).expression(span)
+            formula = DynareScope(workspace).settled(span)
         except ModelError as error:
             if not self.command:
                 if not isinstance(error, UnknownValueError):
@@ -143,13 +143,9 @@ class Script:
                 self.matlab.refuse_hidden_changes(span)
             return Value(name, problem=str(error))
         value = workspace.define(name, formula)
-        if any(symbol not in workspace.history for symbol in formula.free_symbols):
-            problem = "uses a parameter that steady_state_model sets. Move it into that block"
-        elif math.isnan(value.amount):
-            problem = "is not a real number"
-        else:
-            return value
-        return Value(name, problem=f"{span.place}: '{span.excerpt}' {problem}.")
+        if math.isnan(value.amount):
+            return Value(name, problem=f"{span.place}: '{span.excerpt}' is not a real number.")
+        return value
 
     def _read_block(self, block: Statement) -> None:
         if condition := self._condition():
@@ -210,5 +206,5 @@ class Script:
                 self.command, self.parameters = command, dict(self.parameters)
                 self.matlab.can_matter = False
                 self.octave.stop(command.span)
-        # The command has replaced the variables' values, and those of these parameters.
-        workspace.set_by_steady_state = {*self._steady_parameters, *workspace.declared.names("var")}
+        is_certain = not (self.matlab.open_blocks or self.command)
+        workspace.after_command(command.keyword, self._steady_parameters, is_certain=is_certain)

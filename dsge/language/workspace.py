@@ -6,7 +6,7 @@ assigned again, which is how a parameter comes to follow others.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -83,6 +83,9 @@ class Workspace:
         self.options: dict[str, OptionValue] = {}  # what MATLAB code has put in options_
         self.unread_code: Span | None = None  # the latest MATLAB code that may have set anything
         self.set_by_steady_state: set[str] = set()
+        self.solve: Callable[[dict[str, float]], Mapping[str, float]] | None = None
+        self._at_steady: dict[str, float] | None = None  # the values that `steady` started from
+        self._solution: Mapping[str, float] | None = None
 
     def define(self, name: Span, formula: Expression) -> Value:
         symbol = symengine.Symbol(f"#{len(self.history)}")
@@ -96,6 +99,31 @@ class Workspace:
     def amount(self, formula: Expression) -> float:
         symbols = [symbol for symbol in formula.free_symbols if symbol in self.history]
         return evaluate(formula, {symbol: self.history[symbol].amount for symbol in symbols})
+
+    def after_command(self, keyword: str, steady_parameters: set[str], *, is_certain: bool) -> None:
+        """The command has replaced the variables' values, and those of these parameters."""
+        values = (self.parameters | self.initial).items()
+        amounts = {name: value.amount for name, value in values if not value.problem}
+        if keyword == "steady" and is_certain and self.solve:
+            self._at_steady, self._solution = amounts, None
+        elif keyword not in ("check", "stoch_simul") or amounts != self._at_steady:
+            self._at_steady = self._solution = None
+        self.set_by_steady_state = {*steady_parameters, *self.declared.names("var")}
+
+    def computed(self, name: Span) -> float:
+        """What `steady` has given a variable or a parameter. It is solved when first asked for."""
+        if self._solution is None and self._at_steady is not None and self.solve:
+            try:
+                self._solution = self.solve(self._at_steady)
+            except ModelError as error:
+                raise UnknownValueError(
+                    f"{name.place}: '{name.text}' needs the steady state. {error}"
+                ) from None
+        if self._solution is None:
+            raise UnknownValueError(
+                f"{name.place}: '{name.text}' is a computed steady state. Put 'steady;' before it."
+            )
+        return self._solution[name.text]
 
     def set_parameter(self, value: Value) -> None:
         self.parameters[value.name.text] = value

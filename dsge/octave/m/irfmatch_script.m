@@ -53,7 +53,7 @@ function prepare(given)
   end
   [M_.params, M_.Sigma_e] = deal(given.param, given.Sigma_e);
   [oo_.steady_state, oo_.exo_steady_state] = deal(given.endo, given.exo);
-  if given.is_solved
+  if given.is_unsolved
     forget_steady_state();
   end
   for k = 1:numel(given.names)

@@ -37,6 +37,8 @@ def test_a_formula_keeps_a_value_that_is_later_replaced():
         ("A = [1 2; 3 4];\nset_param_value('scale', sum(A(:, end)))", 6),
         ("h = 1; scale = 4; set_param_value('scale', scale)", 4),
         ("scale = logncdf(1, 0, 2) + lognpdf(1) + logncdf(-1);", 0.5 + (2 * math.pi) ** -0.5),
+        ("initval; e = 2; end;\nsteady;\ncheck;\nscale = y;", 4),
+        ("steady_state_model; y = 0; rho = 0.1; end;\nsteady;\nscale = 2*rho;", 0.2),
         ("homotopy_setup; scale, 1, 3; end;\nsteady;", 3),
         ("initval; y = 3; end;\nscale = 2*y;", 6),
         ("disp('100% [sure'); h = 2;\nscale = h;", 2),
@@ -104,7 +106,10 @@ def test_any_sequence_of_assignments_ends_where_matlab_would(steps):
         ("stoch_simul(partial_information);", "partial_information is not supported"),
         ("stoch_simull(order=1);", "Did you mean 'stoch_simul'?"),
         ("steady_state_model; y = 0; rho = rho/2; end;", "changes each time"),
-        ("steady_state_model; y = 0; rho = 0.1; end;\nsteady;\nscale = rho;", "Move it into"),
+        (
+            "steady_state_model; y = 0; rho = 0.1; end;\nsteady;\nscale = rho;",
+            "computed steady state",
+        ),
         ("steady_state_model; [y, rho] = solve(1); end;", "pass --octave"),
     ],
 )

@@ -137,6 +137,12 @@ def test_without_octave_the_refusal_names_the_code_and_the_flag(tmp_path):
 
 
 @needs_octave
+def test_code_after_steady_sees_the_steady_state(tmp_path):
+    code = "initval; e = 2; end;\nsteady;\nM_.params(2) = oo_.steady_state(1);"
+    assert load(tmp_path, code, octave=True).value("scale") == pytest.approx(4)
+
+
+@needs_octave
 def test_targets_from_an_anonymous_function(tmp_path):
     code = "A = [1 2; 3 4];\ncolumn = @(j) 10*A(:, j);\n" + matched("column(2)")
     source = load(tmp_path, code, octave=True).source
@@ -148,7 +154,7 @@ def test_targets_from_an_anonymous_function(tmp_path):
     ("statements", "message"),
     [
         ("h = 1;\nh = absent(2);\nrho = twice(h);", "m.mod:7:5: .*'absent' undefined"),
-        ("steady;\nM_.params(1) = oo_.steady_state(1);", "failed in Octave"),
+        ("check;\nM_.params(1) = oo_.steady_state(1);", "failed in Octave"),
         ("M_.params(3) = 1;", "M_.params does not hold 2 real"),
         ("set_param_value('rho', sqrt(-1 + 0*rand))", "does not hold 2 real"),
     ],
