@@ -21,6 +21,7 @@ from montecarlo.processes.process import Process, require_process
 from var import SVAR, Report, VarError
 from var.methods import Fitted, require_fitted, responses_of
 from var.report import as_report
+from var.unused import without_draws
 from var.view import Aggregation, View, view_of
 
 # Relative to the largest response. A band that is zero by assumption must cover a true zero.
@@ -184,6 +185,7 @@ def var_accuracy(
         *grid.failure_warnings(runs),
         *_opposite_signs(table),
     ]
+    warnings += without_draws(draws, bootstrap=bootstrap, block_length=block_length, band=band)
     for cell, run in runs.items():
         if lost := int(np.sum(run.arrays.get("failed_draws", 0))):
             warnings.append(f"With {cell}, {lost} bootstrap draws in all failed and were left out.")

@@ -47,8 +47,7 @@ def idle_var_flags(context: click.Context) -> Iterator[str]:
         unused = (_BANDS | _RESAMPLING | _OF_RESPONSES) - _USED_BY[table]
         idle[f"--table {table} is made without"] = unused
     if not options["draws"]:
-        bands = set() if options["band"] == "anderson-rubin" else _BANDS
-        idle["there are no draws"] = (bands | _RESAMPLING) - {"draws"}
+        idle["there are no draws"] = {"seed"}  # The responses name the others themselves.
     typed = {
         str(option.name): option.opts[0]
         for option in context.command.params

@@ -16,12 +16,8 @@ def idle_keys(keys: Keys) -> Iterator[Idle]:
     ]
     if keys.taken("montecarlo", "intervals"):
         yield "the estimates do not depend on the VAR's bands", ["target.band", "target.level"]
-    if draws and not any(draws):
-        # The Monte Carlo of the VAR also takes its percentiles at the level.
-        level = [] if simulated else ["target.level"]
-        drawless = settings.target.band == "anderson-rubin" and not simulated
-        bands = [] if drawless else ["target.band", *level]
-        yield "there are no draws", ["target.bootstrap", "target.block_length", *bands]
+        if not any(draws):
+            yield "there are no draws", ["target.bootstrap", "target.block_length"]
     if settings.seed and not simulated and not any(draws) and _draws_nothing_else(keys):
         yield "nothing in this run is random", ["seed"]
     if keys.taken("model", "set") and settings.model is not None and settings.model.set:
