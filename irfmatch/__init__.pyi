@@ -7,6 +7,7 @@ from .errors import (
     StudyError as StudyError,
 )
 from .estimators.bayesian import match_bayesian as match_bayesian
+from .estimators.better_fit import better_fit_test as better_fit_test
 from .estimators.comparison import Comparison as Comparison, compare as compare
 from .estimators.examination import (
     fit_test as fit_test,
@@ -25,6 +26,7 @@ from .postestimation import (
     shock_contributions as shock_contributions,
     smooth as smooth,
 )
+from .postestimation.counterfactuals import counterfactual as counterfactual
 from .postestimation.policy import loss_surface as loss_surface
 from .postestimation.shares import variance_shares as variance_shares
 from .problem.free import Free as Free
@@ -78,6 +80,7 @@ from .reexports import (
     var_accuracy as var_accuracy,
 )
 from .reports.dynare import to_matched_irfs as to_matched_irfs
+from .reports.estimates_table import estimates_table as estimates_table
 from .reports.latex import to_latex as to_latex
 from .reports.loading import load_result as load_result
 from .reports.writers.accuracy import save_accuracy as save_accuracy

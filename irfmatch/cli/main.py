@@ -16,7 +16,7 @@ from irfmatch.cli.streams import prepare_streams, silence
 from irfmatch.installation import check_installation
 from irfmatch.version import __version__
 
-_COMMANDS = ("run", "new", "data", "var", "irf", "check", "montecarlo")
+_COMMANDS = ("run", "table", "new", "data", "var", "irf", "check", "montecarlo")
 _INTERRUPTED = 130
 
 

@@ -29,6 +29,9 @@ class Comparison(Drawable):
     `table` is long: shock, variable, horizon, target, std_error, lower, upper, then a column for
     each model (`model` if there is one). `level` is that of the target's band. Figures show
     shocks and variables under their `labels`, and variables with their `units`, where given.
+
+    The `extra_columns` come last and are not models. A fit has `model_lower` and `model_upper`, a
+    band at `model_level`, and `matched`, which says whether a point counts in the criterion.
     """
 
     table: pd.DataFrame
@@ -37,10 +40,13 @@ class Comparison(Drawable):
     labels: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     period: str = "Periods"
+    extra_columns: Sequence[str] = field(default=(), kw_only=True)
+    model_level: float | None = field(default=None, kw_only=True)
 
     @property
     def models(self) -> tuple[str, ...]:
-        return tuple(self.table.columns[len(LEVELS) + len(TARGET_COLUMNS) :])
+        later = self.table.columns[len(LEVELS) + len(TARGET_COLUMNS) :]
+        return tuple(name for name in later if name not in self.extra_columns)
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -60,6 +66,24 @@ class Comparison(Drawable):
         table = self.table.set_index(LEVELS)
         gaps = table[list(self.models)].sub(table["target"], axis=0)
         return (gaps**2).groupby(["shock", "variable"], sort=False).mean() ** 0.5
+
+    def _extra(self, column: str, default: Any = np.nan) -> pd.Series:
+        present = column in self.extra_columns and column in self.table
+        return self.table[column] if present else pd.Series(default, self.table.index)
+
+
+def band_columns(model: str) -> tuple[str, str]:
+    return f"{model}_lower", f"{model}_upper"
+
+
+def left_out(comparison: Comparison) -> pd.Series:
+    """The rows that could have been matched and were not. An assumed zero is none of them."""
+    table = comparison.table
+    return (
+        comparison._extra("matched", True).eq(False)
+        & table["target"].notna()
+        & table["std_error"].ne(0)
+    )
 
 
 def compare(
@@ -107,6 +131,7 @@ def side_by_side(
     models: Mapping[str, pd.DataFrame],
     context: Context,
     warnings: tuple[str, ...] = (),
+    extras: Mapping[str, pd.DataFrame] | None = None,
 ) -> Comparison:
     """The comparison over the responses that some model has; with no model, over all."""
     values = target.values
@@ -116,7 +141,18 @@ def side_by_side(
         TARGET_COLUMNS, (values, target.std_errors, target.lower, target.upper), strict=True
     )
     frames = {name: values * np.nan if part is None else part for name, part in parts}
-    frames |= {name: frame.reindex_like(values) for name, frame in models.items()}
+    extras = extras or {}
+    frames |= {name: frame.reindex_like(values) for name, frame in {**models, **extras}.items()}
     table = long_form(frames)[shown.repeat(len(values))].reset_index(drop=True)
+    if "matched" in extras:
+        table["matched"] = table["matched"].astype(bool)
     period = context.period or f"{(target.origin.period or 'period').capitalize()}s"
-    return Comparison(table, target.level, warnings, context.labels, context.units, period)
+    return Comparison(
+        table,
+        target.level,
+        warnings,
+        context.labels,
+        context.units,
+        period,
+        extra_columns=list(extras),
+    )

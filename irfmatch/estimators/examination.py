@@ -9,7 +9,7 @@ import pandas as pd
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
 from irfmatch.errors import check
-from irfmatch.estimators.fit import Fit, problem_of
+from irfmatch.estimators.fit import Fit, at_estimate
 from irfmatch.intervals.method import REFITS, Request
 from irfmatch.intervals.refitting import refit, refit_warnings
 from irfmatch.problem.linearised import linearise
@@ -86,7 +86,7 @@ def fit_test(
     Each draw's sampling error is added to the fitted responses, and the model is matched to the
     sum. No chi-square distribution is used: the responses' covariance is nearly always singular.
     """
-    problem, theta = _at_estimate(fit)
+    problem, theta = at_estimate(fit)
     request = Request(refits=refits, seed=seed, jobs=jobs, progress=progress)
     local = linearise(problem, theta)
     errors = problem.cells.sampling_errors(refits, np.random.default_rng(check.seed(seed)))
@@ -104,7 +104,7 @@ def fit_test(
 @check.types
 def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 15) -> Profiles:
     """The criterion across each parameter's interval, with the others estimated again."""
-    problem, theta = _at_estimate(fit)
+    problem, theta = at_estimate(fit)
     names = [parameters] if isinstance(parameters, str) else list(parameters or fit.free)
     check.among(names, fit.free, "The fit has no estimated parameter")
     check.count("points", points, 2, 10_000)
@@ -129,7 +129,7 @@ def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 
 
 def sensitivity(fit: Fit) -> Sensitivity:
     """Which responses move which estimate, to first order and with no bound binding."""
-    problem, theta = _at_estimate(fit)
+    problem, theta = at_estimate(fit)
     cells, local = problem.cells, linearise(problem, theta)
     table = pd.DataFrame(local.influence.T, cells.labels, fit.estimates.index)
     table.loc[:, local.undetermined] = np.nan
@@ -141,10 +141,6 @@ def sensitivity(fit: Fit) -> Sensitivity:
         for name, note in notes[~notes.isin(["", "derived"])].items()
     ]
     return Sensitivity(table, sums, tuple(warnings))
-
-
-def _at_estimate(fit: Fit) -> tuple[Problem, np.ndarray]:
-    return problem_of(fit), fit.estimates["estimate"].to_numpy()[: len(fit.free)].copy()
 
 
 def _grid(problem: Problem, index: int, row: pd.Series, points: int) -> np.ndarray:

@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from irfcore.results import Savable
-from irfmatch.errors import EstimationError
+from irfmatch.errors import EstimationError, check
 from irfmatch.estimators.comparison import Comparison
 from irfmatch.estimators.diagnostics import Diagnostics
+from irfmatch.estimators.model_bands import Uncertainty
 from irfmatch.estimators.records import FitRecord
+from irfmatch.intervals.levels import spanning_limits
 from irfmatch.problem.problem import Problem
 
 
@@ -28,6 +31,10 @@ class Fit(Savable):
         criterion: gap' W gap at the estimate, over the `matched` responses.
         covariance: Of the estimates, if the target had draws or a covariance.
         draws: The bootstrap's estimates behind the intervals, if it gave them.
+        boundary_draws: Its second set, if a bound or an edge holds the estimate.
+        comparison: The target beside the fitted model and its band, matched or not.
+        analyses: Results that a study derived from this one, by name. `save` writes their tables
+            and figures; `load_result` does not read them back.
         parameters: All the model's parameters at the estimate.
         settings: What was run, as JSON values: methods, seed, version and hashes of the inputs.
         converged: Whether the search that gave the estimate met its tolerance.
@@ -51,7 +58,12 @@ class Fit(Savable):
     iterations: int | None = field(default=None, kw_only=True)
     evaluations: int | None = field(default=None, kw_only=True)
     seconds: float = field(default=math.nan, kw_only=True)
+    boundary_draws: pd.DataFrame | None = field(default=None, kw_only=True)
+    analyses: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    # For each quantity, the `error` of any Wald interval, and the `lowest` and `highest` value.
+    _limits: pd.DataFrame | None = field(default=None, kw_only=True)
     _problem: Problem | None = field(default=None, kw_only=True)
+    _uncertainty: Uncertainty | None = field(default=None, kw_only=True)
 
     @cached_property
     def _record(self) -> FitRecord:
@@ -72,9 +84,42 @@ class Fit(Savable):
     def to_frame(self) -> pd.DataFrame:
         return self.estimates.copy()
 
-    def plot(self, shock: str | None = None, **options: Any) -> Any:
-        """The fitted model against the target and its band, for one shock or for all."""
-        return self.comparison.plot(shock, **options)
+    def intervals(self, level: float | None = None) -> pd.DataFrame:
+        """`lower` and `upper` at another level, by the same method and from the same draws."""
+        if level is None or check.level(level) == self._record.level:
+            return self.estimates[["lower", "upper"]].copy()
+        method, table = self._record.interval, self.estimates
+        if method == "robust" or (method == "hessian" and self._limits is None):
+            raise EstimationError(
+                f"This fit's {method} intervals are known only at level {self._record.level:g}. "
+                f"Estimate it again with level={level:g}."
+            )
+        errors, lowest, highest = self._known_limits().to_numpy().T
+        errors = np.where(table["note"] == "not identified", np.inf, errors)
+        sets = [one.to_numpy() for one in (self.draws, self.boundary_draws) if one is not None]
+        lower, upper = spanning_limits(table["estimate"].to_numpy(), errors, sets, level)
+        ends = {"lower": np.maximum(lower, lowest), "upper": np.minimum(upper, highest)}
+        return pd.DataFrame(ends, table.index)
+
+    def plot(self, shock: str | None = None, *, kind: str = "responses", **options: Any) -> Any:
+        """The fitted model against the target, for one shock or for all.
+
+        With kind="estimates", each estimate with its intervals, beside any published one.
+        """
+        if check.choice("kind", kind, ("responses", "estimates")) == "responses":
+            return self.comparison.plot(shock, **options)
+        if shock is not None or options:
+            raise EstimationError("The figure of the estimates takes no shock and no options.")
+        return super().plot(kind=kind)
+
+    def _known_limits(self) -> pd.DataFrame:
+        if self._limits is not None:
+            return self._limits
+        # The first release did not save them.
+        box = pd.DataFrame(self._record.free).T.reindex(self.estimates.index)
+        errors = self.estimates["std_error"] if self.draws is None else np.nan
+        bounds = {"lowest": box["lower"].fillna(-np.inf), "highest": box["upper"].fillna(np.inf)}
+        return pd.DataFrame({"error": errors, **bounds})
 
     def _heading(self) -> str:
         record = self._record
@@ -111,3 +156,7 @@ def problem_of(fit: Fit) -> Problem:
             "again, or use load_model(...).with_parameters(fit.parameters)."
         )
     return fit._problem
+
+
+def at_estimate(fit: Fit) -> tuple[Problem, np.ndarray]:
+    return problem_of(fit), fit.estimates["estimate"].to_numpy()[: len(fit.free)].copy()

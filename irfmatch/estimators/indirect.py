@@ -4,8 +4,9 @@ Whatever the VAR gets wrong in the data, from a short sample, few lags or restri
 model does not satisfy, it then gets wrong on both sides.
 """
 
+from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ import pandas as pd
 from dsge import SolutionError
 from irfcore.frames import response_frame
 from irfmatch.errors import EstimationError
+from irfmatch.problem.cells import Cells
 from irfmatch.problem.models import require_simulation
 from irfmatch.problem.problem import Problem
 from montecarlo import ModelPlusVarProcess, ModelProcess
@@ -87,6 +89,12 @@ class SimulatedVar:
     def frame(self, theta: np.ndarray) -> pd.DataFrame:
         frame = response_frame(self._mean(self._at(theta)), self._svar.shocks, self._variables)
         return frame[pd.MultiIndex.from_product([self._cells.shocks, self._cells.variables])]
+
+    def covering(self, cells: Cells) -> Self:
+        """The same function, for other responses to the same shocks."""
+        other = copy(self)
+        other._cells, other._positions = cells, cells.locate(self._svar.shocks, self._variables)
+        return other
 
     def _slope(self, theta: np.ndarray, base: np.ndarray, index: int) -> np.ndarray:
         box = self._box

@@ -71,7 +71,7 @@ def estimate_posterior(
     chosen, first = model_priors(model, free, priors)
     beliefs = Beliefs(chosen, first | dict(start or {}))
     found, doubts = likelihood_chains(sample, beliefs, constraints, sampling, resources)
-    return posterior_of(found, Context(), doubts)
+    return posterior_of(found, Context().naming(model, chosen), doubts)
 
 
 def likelihood_chains(

@@ -10,11 +10,11 @@ import pandas as pd
 
 from irfcore.seeds import Seed, child_seed, describe_seed
 from irfmatch.errors import check
-from irfmatch.estimators.comparison import side_by_side
 from irfmatch.estimators.diagnostics import cautions, diagnose
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.indirect import SIMULATIONS
 from irfmatch.estimators.mismatches import guesses, mismatches
+from irfmatch.estimators.model_bands import fitted_comparison, uncertainty_of_fit
 from irfmatch.estimators.point import STARTS, Estimator, PointEstimate, estimate
 from irfmatch.estimators.records import Context, FitRecord
 from irfmatch.estimators.unused import unused_arguments
@@ -135,6 +135,12 @@ def fit_problem(
     responses = problem.predictor.frame(best.point)
     diagnostics = diagnose(problem, local, found.minima)
     estimated = dict(zip(problem.box.names, best.point.tolist(), strict=True))
+    uncertainty = uncertainty_of_fit(problem, local, intervals, inference.level)
+    comparison, of_band = fitted_comparison(problem, uncertainty, resources, context)
+    draws, boundary_draws = (
+        None if one is None else pd.DataFrame(one, columns=list(names))
+        for one in (intervals.draws, intervals.released_draws)
+    )
     warnings = (
         *context.warnings,
         *unused_arguments(problem, how, [method], inference.refits, inference.level),
@@ -146,24 +152,36 @@ def fit_problem(
         *(f"{name} does not exist at the estimate." for name in names[~np.isfinite(values)]),
         *errors.warnings,
         *intervals.warnings,
+        *of_band,
     )
     return Fit(
         estimates if context.published is None else estimates.join(context.published),
         best.criterion,
         len(cells),
-        side_by_side(cells.target, {"model": responses}, context),
+        comparison,
         diagnostics,
         None if errors.covariance is None else pd.DataFrame(errors.covariance, names, list(names)),
-        None if intervals.draws is None else pd.DataFrame(intervals.draws, columns=list(names)),
+        draws,
         {**model.with_parameters(estimated).parameters, **estimated},
-        _record(found, how, intervals, inference.level, seed).settings(context),
+        _record(found, how, intervals, inference.level, seed).settings(
+            context.naming(model, names)
+        ),
         warnings,
         converged=best.converged,
         iterations=sum(minimum.iterations for minimum in found.minima),
         evaluations=sum(minimum.evaluations for minimum in found.minima),
         seconds=time.perf_counter() - began,
+        boundary_draws=boundary_draws,
+        _limits=_limits(intervals, names),
         _problem=problem,
+        _uncertainty=uncertainty,
     )
+
+
+def _limits(intervals: Intervals, names: pd.Index) -> pd.DataFrame:
+    lowest, highest = intervals.bounds or (-np.inf, np.inf)
+    errors = np.nan if intervals.errors is None else intervals.errors
+    return pd.DataFrame({"error": errors, "lowest": lowest, "highest": highest}, names)
 
 
 def _notes(problem: Problem, local: Linearised) -> list[str]:

@@ -13,11 +13,13 @@ from irfcore.results import Savable
 from irfcore.seeds import Seed
 from irfmatch.errors import check
 from irfmatch.estimators.comparison import Comparison
+from irfmatch.estimators.model_bands import Uncertainty
 from irfmatch.estimators.records import Context
 from irfmatch.mcmc.chains import Chains
 from irfmatch.mcmc.density import LogLikelihood
 from irfmatch.mcmc.priors import Prior
 from irfmatch.mcmc.sampler import Sampling, run_chains
+from irfmatch.problem.problem import Problem
 from irfmatch.resources import Resources
 
 
@@ -34,16 +36,23 @@ class Posterior(Chains, Savable):
         level: The probability between `lower` and `upper` in the table.
         settings: What was run: the seed, the version and a hash of the inputs among the rest.
         published: Someone else's estimates, in columns that begin with `published`.
-        comparison: In Bayesian matching, the target beside the model at the mode.
+        comparison: In Bayesian matching, the target beside the model at the mode, with a band.
+        derived_mode, derived_draws: Derived quantities at the mode, and in each draw in the order
+            of `to_draws()`. Both are None if there are none.
         analyses: Results that a study derived from this one, by name. `save` writes their tables
             and figures; `load_result` does not read them back.
 
-    `plot()` draws each prior and posterior, and `plot(kind="trace")` the paths of the chains.
+    `plot()` draws each prior and posterior, `plot(kind="trace")` the paths of the chains, and
+    `plot(kind="estimates")` the modes with their intervals.
     """
 
     published: pd.DataFrame | None = None
     comparison: Comparison | None = None
     analyses: Mapping[str, Any] = field(default_factory=dict)
+    derived_mode: pd.Series | None = field(default=None, kw_only=True)
+    derived_draws: pd.DataFrame | None = field(default=None, kw_only=True)
+    _problem: Problem | None = field(default=None, kw_only=True)
+    _uncertainty: Uncertainty | None = field(default=None, kw_only=True)
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -54,16 +63,23 @@ class Posterior(Chains, Savable):
         table.insert(1, "std_error", table["std" if self.draws.size else "mode_std"])
         return table
 
+    def intervals(self, level: float | None = None) -> pd.DataFrame:
+        """`lower` and `upper` at another level, from the same draws."""
+        return self.to_frame(level=level)[["lower", "upper"]]
+
     def to_frame(self, *, level: float | None = None) -> pd.DataFrame:
-        """One row for each parameter: its prior, its mode and what the draws say."""
+        """One row for each parameter and derived quantity: prior, mode and what the draws say."""
         level = self.level if level is None else check.level(level)
         pooled = self.to_draws().drop(columns="log_posterior()")
-        priors = self.priors.values()
+        priors, mode = self.priors.items(), self.mode
+        if self.derived_mode is not None:
+            pooled = pooled.join(self.derived_draws)
+            mode = pd.concat([mode, self.derived_mode]).rename_axis(mode.index.name)
         columns = {
-            "prior": [prior.family for prior in priors],
-            "prior_mean": [math.nan if prior.mean is None else prior.mean for prior in priors],
-            "prior_std": [math.nan if prior.std is None else prior.std for prior in priors],
-            "mode": self.mode,
+            "prior": [self.priors[n].family if n in self.priors else "derived" for n in mode.index],
+            "prior_mean": pd.Series({name: prior.mean for name, prior in priors}, dtype=float),
+            "prior_std": pd.Series({name: prior.std for name, prior in priors}, dtype=float),
+            "mode": mode,
             "mode_std": self.mode_std,
             "mean": pooled.mean(),
             "std": pooled.std(),
@@ -73,7 +89,7 @@ class Posterior(Chains, Savable):
             "r_hat": self.r_hat,
             "effective_draws": self.effective_draws,
         }
-        table = pd.DataFrame(columns, index=self.mode.index)
+        table = pd.DataFrame(columns, index=mode.index)
         return table if self.published is None else table.join(self.published)
 
     def _heading(self) -> str:

@@ -1,11 +1,12 @@
 """What a result records of how it was made. A result's `settings` are these as JSON values."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import pandas as pd
 
+from irfmatch.estimators.names import declared_names
 from irfmatch.version import __version__
 
 
@@ -22,10 +23,20 @@ class Context:
     units: Mapping[str, str] = field(default_factory=dict)
     period: str | None = None
     warnings: tuple[str, ...] = ()
+    long_names: Mapping[str, str] = field(default_factory=dict)  # of the estimates
+    tex_names: Mapping[str, str] = field(default_factory=dict)
+
+    def naming(self, model: object, names: Iterable[str]) -> Self:
+        """With what the model's file calls these quantities, where the study does not say."""
+        long, tex = declared_names(model, names)
+        return replace(
+            self, long_names={**long, **self.long_names}, tex_names={**tex, **self.tex_names}
+        )
 
     def added_to(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The settings of an estimation, with the record of the study."""
         own: dict[str, Any] = {"title": self.title, "study": self.study, "command": self.command}
+        own |= {"long_names": self.long_names or None, "tex_names": self.tex_names or None}
         if self.study is not None:
             own["sha256"] = {**settings.get("sha256", {}), **self.input_hashes}
         return {**settings, **{name: value for name, value in own.items() if value is not None}}
@@ -41,13 +52,15 @@ class Record:
     title: str | None = None
     study: Mapping[str, Any] | None = None
     command: str | None = None
+    long_names: Mapping[str, str] = field(default_factory=dict)
+    tex_names: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, settings: Mapping[str, Any]) -> Self:
         return cls(**{one.name: settings[one.name] for one in fields(cls) if one.name in settings})
 
     def settings(self, context: Context) -> dict[str, Any]:
-        from_study = ("title", "study", "command")
+        from_study = ("title", "study", "command", "long_names", "tex_names")
         return context.added_to({k: v for k, v in vars(self).items() if k not in from_study})
 
 

@@ -6,8 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from irfcore.results import FIGURES
+from irfmatch.estimators.better_fit import BetterFitTest
 from irfmatch.estimators.examination import FitTest, Profiles, Sensitivity
 from irfmatch.estimators.fit import Fit
+from irfmatch.figures.intervals import plot_intervals
 from irfmatch.figures.layout import drawing, panels
 from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, line_style
 
@@ -16,7 +18,7 @@ _MAIN_RESPONSES = 6
 
 @FIGURES.register
 def plot_fit(fit: Fit, **options: Any) -> Figure:
-    return fit.plot(**options)
+    return plot_intervals(fit) if options == {"kind": "estimates"} else fit.plot(**options)
 
 
 @drawing
@@ -69,4 +71,18 @@ def plot_fit_test(test: FitTest) -> Figure:
     )
     panel.hist(test.draws, bins=30, color=BAND, edgecolor=MUTED, label="If the model is right")
     panel.axvline(test.criterion, **line_style(0), label="In the data")
+    return figure
+
+
+@drawing
+def plot_better_fit_test(test: BetterFitTest) -> Figure:
+    first, second = test.criteria.index
+    figure, (panel,) = panels(
+        1,
+        title=f"Test of equal fit: p = {test.p_value:.3f}",
+        x_label=f"Criterion of {first} less that of {second}",
+        y_label="Draws",
+    )
+    panel.hist(test.draws, bins=30, color=BAND, edgecolor=MUTED, label="If both fit equally well")
+    panel.axvline(test.difference, **line_style(0), label="In the data")
     return figure

@@ -1,7 +1,7 @@
 """What every figure is built from: a grid of panels, and a legend."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -83,7 +83,15 @@ def _legend_above(figure: Figure) -> None:
             "loc": "upper center",
             "bbox_to_anchor": (0.5, 1 - 0.33 / figure.get_figheight()),
         }
-        figure.legend(list(entries.values()), list(entries), ncols=min(len(entries), 5), **place)
+        figure.legend(
+            list(entries.values()), list(entries), ncols=_columns(entries, figure), **place
+        )
+
+
+def _columns(labels: Collection[str], figure: Figure) -> int:
+    """One row if it fits, or else two."""
+    fits = sum(0.6 + 0.068 * len(label) for label in labels) < figure.get_figwidth()
+    return len(labels) if fits else min(math.ceil(len(labels) / 2), 5)
 
 
 def long_legend(figure: Figure) -> None:

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from irfcore.errors import IrfmatchError
 from irfmatch.errors import check
 from irfmatch.estimators.posterior import Posterior
+from irfmatch.figures.intervals import plot_intervals
 from irfmatch.figures.layout import drawing, panels
 from irfmatch.figures.style import BAND, COLOURS, INK, MUTED
 
@@ -27,7 +28,11 @@ def plot_posterior(
     known = list(result.priors)
     names = [parameters] if isinstance(parameters, str) else list(parameters or known)
     check.among(names, known, "There is no estimated parameter")
-    check.choice("kind", kind, ("density", "trace"))
+    check.choice("kind", kind, ("density", "trace", "estimates"))
+    if kind == "estimates":
+        if parameters is not None:
+            raise IrfmatchError("The figure of the estimates shows all. Leave `parameters` out.")
+        return plot_intervals(result)
     if kind == "trace" and not result.draws.size:
         raise IrfmatchError("This posterior has only a mode. Estimate it with some draws.")
     figure, axes = panels(

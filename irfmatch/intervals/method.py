@@ -38,6 +38,10 @@ class Intervals:
     draws: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
     empty: bool = False  # no parameter value is accepted, so the limits are NaN
+    # What the limits at another level need: see levels.py.
+    released_draws: np.ndarray | None = None  # the second set, at a boundary
+    errors: np.ndarray | None = None  # those of any Wald intervals, and NaN for the rest
+    bounds: tuple[np.ndarray, np.ndarray] | None = None  # where the intervals are cut
 
 
 @dataclass(frozen=True)

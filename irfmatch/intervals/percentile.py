@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from irfmatch.intervals.levels import quantile_limits
 from irfmatch.intervals.method import Intervals, Method, Request
 from irfmatch.intervals.refitting import refit, refit_warnings
 from irfmatch.problem.linearised import Linearised
@@ -34,15 +35,12 @@ def quantile_intervals(
             f"{len(draws)} draws are too few for a {100 * level:g}% interval, which is "
             f"therefore too short. Use at least {round(1 / tail) - 1} draws and refits."
         )
-    limits = np.full((2, draws.shape[1]), np.nan)
-    for column, (name, values) in enumerate(zip(problem.names, draws.T, strict=True)):
+    for name, values in zip(problem.names, draws.T, strict=True):
         known = values[np.isfinite(values)]
         if len(known) < len(values):
             warnings.append(
                 f"{name} does not exist in {len(values) - len(known)} of {len(values)} bootstrap "
                 "draws. Its interval rests on the others."
             )
-        if len(known):
-            # The (B + 1) p-th smallest of B draws has probability p below it.
-            limits[:, column] = np.quantile(known, [tail, 1 - tail], method="weibull")
+    limits = quantile_limits(draws, level)
     return Intervals(method, limits[0], limits[1], draws, tuple(warnings))

@@ -52,6 +52,7 @@ def find_intervals(problem: Problem, local: Linearised, method: str, request: Re
         if local.held:
             freed = METHODS[method].find(problem, local, replace(request, released=True))
             found = _joined(found, freed, np.ones(len(lowest), dtype=bool), *freed.warnings)
+            found = replace(found, released_draws=freed.draws)
         # No refit moved these, which says that the search was stuck and not that they are known.
         wald = SANDWICH.find(problem, local, request)
         stuck = (found.upper - found.lower < 1e-4 * (wald.upper - wald.lower)) & ~local.undetermined
@@ -61,6 +62,7 @@ def find_intervals(problem: Problem, local: Linearised, method: str, request: Re
                 "that interval comes from the standard error."
             )
             found = _joined(found, wald, stuck, note)
+            found = replace(found, errors=np.where(stuck, np.asarray(wald.errors), np.nan))
     warnings = found.warnings
     # A search does not move what the responses do not determine, which would look like precision.
     lower = np.where(local.undetermined, lowest, np.maximum(found.lower, lowest))
@@ -72,7 +74,7 @@ def find_intervals(problem: Problem, local: Linearised, method: str, request: Re
             f"The interval reaches a bound for {', '.join(np.array(problem.names)[cut])}. On that "
             "side the bound limits it, not the data.",
         )
-    return replace(found, lower=lower, upper=upper, warnings=warnings)
+    return replace(found, lower=lower, upper=upper, warnings=warnings, bounds=(lowest, highest))
 
 
 def _joined(found: Intervals, other: Intervals, where: np.ndarray, *notes: str) -> Intervals:

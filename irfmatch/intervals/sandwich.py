@@ -60,7 +60,7 @@ def wald_intervals(
     """The estimates plus and minus a normal quantile of their `errors`."""
     reach = NormalDist().inv_cdf((1 + level) / 2) * errors
     estimates = problem.quantities(local.theta)
-    return Intervals(method, estimates - reach, estimates + reach)
+    return Intervals(method, estimates - reach, estimates + reach, errors=errors)
 
 
 def _intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:

@@ -39,7 +39,7 @@ class Cautions:
 Block: TypeAlias = str | pd.DataFrame | Image | Code | Cautions
 
 
-def render_page(title: str, finding: str, sections: dict[str, Sequence[Block]]) -> str:
+def render_page(title: str, finding: str | list[str], sections: dict[str, Sequence[Block]]) -> str:
     """The page: its finding first, then the sections that have content. All text is escaped."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode("ascii")
@@ -49,7 +49,10 @@ def render_page(title: str, finding: str, sections: dict[str, Sequence[Block]]) 
     environment.filters["table"] = to_html
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
-        title=title, finding=finding, sections=sections, version=__version__
+        title=title,
+        finding=[finding] if isinstance(finding, str) else finding,
+        sections=sections,
+        version=__version__,
     )
 
 

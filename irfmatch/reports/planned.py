@@ -10,6 +10,7 @@ COMMANDS = {
     "fit": "irfmatch run",
     "posterior": "irfmatch run",
     "likelihood": "irfmatch run",
+    "table": "irfmatch run --all-variants",
     "var": "irfmatch var",
     "var accuracy": "irfmatch montecarlo",
     "estimator accuracy": "irfmatch montecarlo --estimator",
@@ -27,14 +28,24 @@ class _Outputs(NamedTuple):
 _ESTIMATES = "report.html estimates.tex"
 _ANALYSES = "smoothed smoothed_shocks contributions forecast variance_shares cumulated_shares"
 _OF_VAR = "shocks forecast_error_shares spectral_shares history lags roots residual_tests"
+_OF_MATCH = "responses_* counterfactuals_* changes_*"
 _OUTPUTS = {
-    "fit": _Outputs("estimates responses covariance draws", "responses_*", _ESTIMATES),
-    "posterior": _Outputs("estimates responses draws", "posterior chains responses_*", _ESTIMATES),
+    "fit": _Outputs(
+        "estimates responses counterfactuals covariance draws boundary_draws better_fit_test",
+        f"estimates better_fit_test {_OF_MATCH}",
+        _ESTIMATES,
+    ),
+    "posterior": _Outputs(
+        "estimates responses counterfactuals draws",
+        f"estimates posterior chains {_OF_MATCH}",
+        _ESTIMATES,
+    ),
     "likelihood": _Outputs(
         f"estimates draws {_ANALYSES}",
         f"posterior chains smoothed_forecasts {_ANALYSES}",
         _ESTIMATES,
     ),
+    "table": _Outputs("table", "", "table.txt table.tex"),
     "var": _Outputs(f"responses {_OF_VAR}", f"responses_* bands_* {_OF_VAR}", ""),
     "var accuracy": _Outputs("accuracy overview failures", "responses_* coverage_*"),
     "estimator accuracy": _Outputs("accuracy overview failures estimates", "accuracy"),

@@ -1,11 +1,9 @@
 """The folder and the report of a fit: the finding, the evidence, and how to repeat it."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from irfcore.results import WRITERS, outline
 from irfcore.tables import format_cell
@@ -14,8 +12,9 @@ from irfmatch.estimators.diagnostics import Diagnostics
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.records import FitRecord
 from irfmatch.intervals.registry import METHODS
+from irfmatch.reports import findings
 from irfmatch.reports.document import rebuilt
-from irfmatch.reports.latex import to_latex
+from irfmatch.reports.latex import frame_as_latex
 from irfmatch.reports.page import (
     Block,
     Cautions,
@@ -26,51 +25,29 @@ from irfmatch.reports.page import (
     warning_count,
 )
 from irfmatch.reports.run_folder import RunFolder
-from irfmatch.reports.staging import file_stems
+from irfmatch.reports.writers.responses import add_counterfactuals, add_responses, with_long_names
 
 _STORED = ("criterion", "matched", "converged", "iterations", "evaluations", "warnings", "settings")
-_STORED_TABLES = ("parameters", "estimates", "covariance", "draws")
-_HEADLINES = 3
+_STORED_TABLES = ("parameters", "estimates", "covariance", "draws", "boundary_draws", "_limits")
 
 
 @WRITERS.register
 def write(fit: Fit, folder: str | os.PathLike[str], *, formats: Sequence[str]) -> Path:
-    out, comparison = RunFolder(folder, "fit", formats), fit.comparison
-    tables = {"estimates": fit.estimates, "responses": comparison.table}
-    for stem, table in (tables | {"covariance": fit.covariance, "draws": fit.draws}).items():
-        if table is not None:
+    out, record = RunFolder(folder, "fit", formats), fit._record
+    for stem in ("estimates", "covariance", "draws", "boundary_draws"):
+        if (table := getattr(fit, stem)) is not None:
             out.add_table(stem, table)
-    out.add_text("estimates.tex", to_latex(outline(fit).table))
-    images = {
-        shock: out.add_figure(f"responses_{stem}", comparison.plot(shock))
-        for shock, stem in file_stems(comparison.shocks).items()
-    }
-    out.add_text("report.html", _report(fit, images))
-    nested = {"diagnostics": vars(fit.diagnostics), "comparison": vars(comparison)}
-    return out.write({name: getattr(fit, name) for name in (*_STORED, *_STORED_TABLES)} | nested)
-
-
-def read(parts: dict[str, Any], folder: Path) -> Fit:
-    parts["comparison"] = rebuilt(Comparison, parts["comparison"])
-    parts["diagnostics"] = rebuilt(Diagnostics, parts["diagnostics"])
-    FitRecord.read(parts["settings"])
-    return rebuilt(Fit, parts)
-
-
-def _report(fit: Fit, images: Mapping[str, bytes]) -> str:
-    record = FitRecord.read(fit.settings)
-    title = record.title or f"Impulse response matching: {record.model}"
-    sections: dict[str, list[Block]] = {
+    out.add_text("estimates.tex", frame_as_latex(outline(fit).table, record.tex_names))
+    sections: dict[str, Sequence[Block]] = {
         "Estimates": [
-            in_words(outline(fit).table),
+            Image(out.add_figure("estimates", fit.plot(kind="estimates")), "The table, drawn"),
+            with_long_names(in_words(outline(fit).table), record.long_names),
             f"Lower and upper are the ends of a {100 * record.level:g}% interval. "
             f"{METHODS[record.interval].explanation} Standard errors: {record.std_errors}.",
         ],
         "Warnings": [Cautions(fit.warnings)],
-        "Model against target": [
-            Image(png, f"Responses to {shock}: the target, its band and the model")
-            for shock, png in images.items()
-        ],
+        "Model against target": add_responses(out, fit.comparison, _about_the_band(fit)),
+        **_analyses(out, fit),
         "Diagnostics": [
             *fit.diagnostics.lines(),
             "Each response's share of the criterion, in percent:",
@@ -78,28 +55,54 @@ def _report(fit: Fit, images: Mapping[str, bytes]) -> str:
         ],
         "To repeat this": recipe(fit.settings, {"All parameters": dict(fit.parameters)}),
     }
-    return render_page(title, _finding(fit, record.level), {**sections})
+    title = record.title or f"Impulse response matching: {record.model}"
+    out.add_text("report.html", render_page(title, _finding(fit), sections))
+    nested = {"diagnostics": vars(fit.diagnostics), "comparison": vars(fit.comparison)}
+    stored = {name.lstrip("_"): getattr(fit, name) for name in (*_STORED, *_STORED_TABLES)}
+    return out.write(stored | nested)
 
 
-def _finding(fit: Fit, level: float) -> str:
-    estimates, table = fit.estimates, fit.comparison.table
-    headline = estimates.drop(index=list(fit.free)) if len(estimates) > len(fit.free) else estimates
-    stated = "; ".join(
-        _statement(name, row, level) for name, row in headline.iloc[:_HEADLINES].iterrows()
+def read(parts: dict[str, Any], folder: Path) -> Fit:
+    parts["comparison"] = rebuilt(Comparison, parts["comparison"])
+    parts["diagnostics"] = rebuilt(Diagnostics, parts["diagnostics"])
+    FitRecord.read(parts["settings"])
+    return rebuilt(Fit, parts | {"_limits": parts.get("limits")})
+
+
+def _analyses(out: RunFolder, fit: Fit) -> dict[str, list[Block]]:
+    sections: dict[str, list[Block]] = {}
+    if (changed := fit.analyses.get("counterfactuals")) is not None:
+        sections["Counterfactuals"] = add_counterfactuals(out, changed)
+    if (test := fit.analyses.get("better_fit_test")) is not None:
+        out.add_table("better_fit_test", test.to_frame())
+        heading, table, notes = outline(test)
+        image = Image(out.add_figure("better_fit_test", test.plot()), heading)
+        sections["Which model fits better"] = [heading, in_words(table), *notes, image]
+    return sections
+
+
+def _about_the_band(fit: Fit) -> str:
+    if fit.comparison._extra("model_lower").isna().all():
+        reason = "the estimates have no standard errors"
+        if fit._record.interval == "robust":
+            reason = "the robust interval gives neither draws nor a covariance"
+        return f"The model has no band, because {reason}."
+    source = "their covariance, by the delta method" if fit.draws is None else "the same draws"
+    return (
+        "The thin lines are the model's band at each horizon. Like the estimates' intervals, it "
+        f"comes from {source}."
     )
-    text = f"{stated}. {len(fit.free)} parameters were fitted to {fit.matched} responses"
-    banded = table[table["upper"] > table["lower"]]
-    if len(banded):
-        inside = banded["model"].between(banded["lower"], banded["upper"]).mean()
-        text += (
-            f", and the model lies inside the target's {100 * fit.comparison.level:g}% band at "
-            f"{inside:.0%} of the points shown"
-        )
-    return f"{text}.{warning_count(fit.warnings)}"
 
 
-def _statement(name: str, row: pd.Series, level: float) -> str:
-    text = f"{name} is {row['estimate']:.3g}"
-    if pd.notna(row["lower"]) and pd.notna(row["upper"]):
-        text += f" ({100 * level:g}% interval {row['lower']:.3g} to {row['upper']:.3g})"
-    return text
+def _finding(fit: Fit) -> list[str]:
+    record, count = fit._record, len(fit.free)
+    interval = f"{100 * record.level:g}% interval"
+    about_the_fit = [
+        f"{count} parameter{'s were' if count > 1 else ' was'} fitted to {fit.matched} responses.",
+        *findings.of_responses(fit.comparison),
+        *findings.of_published(fit.estimates),
+    ]
+    return [
+        findings.of_estimates(fit.estimates, fit.free, record.long_names, interval),
+        " ".join(about_the_fit) + warning_count(fit.warnings),
+    ]

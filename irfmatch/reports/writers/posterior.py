@@ -19,8 +19,9 @@ from irfmatch.estimators.posterior import Posterior
 from irfmatch.estimators.records import Record
 from irfmatch.mcmc.priors import Prior
 from irfmatch.postestimation import Smoothed
+from irfmatch.reports import findings
 from irfmatch.reports.document import rebuilt
-from irfmatch.reports.latex import to_latex
+from irfmatch.reports.latex import frame_as_latex
 from irfmatch.reports.page import (
     Block,
     Cautions,
@@ -31,26 +32,43 @@ from irfmatch.reports.page import (
     warning_count,
 )
 from irfmatch.reports.run_folder import RunFolder
-from irfmatch.reports.staging import file_stems
+from irfmatch.reports.writers.responses import add_counterfactuals, add_responses, with_long_names
 from montecarlo.checkpoint import digest
 
 _BY_PARAMETER = ("mode", "mode_std", "r_hat", "effective_draws")
+_BAND = "The dashed line is the model at the mode, and the thin ones are its posterior band."
 _AS_THEY_ARE = ("log_posterior_at_mode", "log_marginal_likelihood", "level", "acceptance")
 
 
 @WRITERS.register
 def write(posterior: Posterior, folder: str | os.PathLike[str], *, formats: Sequence[str]) -> Path:
-    out = RunFolder(folder, "posterior", formats)
-    out.add_text("estimates.tex", to_latex(outline(posterior).table))
+    out, record = RunFolder(folder, "posterior", formats), Record.read(posterior.settings)
+    out.add_text("estimates.tex", frame_as_latex(outline(posterior).table, record.tex_names))
     for stem, table in _tables(posterior):
         out.add_table(stem, table)
-    images = {}
+    sections: dict[str, Sequence[Block]] = {
+        "Estimates": [
+            Image(
+                out.add_figure("estimates", posterior.plot(kind="estimates")), "The table, drawn"
+            ),
+            with_long_names(in_words(outline(posterior).table), record.long_names),
+        ],
+        "Warnings": [Cautions(posterior.warnings)],
+    }
+    if posterior.comparison is not None:
+        band = _BAND if posterior.draws.size else "The model has no band, since there are no draws."
+        sections["Model against target"] = add_responses(out, posterior.comparison, band)
+    if isinstance(changed := posterior.analyses.get("counterfactuals"), Comparison):
+        sections["Counterfactuals"] = add_counterfactuals(out, changed)
     for stem, figure in _figures(posterior):
         title = figure.get_suptitle() or stem
-        images[title] = [Image(out.add_figure(stem, figure), title)]
-    out.add_text("report.html", _report(posterior, images))
+        sections[title] = [Image(out.add_figure(stem, figure), title)]
+    sections["To repeat this"] = recipe(posterior.settings)
+    page = render_page(record.title or "Bayesian estimation", _finding(posterior), sections)
+    out.add_text("report.html", page)
     # The draws are too many for result.json, which has their hash.
-    draws = posterior.to_draws()
+    draws, derived = posterior.to_draws(), posterior.derived_mode
+    draws = draws if derived is None else draws.join(posterior.derived_draws)
     out.add_table("draws", draws.reset_index(allow_duplicates=True))
     published, comparison = posterior.published, posterior.comparison
     return out.write(
@@ -60,6 +78,7 @@ def write(posterior: Posterior, folder: str | os.PathLike[str], *, formats: Sequ
             "estimates": pd.DataFrame({name: getattr(posterior, name) for name in _BY_PARAMETER}),
             "shape": posterior.log_posterior.shape,
             "draws_hash": digest(draws.to_numpy().ravel()),
+            "derived_mode": None if derived is None else derived.to_dict(),
             "published": None if published is None else published.rename_axis("parameter"),
             "comparison": None if comparison is None else vars(comparison),
         }
@@ -68,9 +87,7 @@ def write(posterior: Posterior, folder: str | os.PathLike[str], *, formats: Sequ
 
 def _tables(posterior: Posterior) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "estimates", posterior.estimates
-    if posterior.comparison is not None:
-        yield "responses", posterior.comparison.table
-    for name, result in posterior.analyses.items():
+    for name, result in _other_analyses(posterior):
         yield name, result.to_frame()
         if isinstance(result, Smoothed):
             yield f"{name}_shocks", result.shocks.rename_axis("period")
@@ -80,16 +97,21 @@ def _figures(posterior: Posterior) -> Iterator[tuple[str, Any]]:
     yield "posterior", posterior.plot()
     if posterior.draws.size:
         yield "chains", posterior.plot(kind="trace")
-    if posterior.comparison is not None:
-        for shock, stem in file_stems(posterior.comparison.shocks).items():
-            yield f"responses_{stem}", posterior.comparison.plot(shock=shock)
-    for name, result in posterior.analyses.items():
+    for name, result in _other_analyses(posterior):
         yield name, result.plot()
         for kind in ("forecasts", "shocks") if isinstance(result, Smoothed) else ():
             yield f"{name}_{kind}", result.plot(kind=kind)
 
 
-def _report(posterior: Posterior, images: dict[str, list[Image]]) -> str:
+def _other_analyses(posterior: Posterior) -> list[tuple[str, Any]]:
+    return [
+        (name, result)
+        for name, result in posterior.analyses.items()
+        if name != "counterfactuals" or not isinstance(result, Comparison)
+    ]
+
+
+def _finding(posterior: Posterior) -> list[str]:
     record, table = Record.read(posterior.settings), posterior.to_frame()
     finding = outline(posterior).heading
     if table["r_hat"].notna().any():
@@ -101,20 +123,27 @@ def _report(posterior: Posterior, images: dict[str, list[Image]]) -> str:
         inside = table["mode"].between(table["published_lower"], table["published_upper"]).sum()
         total = table["published_lower"].count()
         finding += f" {inside} of {total} modes lie within the published interval."
-    finding += warning_count(posterior.warnings)
-    sections: dict[str, Sequence[Block]] = {
-        "Estimates": [in_words(outline(posterior).table)],
-        "Warnings": [Cautions(posterior.warnings)],
-        **images,
-        "To repeat this": recipe(posterior.settings),
-    }
-    return render_page(record.title or "Bayesian estimation", finding, sections)
+    if posterior.comparison is not None:
+        finding = " ".join([finding, *findings.of_responses(posterior.comparison)])
+    interval = f"{100 * posterior.level:g}% credible interval"
+    return [
+        findings.of_estimates(
+            posterior.estimates, [*posterior.priors], record.long_names, interval
+        ),
+        finding + warning_count(posterior.warnings),
+    ]
 
 
 def read(parts: dict[str, Any], folder: Path) -> Posterior:
     values = _read_draws(folder, parts["draws_hash"])
-    values = values.reshape(*parts["shape"], len(parts["priors"]) + 1)
-    parts["draws"], parts["log_posterior"] = values[..., :-1].copy(), values[..., -1].copy()
+    size, derived = len(parts["priors"]), parts.get("derived_mode") or {}
+    values = values.reshape(*parts["shape"], size + 1 + len(derived))
+    parts["draws"], parts["log_posterior"] = values[..., :size].copy(), values[..., size].copy()
+    if derived:
+        index = pd.MultiIndex.from_product(map(range, parts["shape"]), names=["chain", "draw"])
+        later = values[..., size + 1 :].reshape(-1, len(derived))
+        parts["derived_draws"] = pd.DataFrame(later, index, list(derived))
+        parts["derived_mode"] = pd.Series(derived, dtype=float)
     parts["priors"] = {name: rebuilt(Prior, prior) for name, prior in parts["priors"].items()}
     parts["acceptance"] = tuple(parts["acceptance"])
     if parts["comparison"] is not None:
@@ -127,7 +156,7 @@ def _read_draws(folder: Path, expected: object) -> np.ndarray:
     try:
         with file.open(encoding="utf-8", newline="") as stream:
             rows = islice(csv.reader(stream), 1, None)
-            values = np.fromiter((float(cell) for row in rows for cell in row[2:]), float)
+            values = np.fromiter((float(cell or "nan") for row in rows for cell in row[2:]), float)
     except OSError as error:
         raise StudyError(f"Cannot read {file}: {error.strerror}. Restore it.") from None
     except (ValueError, csv.Error):

@@ -44,7 +44,9 @@ def test_a_saved_fit_loads_whole(saved):
 def test_the_files_have_the_promised_columns_and_the_figures_numbers(saved):
     estimates, responses = (pd.read_csv(saved / f"{n}.csv") for n in ("estimates", "responses"))
     assert list(estimates)[:5] == ["parameter", "estimate", "std_error", "lower", "upper"]
-    assert ",".join(responses) == "shock,variable,horizon,target,std_error,lower,upper,model"
+    assert ",".join(responses) == (
+        "shock,variable,horizon,target,std_error,lower,upper,model,model_lower,model_upper,matched"
+    )
     lines = {line.get_label(): line.get_ydata() for line in nk_fit().plot().axes[0].lines}
     output = responses[responses["variable"] == "output"]
     np.testing.assert_allclose([lines["Target"], lines["Model"]], output[["target", "model"]].T)

@@ -1,0 +1,49 @@
+"""What the folders of a fit and of a posterior share: their responses and counterfactuals."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from irfmatch.estimators.comparison import Comparison, left_out
+from irfmatch.reports.page import Block, Cautions, Image
+from irfmatch.reports.run_folder import RunFolder
+from irfmatch.reports.staging import file_stems
+
+
+def add_responses(out: RunFolder, comparison: Comparison, band: str) -> list[Block]:
+    """Add the table and the figures, and return the report's section. `band` explains that."""
+    out.add_table("responses", comparison.table)
+    blocks: list[Block] = [band] if "model_lower" in comparison.extra_columns else []
+    if left_out(comparison).any():
+        blocks.append("Points on a yellow ground were not matched.")
+    return blocks + _figures(out, comparison, "responses", "the target, its band and the model")
+
+
+def add_counterfactuals(out: RunFolder, comparison: Comparison) -> list[Block]:
+    out.add_table("counterfactuals", comparison.table)
+    return [
+        *([Cautions(comparison.warnings)] if comparison.warnings else []),
+        *_figures(out, comparison, "counterfactuals", "the fitted model and the counterfactuals"),
+        "The fitted model and a counterfactual share their draws, so it says little that their "
+        "bands overlap. The bands of the changes allow for that.",
+        *_figures(out, comparison, "changes", "counterfactuals less the model", changes=True),
+    ]
+
+
+def with_long_names(table: pd.DataFrame, long_names: Mapping[str, str]) -> pd.DataFrame:
+    meanings = [long_names.get(name, "") for name in table.index]
+    return (
+        table.set_index(pd.Index(meanings, name="meaning"), append=True) if any(meanings) else table
+    )
+
+
+def _figures(
+    out: RunFolder, comparison: Comparison, prefix: str, shows: str, **options: bool
+) -> list[Block]:
+    return [
+        Image(
+            out.add_figure(f"{prefix}_{stem}", comparison.plot(shock, **options)),
+            f"Responses to {shock}: {shows}",
+        )
+        for shock, stem in file_stems(comparison.shocks).items()
+    ]
