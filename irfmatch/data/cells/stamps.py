@@ -54,10 +54,12 @@ _PART = r"(?P<part>\d\d?)"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _NAME = r"(?P<part>[a-z]{3,10})"
 _ZONE = r"(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?|[ec][sd]?t|cest)?"
-_TIME = rf"(?:[t ]\s*\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m)?\s*{_ZONE})?"
+_TIME = rf"(?:[t :]\s*\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m)?\s*{_ZONE})?"
 _EVE = re.compile(r"[t ](2[23]:00[:.0]*$|(1\d|2\d):[03]0[:.0]*\s*(z|utc|\+00))")
-# The World Bank repeats a date in brackets, and others flag it as provisional.
-_REMARK = re.compile(r"\s*(\[[^\]]*\]|\([pre]\)|\*+)$")
+# A weekday; the date again in brackets, as the World Bank has it; or a flag for provisional.
+_REMARK = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +(?=.*\d\D+\d)|\s*(\[[^\]]*\]|\([pre]\)|\*+)$"
+)
 _PATTERNS = [
     (form, re.compile(pattern))
     for form, pattern in (

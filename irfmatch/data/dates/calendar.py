@@ -92,7 +92,11 @@ def by_spacing(unit: str, ordinals: np.ndarray, at: np.ndarray) -> Calendar | No
     periods = converted(months, "M", frequency or "M")
     day = days_of_month(ordinals) if unit == "D" else np.ones(1)
     if np.mean(np.abs(day - np.median(day)) <= 4) >= 0.9:
-        return Calendar(frequency, periods, at) if frequency else None
+        # Meetings that are dated only by their month leave out many months, at no fixed step.
+        gaps = np.diff(np.unique(months))
+        if frequency in ("Q", "Y") or len(gaps) < 8 or np.mean(gaps > 1) < 0.2 or np.ptp(gaps) == 0:
+            return Calendar(frequency, periods, at) if frequency else None
+        ordinals = ordinals if unit == "D" else first_days(months, "M")
     if frequency and len(np.unique(periods)) == len(periods):
         return Calendar(frequency, periods, at, ordinals)
     return Calendar("E", ordinals, at)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from irfmatch.data.dates.calendar import (
     by_spacing,
     converted,
     days_of_month,
+    first_days,
     parse_period,
     period_label,
     usual_step,
@@ -45,12 +47,9 @@ class Dates:
         for unit in dict.fromkeys(self.units[rows].tolist()):
             at = np.flatnonzero(self.units[rows] == unit)
             own = self.ordinals[rows[at]]
-            calendar = by_spacing(unit, own, at) if among is None or len(at) > 2 else None
-            if calendar is None and among is not None:
-                whole = by_spacing(unit, np.unique(self.ordinals[self.units == unit]), at)
-                calendar = whole and Calendar(
-                    whole.frequency, converted(own, unit, whole.frequency), at
-                )
+            calendar = by_spacing(unit, own, at)
+            if among is not None and (whole := self._wholes[unit]):
+                calendar = _of_part(calendar, whole.frequency, unit, own, at)
             if calendar is None:
                 raise self._uneven(rows[0], converted(own, unit, "M"))
             if calendar.frequency == "D" and len({self.cells[r] for r in rows[at]}) > len({*own}):
@@ -58,6 +57,11 @@ class Dates:
             self._check_duplicates(calendar, rows[at])
             found.append(calendar)
         return found
+
+    @cached_property
+    def _wholes(self) -> dict[str, Calendar | None]:
+        runs = {unit: np.unique(self.ordinals[self.units == unit]) for unit in set(self.units)}
+        return {unit: by_spacing(unit, run, run) for unit, run in runs.items()}
 
     def _uneven(self, row: int, months: np.ndarray) -> DataError:
         step, remedy = usual_step(months), "Give each month a row, with 0 where nothing happened."
@@ -79,6 +83,18 @@ class Dates:
                     f"second time, after {earlier}. Keep one value of a series for each period. If "
                     "a column tells the series apart, name it with the option pivot."
                 )
+
+
+def _of_part(
+    own: Calendar | None, whole: str, unit: str, dates: np.ndarray, at: np.ndarray
+) -> Calendar:
+    """A series in a long table has the table's frequency, unless it clearly has its own."""
+    clear = own and len(at) > 2 and len(set(own.ordinals)) == len(set(dates))
+    if own and clear and (own.frequency != "E" or whole not in PER_YEAR):
+        return own
+    if whole in PER_YEAR:
+        return Calendar(whole, converted(dates, unit, whole), at)
+    return Calendar(whole, dates if unit == "D" else first_days(dates, unit), at)
 
 
 def read_dates(cells: Sequence[Cell], place: Callable[[int], str], options: ReadOptions) -> Dates:
@@ -124,8 +140,7 @@ class _Reader:
         if 2 * read.count(None) > len(read):
             remedy = (
                 "Write dates like 1959Q1, 1979m7 or 1979-07-01, or name the right column with the "
-                "option dates. If the rows are one period after another, oldest first, and nothing "
-                f"else, set {spelled('dates', 'none')}."
+                "option dates. Its value 'none' is for rows that are consecutive, oldest first."
             )
         raise self._error(read.index(None), f"is not a date. {remedy}")
 

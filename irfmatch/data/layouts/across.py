@@ -25,10 +25,12 @@ def across(grid: Grid, options: ReadOptions) -> list[Column]:
     if not any(is_number(grid.cell(row, column)) for row in rows for column in written):
         return []
     options.use("header_row")
-    check_lengths(grid, rows, max(len(grid.rows[row]) for row in headers), needed=0)
+    check_lengths(grid, rows, width := max(len(grid.rows[row]) for row in headers), needed=0)
     columns = list(written)
     dates = read_dates([*written.values()], lambda i: grid.place(headers[-1], columns[i]), options)
-    titles, labels = _labels(grid, headers, rows, columns[0])
+    titles, labels = _labels(
+        grid, headers, rows, range(columns[0]) or range(columns[-1] + 1, width)
+    )
     kept, _ = select(titles, labels, len(rows), grid.name, options)
     names, aliases = distinct_names(titles, [[each[i] for i in kept] for each in labels], len(kept))
     found, calendars = [], dates.calendars()
@@ -102,11 +104,11 @@ def _series_rows(
 
 
 def _labels(
-    grid: Grid, headers: list[int], rows: list[int], width: int
+    grid: Grid, headers: list[int], rows: list[int], columns: range
 ) -> tuple[list[str], list[list[str]]]:
-    """The columns before the dates. Eurostat packs them into one: freq,unit,geo\\TIME_PERIOD."""
+    """The columns beside the dates. Eurostat packs them into one: freq,unit,geo\\TIME_PERIOD."""
     titles, labels = [], []
-    for column in range(width):
+    for column in columns:
         title = max((label(grid.cell(row, column)) for row in headers), key=len)
         texts = [" ".join(label(grid.cell(row, column)).split()) for row in rows]
         parts = re.sub(r"\\.*", "", title).split(",") if "\\" in title else [title]

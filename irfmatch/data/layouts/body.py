@@ -113,7 +113,11 @@ class _Finder:
             raise DataError(f"{self.grid.name} has no rows of numbers. {hint}")
         labels = [self._header_labels(row) for row in headers] or [[""] * self.width]
         over = range(max(headers[0] - 2, 0), headers[-1] + 1) if headers else ()
-        stack = [self._header_labels(row) for row in over if self._count(row, "text", self.numeric)]
+        stack = [
+            self._header_labels(row)
+            for row in over
+            if row in headers or self._count(row, "text", self.numeric) > 1
+        ]
         names, aliases = choose_names(labels, stack, self.numeric)
         self._check_lengths(rows, headers)
         rows = self._with_empty_rows(rows)

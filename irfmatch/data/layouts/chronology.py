@@ -25,7 +25,7 @@ def check_counters(body: Body, options: ReadOptions) -> None:
         if not (values % 1 == 0).all() or np.mean(np.abs(steps) == 1) < 0.7:
             continue
         place = f"{body.grid.name}, column {column + 1} ('{name}')"
-        as_they_are = f"to take the rows in their order, set {spelled('dates', 'none')}"
+        as_they_are = f"if the rows are in order and complete, set {spelled('dates', 'none')}"
         if (steps < 0).all():
             raise DataError(
                 f"{place} counts down from {values[0]:.0f} to {values[-1]:.0f}, so the newest row "

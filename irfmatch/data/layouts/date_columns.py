@@ -16,6 +16,7 @@ from irfmatch.data.cells.names import (
     loose,
 )
 from irfmatch.data.cells.numbers import to_number
+from irfmatch.data.cells.stamps import parse_date
 from irfmatch.data.dates.calendar import by_spacing
 from irfmatch.data.dates.column import Dates, read_dates
 from irfmatch.data.dates.numeric import are_month_day_year
@@ -86,6 +87,8 @@ def _candidates(body: Body, words: list[str]) -> list[list[int]]:
     written = [column for column in body.of_kind("date") if body.varies(column)]
     if written:
         return [[column] for column in [c for c in written if words[c] in DATE_WORDS] or written]
+    if packed := [c for c in present if "date" in words[c] and are_month_day_year(body.numbers(c))]:
+        return [packed[:1]]
     years = called(YEAR_WORDS)
     parts = called(MONTH_WORDS) + called(QUARTER_WORDS) + called({"period", "q", "m"})
     parts = [column for column in parts if _repeats(body.columns[column], words[column])]
@@ -110,6 +113,9 @@ def _year_and_part(body: Body, columns: list[int]) -> bool:
     if len(columns) < 2 or len(body.rows) < 5:
         return False
     years, parts = (body.numbers(column) for column in columns)
+    pairs = zip(*(body.columns[column][:50] for column in columns), strict=True)
+    if body.kinds[columns[1]] == "text":
+        return all(parse_date(f"{_whole(year)} {part}") for year, part in pairs) and years[0] > 1200
     if not (1200 <= years[0] <= 2200 and np.isin(parts, range(1, 13)).all() and parts.max() >= 4):
         return False
     return bool(np.mean(np.abs(np.diff(years * parts.max() + parts)) == 1) > 0.7)
@@ -125,8 +131,6 @@ def _seems_dated(body: Body, column: int, *, first: bool) -> bool:
         return first or not _counts(body, column)
     if "date" in loose(body.names[column]).split("_"):
         return not _counts(body, column)
-    if "date" in loose(body.names[column]) and are_month_day_year(body.numbers(column)):
-        return True
     packed = all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?", c) for c in cells)
     serial = first and not body.names[column] and all(re.fullmatch(r"\d{5}", c) for c in cells)
     steps = np.abs(np.diff(body.numbers(column)))

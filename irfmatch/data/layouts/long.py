@@ -37,6 +37,10 @@ def long(body: Body, dates: Dates, labelling: set[int], options: ReadOptions) ->
     for position in range(len(body.rows)):
         groups.setdefault(tuple(labels[c][position] for c in keys), []).append(position)
     texts = [c for c in body.of_kind("text") if c in others]
+    spellings: dict[str, str] = {}
+    for key in map(" ".join, groups):
+        if (other := spellings.setdefault(loose(key), key)) != key:
+            options.notices.append(f"{body.grid.name} has '{other}' and '{key}', as two series.")
     columns = []
     for rows in map(np.array, groups.values()):
         calendars, first = dates.calendars(rows), rows[0]
@@ -45,7 +49,7 @@ def long(body: Body, dates: Dates, labelling: set[int], options: ReadOptions) ->
         stems = [" ".join(labels[c][first].partition(": ")[0] for c in way) for way in ways]
         stems += [labels[c][first] for c in texts]
         for c in values:
-            names = [f"{stem} {body.names[c]}".strip() for stem in stems]
+            names = [f"{stem} {body.names[c] or f'column_{c + 1}'}".strip() for stem in stems]
             name, *aliases = filter(None, [*stems, *names] if len(values) == 1 else names)
             where = f"the series at {body.grid.position(body.rows[first], c)}"
             cells = spots([body.rows[row] for row in rows], c)

@@ -56,9 +56,9 @@ def paired(body: Body, options: ReadOptions) -> list[Column]:
 def _series_by_date_column(body: Body) -> dict[int, list[int]]:
     words = [loose(name) for name in body.names]
     numbers = body.of_kind("number")
-    dated = body.of_kind("date")
-    if not dated:
-        dated = [c for c in numbers if _NUMERIC_DATES.fullmatch(words[c]) and body.holds_years(c)]
+    named = [c for c in numbers if _NUMERIC_DATES.fullmatch(words[c])]
+    counted = [c for c in named if body.holds_years(c) or body.numbers(c)[0] > 10_000]
+    dated = sorted([*body.of_kind("date"), *(counted if counted[1:] else [])])
     dated = [c for c in dated if body.varies(c) and not _NOT_THE_PERIOD.search(words[c])]
     if any(words[c] in DATE_WORDS for c in dated):
         dated = [

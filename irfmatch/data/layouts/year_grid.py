@@ -16,7 +16,7 @@ _PART = re.compile(r"(.*?) ?\b((?:q|qtr|quarter) ?\d|\w+)\.?", re.IGNORECASE)
 
 
 def year_grid(columns: list[Column]) -> list[Column]:
-    """The series that have all months or all quarters. Annual and half-year columns are dropped."""
+    """The series that have all months or all quarters. The annual columns stay, by name only."""
     groups: dict[tuple[str, str], dict[int, Column]] = {}
     for column in columns:
         words = _PART.fullmatch(column.name)
@@ -34,9 +34,9 @@ def year_grid(columns: list[Column]) -> list[Column]:
         for (stem, unit), parts in whole.items()
         if unit == "M" or (stem, "M") not in whole
     ]
-    for column in rest if joined else ():
-        column.left_out = "" if _is_summary(column.name) else "is annual"
-    return joined and joined + rest
+    for column in [*rest, *taken] if joined else ():
+        column.left_out = "" if column in taken or _is_summary(column.name) else "is annual"
+    return joined and joined + columns
 
 
 def _is_summary(name: str) -> bool:

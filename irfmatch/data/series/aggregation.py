@@ -37,8 +37,10 @@ def as_observed(calendar: Calendar, series: Traced) -> Calendar | None:
     own = by_spacing(unit, ordinals, at)
     if not own or own.frequency == calendar.frequency:
         return None
+    if own.frequency == "E":
+        return own if unit == "D" else None
     evenly = unit == "D" or len(set(ordinals % (12 // PER_YEAR[own.frequency]))) == 1
-    return own if evenly and (own.frequency == "E" or len(set(own.ordinals)) == len(at)) else None
+    return own if evenly and len(set(own.ordinals)) == len(at) else None
 
 
 def laid_out(file: str, calendar: Calendar, series: Traced, timeline: Timeline) -> Traced:

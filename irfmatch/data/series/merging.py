@@ -188,7 +188,7 @@ def _how_to_aggregate(calendar: Calendar, name: str | None = None) -> str:
     if calendar.frequency != "E":
         return f"Say how to aggregate: {spelled('aggregate', 'mean')}, or last, or sum."
     advice = spelled("aggregate", {name: "sum"} if name else "sum")
-    return f"To add up surprises, with zeros in periods without one, set {advice}."
+    return f"If these are surprises, {advice} adds them up, with zeros in between."
 
 
 def _too_coarse(subject: str, own: str, target: str) -> DataError:

@@ -1,5 +1,7 @@
 """One set of series, laid out as different offices do, reads back the same."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,6 +100,7 @@ def test_a_grid_of_years_is_one_series(saved, frequency, length, turned):
     grid = grid.assign(Annual=1.5).rename_axis("Year").rename_axis(None, axis=1)
     text = (grid.T if turned else grid).to_csv()
     assert_frame_equal(read_data(saved(text, "cpi.csv")), data)
+    assert len(read_data(saved(text), columns=["Annual"])) == 5
     assert_frame_equal(read_data(saved("Series Id:,cpi\n\n" + text)), data)
 
 
@@ -113,6 +116,12 @@ def test_pairs_keep_their_own_dates_and_frequencies(saved):
     expected = gdp.assign(rate=rate["rate"].groupby(rate.index.asfreq("Q")).mean())
     assert_frame_equal(read_data(path, aggregate="mean"), expected)
     assert_frame_equal(read_data(path, columns=["rate"]), rate)
+
+
+def test_pairs_with_a_spreadsheets_day_numbers(saved):
+    rows = [(32874, 1, 32964, 4), (32964, 2, 33055, 5), (33055, 3, 33147, 6)]
+    result = read_data(saved(lines(("date_a", "a", "date_b", "b"), *rows)), ragged=())
+    assert result.rename(str).T.to_dict("list") == {"1990Q2": [2, 4], "1990Q3": [3, 5]}
 
 
 def test_a_second_spelling_of_the_dates_is_no_pair():
@@ -171,6 +180,16 @@ def test_a_selected_series_keeps_its_name(saved, layout, column):
     assert_frame_equal(result, truth()[["cpi"]])
 
 
+def test_series_of_a_long_table_have_its_frequency_unless_they_clearly_have_their_own():
+    months = pd.date_range("2000-01-01", periods=36, freq="MS")
+    patchy = [0, 2, 4, 6, 7, 10, 12, 14, 16, 21]
+    kept = {"all": months, "patchy": months[patchy], "two": months[[0, 3]], "gdp": months[::3]}
+    frame = pd.DataFrame([(n, d, 1.5) for n in kept for d in kept[n]], columns=["id", "date", "x"])
+    monthly = ["all", "patchy", "two"]
+    assert read_data(frame, columns=monthly, ragged=monthly).count().tolist() == [36, 10, 2]
+    assert str(read_data(frame, columns=["gdp"]).index[-1]) == "2002Q4"
+
+
 def test_sdmx_series_that_do_not_overlap_are_not_spliced(saved):
     rows = [(f"I{2010 + 5 * (i > 3)}", p, 1.5) for i, p in enumerate(truth().index)]
     result = read_data(saved(lines(("UNIT", "TIME_PERIOD", "OBS_VALUE"), *rows)))
@@ -207,6 +226,34 @@ def test_meetings_as_month_day_and_year_in_one_number(saved):
     path = saved("MTGDATE,x\n111869,1\n121669,2\n11570,3\n12770,4\n31070,5\n")
     result = read_data(path, frequency="monthly", aggregate="sum")
     assert (str(result.index[0]), result["x"].tolist()) == ("1969-11", [1, 2, 7, 0, 5])
+
+
+def test_meetings_dated_only_by_their_month(saved):
+    months = [1, 3, 3, 5, 6, 8, 9, 11, 12, 14, 15]
+    rows = [(2000 + (m - 1) // 12, (m - 1) % 12 + 1, 1) for m in months]
+    path = saved(lines(("year", "month", "x"), *rows))
+    result = read_data(path, frequency="monthly", aggregate="sum")
+    assert result["x"].tolist() == [months.count(month) for month in range(1, 16)]
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(
+    layout=st.sampled_from(list(LAYOUTS)),
+    edits=st.lists(
+        st.tuples(st.integers(0, 250), st.integers(0, 30), st.text('019,;.\n"Q-/: x', max_size=5)),
+        max_size=4,
+    ),
+)
+def test_a_mangled_layout_is_read_or_refused(tmp_path_factory, layout, edits):
+    text = LAYOUTS[layout](truth(length=6))
+    for position, removed, inserted in edits:
+        text = text[:position] + inserted + text[position + removed :]
+    (path := tmp_path_factory.getbasetemp() / "mangled.csv").write_text(text)
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            assert np.isfinite(read_data(path, ragged=()).to_numpy()).all()
+    except DataError as error:
+        assert str(error).endswith((".", "?"))
 
 
 def test_flags_mark_real_values(saved):
