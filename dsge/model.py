@@ -14,6 +14,7 @@ import pandas as pd
 
 from dsge.analysis import moments
 from dsge.analysis.check import ModelCheck, check_model, solution_warnings, steady_series
+from dsge.analysis.filtering import Filter, filter_of
 from dsge.analysis.moments import Moments, VarianceDecomposition
 from dsge.equations.calls import run
 from dsge.equations.covariance import moment_name
@@ -221,22 +222,36 @@ class Model:
         return pd.DataFrame(path, pd.RangeIndex(periods, name="period"), list(space.variables))
 
     @_typed
-    def moments(self, *, variables: Sequence[str] | None = None, lags: int = 5) -> Moments:
-        """Unconditional means, covariances and autocorrelations, without measurement error."""
-        return moments.moments(self.state_space(variables), check.count("lags", lags, 0))
+    def moments(
+        self, *, variables: Sequence[str] | None = None, lags: int = 5, filtered: bool = True
+    ) -> Moments:
+        """Unconditional means, covariances and autocorrelations, without measurement error.
+
+        If `filtered`, the hp_filter or bandpass_filter of the file's stoch_simul comes first.
+        """
+        space, cycle = self.state_space(variables), self._cycle(filtered)
+        return moments.moments(space, check.count("lags", lags, 0), cycle, self.notices)
 
     @_typed
     def variance_decomposition(
-        self, horizons: Iterable[float] = (math.inf,), *, variables: Sequence[str] | None = None
+        self,
+        horizons: Iterable[float] = (math.inf,),
+        *,
+        variables: Sequence[str] | None = None,
+        filtered: bool = True,
     ) -> VarianceDecomposition:
-        """The shocks' shares of forecast-error variance. 0 is the impact; inf is unconditional."""
+        """The shocks' shares of forecast-error variance. 0 is the impact.
+
+        inf gives the unconditional variance, which is `filtered` as in `moments`.
+        """
         listed = list(horizons) if isinstance(horizons, Iterable) else []
         if not listed:
             raise ModelError("Give a list of horizons, such as [0, 3, 19, math.inf].")
         listed = [
             each if each == math.inf else check.count("A horizon", each, 0) for each in listed
         ]
-        return moments.variance_decomposition(self.state_space(variables), listed)
+        space, cycle = self.state_space(variables), self._cycle(filtered)
+        return moments.variance_decomposition(space, listed, cycle, self.notices)
 
     @_typed
     def state_space(self, variables: Sequence[str] | None = None) -> StateSpace:
@@ -310,6 +325,9 @@ class Model:
             steady = self._values[program.steady]
             rule = solve(program, self._values).rule
         return Baseline(program, self._inputs, rule, steady)
+
+    def _cycle(self, filtered: bool) -> Filter | None:
+        return filter_of(self.source.simulation) if filtered else None
 
     def _baseline_for(self, free: Sequence[str]) -> Baseline:
         program = self._allowing(free)

@@ -11,8 +11,10 @@ from irfcore.errors import did_you_mean
 
 _SOLUTION = words("qz_criterium loglinear")
 _SAMPLING = words("mh_replic mh_nblocks mh_drop mh_conf_sig mode_compute mode_file")
+# Studies honour these. A call such as estimate_posterior has arguments in their place.
+RUN_ONLY = _SAMPLING | words("datafile xls_sheet xls_range")
 HONOURED = {
-    "stoch_simul": _SOLUTION | words("partial_information"),  # by a refusal
+    "stoch_simul": _SOLUTION | words("hp_filter bandpass_filter partial_information"),
     "estimation": _SOLUTION
     | _SAMPLING
     | words(
@@ -62,7 +64,7 @@ _INSTEAD = {
     "order": "the model is solved to first order",
     "relative_irf": "shocks are one standard deviation",
     "periods": "moments are theoretical, not those of a simulation",
-    "hp_filter one_sided_hp_filter bandpass_filter": "moments are those of unfiltered variables",
+    "hp_filter one_sided_hp_filter bandpass_filter": "that filter is not applied to moments",
     "mom_method": "only responses are matched, not moments",
     "simulation_method": "responses are those of the first-order solution",
     "weighting_matrix weighting_matrix_scaling_factor penalized_estimator": (

@@ -10,7 +10,7 @@ import numpy as np
 
 from irfcore.seeds import Seed
 from irfmatch.errors import check
-from irfmatch.estimators.beliefs import Beliefs, Constrained, model_priors
+from irfmatch.estimators.beliefs import Beliefs, Constrained, left_to_the_call, model_priors
 from irfmatch.estimators.comparison import side_by_side
 from irfmatch.estimators.mismatches import guesses, mismatches
 from irfmatch.estimators.posterior import Posterior, posterior_of
@@ -70,7 +70,8 @@ def match_bayesian(
         constraints=constraints,
     )
     beliefs = model_priors(require_model(model), free, priors)
-    return match_posterior(model, target, choices, beliefs, sampling, resources, Context())
+    context = left_to_the_call(model)
+    return match_posterior(model, target, choices, beliefs, sampling, resources, context)
 
 
 def match_posterior(

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsge.language.options import RUN_ONLY
 from irfmatch.errors import EstimationError
+from irfmatch.estimators.records import Context
 from irfmatch.mcmc.priors import JointPrior, Prior
 from irfmatch.problem.constraints import Constraints
 from irfmatch.problem.free import Free
@@ -40,6 +42,15 @@ class Constrained:
 
     def margins(self, theta: np.ndarray) -> np.ndarray:
         return self.constraints.margins(theta)
+
+
+def left_to_the_call(model: Matchable) -> Context:
+    """A library call takes its data, start and chains from its arguments, and says so."""
+    command = getattr(getattr(model, "source", None), "command", None)
+    if not command or not (names := [name for name in command.options if name in RUN_ONLY]):
+        return Context()
+    text = f"This call's arguments count, not the file's {', '.join(names)}."
+    return Context(warnings=(f"{text} `irfmatch run` and load_study() follow the file.",))
 
 
 def model_priors(

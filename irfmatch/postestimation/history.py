@@ -122,7 +122,7 @@ class _Evidence:
         posterior: Chains | None,
     ) -> None:
         self.sample = select_sample(model, data, observed)
-        self.table = self.sample.table
+        self.table, self.notes = self.sample.table, model.notices + self.sample.notes
         observed = list(self.table.columns)
         free, mode = central_values(posterior)
         self.solve = ReportedSpace(
@@ -220,7 +220,7 @@ def smooth(
         data=measured.set_axis(pd.Index(list(formulas), name="variable"), axis="columns"),
         log_likelihood=found.log_likelihood,
         level=level,
-        warnings=evidence.sample.notes + warnings,
+        warnings=evidence.notes + warnings,
     )
 
 
@@ -252,7 +252,7 @@ def forecast(
     else:
         lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
     ahead = [frame.iloc[-horizon:] for frame in (values, lower, upper)]
-    warnings = evidence.sample.notes + warnings
+    warnings = evidence.notes + warnings
     return Forecast(ahead[0], ahead[1], ahead[2], values.iloc[:-horizon], level, warnings)
 
 
@@ -285,7 +285,7 @@ def shock_contributions(
     columns = pd.MultiIndex(levels=labels, codes=codes, names=["variable", "source"])
     values = np.stack(list(parts.values()), axis=-1)[:, evidence.reported].reshape(len(series), -1)
     table = pd.DataFrame(values, series.index, columns)
-    return ShockContributions(table, series, horizon, evidence.sample.notes)
+    return ShockContributions(table, series, horizon, evidence.notes)
 
 
 def _memberships(model: Model, groups: Mapping[str, Sequence[str]] | None) -> dict[str, np.ndarray]:

@@ -94,7 +94,7 @@ def loss_surface(
         raise EstimationError(f"No point of the grid has a finite loss. Widen it.{example}")
     best, warnings = _polish(lambda point: evaluate(point)[0], points[table["loss"].idxmin()], axes)
     coefficients = pd.Series(best, pd.Index(list(axes), name="coefficient"), name="best")
-    return LossSurface(table, coefficients, evaluate(best)[0], rule, warnings)
+    return LossSurface(table, coefficients, evaluate(best)[0], rule, model.notices + warnings)
 
 
 def _axis(name: str, values: ArrayLike) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dsge import Model, StateSpace
+from dsge.analysis.filtering import filter_of
 from dsge.analysis.moments import variance_decomposition
 from irfcore.results import Drawable
 from irfmatch.errors import EstimationError, check
@@ -90,10 +91,14 @@ def variance_shares(
         points = posterior.sample(draws)
         bands, warnings = quantiles(lambda x: _shares(solve(x), listed, cumulated), points, level)
         lower, median, upper = map(frame, bands)
+    if math.inf in listed and (cycle := filter_of(model.source.simulation)):
+        warnings += (f"These shares are of the variables without the file's {cycle.option}.",)
     if undefined := list(index[np.isnan(shares).any(axis=1)].unique("variable")):
         names = ", ".join(undefined)
         warnings += (f"At some horizons the total to share is zero or infinite for: {names}.",)
-    return VarianceShares(frame(shares), lower, median, upper, cumulated, level, warnings)
+    return VarianceShares(
+        frame(shares), lower, median, upper, cumulated, level, model.notices + warnings
+    )
 
 
 def _shares(space: StateSpace, horizons: list[float], cumulated: bool) -> np.ndarray:

@@ -92,7 +92,7 @@ class ModelProcess(Process):
         self._weights = self._weights_of(model)
         self._observed_count = len(self.variables)
         self.state_space = model.state_space(variables=self.model_variables)
-        self.warnings = getattr(self.state_space, "warnings", ())
+        self.warnings = (*model.notices, *getattr(self.state_space, "warnings", ()))
 
         in_model = _shock_map(model.shocks if shocks is None else shocks)
         check.among(in_model.values(), model.shocks, "The model has no shock")

@@ -194,6 +194,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _filled(float(name)) for name in ("nan", "NaN", "inf", "Inf")},
     "round": _each(lambda x: np.copysign(np.floor(np.abs(x) + 0.5), x)),
     "diff": lambda value: _along(np.diff)(value),
+    "demean": lambda value: numbers(value) - _along(np.nanmean, keepdims=True)(value),  # Dynare's
     "var": _variance,
     "std": lambda *arguments: np.sqrt(_variance(*arguments)),
     "max": partial(_extreme, np.fmax),

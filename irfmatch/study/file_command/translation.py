@@ -99,7 +99,7 @@ def _sampling_keys(command: Command, draws: int | None, *, with_defaults: bool) 
             keys["warmup"] = dropped
     if draws != 0 and "mh_nblocks" in options:
         keys["chains"] = check_study.count(f"{command.place}: mh_nblocks", options["mh_nblocks"])
-    if "mh_conf_sig" in options:
+    if draws != 0 and "mh_conf_sig" in options:
         keys["level"] = _share(command, "mh_conf_sig", options["mh_conf_sig"])
     if options.get("mode_compute") == 0 and not options.get("mh_posterior_mode_estimation"):
         keys["search"] = False

@@ -57,13 +57,16 @@ def warns(result, text):
     [
         ("s2_lost_bounds.toml", 0.6),
         ("s2_nothing.toml", 0.6),
+        ("s4_formula_follows.mod", 0.531),
         ("w1_look_then_estimate.mod", 0.8),
+        ("r1_targets_in_mat.mod", 0.8),
+        ("m1_slice.mod", 0.8),
     ],
 )
 def test_matching_without_priors(name, expected):
     fit = run(name)
     assert rho(fit) == pytest.approx(expected, abs=5e-4)
-    assert warns(fit, "'b'") == name.startswith("s4")
+    assert warns(fit, "defines b from") == name.startswith("s4")
 
 
 def test_priors_mean_bayesian_matching_with_dynares_objective_and_chains():
@@ -99,6 +102,12 @@ def test_priors_that_are_not_used_are_named(tables):
     assert warns(fit, "The priors of rho")
 
 
+@pytest.mark.parametrize("option", ["mh_conf_sig=90", "mh_drop=1", "mh_nblocks=0"])
+def test_impossible_chain_options_are_refused(option):
+    with pytest.raises(irfmatch.StudyError, match=rf"edited.mod:8:1: {option.split('=')[0]} must"):
+        run(edited("s1_tight_belief.mod", ("=2000", f"=2000, {option}")))
+
+
 @pytest.mark.parametrize("method", ["GMM", "SMM"])
 def test_moment_matching_is_refused(method):
     with pytest.raises(irfmatch.StudyError, match=rf"edited.mod:8:1: mom_method={method}"):
@@ -123,6 +132,12 @@ def test_the_options_of_estimation(name, suffix, mode, start):
     assert result.summary().startswith("Maximum likelihood")
     assert irfmatch.log_likelihood(study.model(), study.data()) == pytest.approx(start, abs=1e-4)
     assert not warns(result, "units")
+
+
+def test_a_calibrated_covariance_stays_as_a_deviation_is_estimated():
+    result = run("twoshocks.mod")
+    assert result.mode["stderr(e)"] == pytest.approx(2.910, abs=1e-3)
+    assert at_start(result) == pytest.approx(-1638.66, abs=0.01)
 
 
 def test_a_study_overrules_the_files_rows_and_filter():
@@ -170,7 +185,7 @@ def test_each_kind_of_datafile(options):
         ("datafile=absent", "no datafile 'absent' .* suffixes"),
         ("nodisplay", "has no datafile"),
         ("datafile=xy.m, mode_file=targets", "should hold xparam1"),
-        ("datafile=d.m, mh_conf_sig=90", "between 0 and 1"),
+        ("datafile=d.m, forecast=-1", "forecast must be a whole number"),
         ("datafile=d.m, dsge_var=1", "DSGE-VAR"),
     ],
 )
@@ -192,6 +207,21 @@ def test_a_bayesian_estimation_starts_at_the_priors_mean_and_draws_the_files_cha
     assert posterior.settings["start"] == {"rho": 0.6}
     assert posterior.draws.shape == (2, 20, 1)
     assert len(posterior.analyses["forecast"].values) == 3
+
+
+def test_the_models_notices_reach_what_is_made_of_it():
+    model = irfmatch.load_model(edited("base.mod", ("varobs", "write_latex_static_model; varobs")))
+    data = pd.read_csv("d.csv")
+    results = [
+        irfmatch.estimate_posterior(model, data, draws=0),
+        irfmatch.smooth(model, data),
+        irfmatch.forecast(model, data),
+        irfmatch.shock_contributions(model, data),
+        irfmatch.variance_shares(model),
+        irfmatch.loss_surface(model, {"rho": [0.1, 0.5]}, loss={"y": 1}),
+        irfmatch.ModelProcess(model),
+    ]
+    assert all(warns(result, "write_latex_static_model") for result in results)
 
 
 def test_one_of_several_commands_is_chosen():
