@@ -23,6 +23,7 @@ class Project:
         self.folders = [folder.absolute()]
         self._octave = Octave(folder)
         self._saved: Any = None
+        self._numbers: dict[str, int] = {}  # of the jobs that the process knows
 
     def adopt(self, scripts: Octave, jobs: Sequence["Job"]) -> None:
         """Take over the variables and the search path that the model file's scripts have left."""
@@ -61,6 +62,7 @@ class Project:
         """Run m/irfmatch_evaluate.m, with a row of `parameters` for each row of `points`."""
         with self._octave.lock:
             if not self._octave.running:
+                self._numbers = {}
                 folders = [str(folder) for folder in self.folders[1:]]
                 setting = self.name, self.names, folders, self._saved
                 try:
@@ -68,15 +70,17 @@ class Project:
                 except OctaveError:
                     self._octave.close()
                     raise
+            key = repr(job)
+            number = self._numbers.get(key, len(self._numbers) + 1)
             values, problem = self._octave.call(
                 "irfmatch_evaluate",
-                job,
-                parameters.T,
-                points.T,
-                precise,
+                np.array([number, precise]),
+                np.hstack([parameters, points]).T,
+                *([] if key in self._numbers else [job]),
                 outputs=2,
                 what=job["name"],
             )
+            self._numbers[key] = number
         return Results(values.T, problem and f"{job['name']} {problem}")
 
 

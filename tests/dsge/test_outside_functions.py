@@ -79,7 +79,7 @@ def batches(monkeypatch):
 
     def counting(self, function, *arguments, **options):
         if function == "irfmatch_evaluate":
-            sizes.append(arguments[2].shape[1])
+            sizes.append(arguments[1].shape[1])
         return call(self, function, *arguments, **options)
 
     monkeypatch.setattr(Octave, "call", counting)

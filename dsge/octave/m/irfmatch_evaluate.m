@@ -1,17 +1,25 @@
-function [results, problem] = irfmatch_evaluate(job, parameters, points, precise)
+function [results, problem] = irfmatch_evaluate(request, points, job)
   % Call the user's function at each column, each time from the same state.
   % The functions below have a prefix, since they would hide the user's of the same name.
+  % `request` is the job's number and the switch `precise`. The job itself is sent only once.
+  persistent jobs
+  mlock();
+  if nargin == 3
+    jobs{request(1)} = job;
+  end
+  job = jobs{request(1)};
+  irfmatch_solvers('precise', request(2));
   context = irfmatch_context();
-  irfmatch_solvers('precise', precise);
+  count = context.M_.param_nbr;
   results = NaN(job.outputs, columns(points));
   problem = '';
   for k = 1:columns(points)
     if job.stateful
       irfmatch_forget(job, context);
     end
-    irfmatch_globals(context, parameters(:, k));
+    irfmatch_globals(context, points(1:count, k));
     try
-      [values, flag] = feval(['irfmatch_', job.kind], job, points(:, k), context);
+      [values, flag] = feval(['irfmatch_', job.kind], job, points(count + 1:end, k), context);
       values(abs(imag(values)) > 1e-9) = NaN;
       if any(flag(:))
         message = sprintf('reports a failure at these parameter values (its flag is %g).', flag(1));

@@ -1,16 +1,11 @@
-function varargout = fsolve(f, start, options, varargin)
+function varargout = fsolve(f, start, varargin)
   % Octave's fsolve, which also passes on further arguments, as MATLAB's does.
   original = irfmatch_solvers('fsolve');
-  if nargin == 1
+  if nargin == 1  % optimset asks for the defaults
     varargout = {original(f)};
     return
   end
-  if nargin < 3 || isempty(options)
-    options = struct();
-  end
-  if nargin > 3
-    f = @(x) feval(f, x, varargin{:});
-  end
+  [f, options] = irfmatch_arguments(f, varargin{:});
   [x, residuals, flag, output, jacobian] = original(f, start, options);
   % Finite differences need more digits than the user's tolerance gives.
   for step = 1:6 * (flag > 0 && irfmatch_solvers('precise') && issquare(jacobian))

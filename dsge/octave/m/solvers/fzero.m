@@ -1,16 +1,11 @@
-function varargout = fzero(f, start, options, varargin)
+function varargout = fzero(f, start, varargin)
   % Octave's fzero, which also passes on further arguments, as MATLAB's does.
   original = irfmatch_solvers('fzero');
-  if nargin == 1
+  if nargin == 1  % optimset asks for the defaults
     varargout = {original(f)};
     return
   end
-  if nargin < 3 || isempty(options)
-    options = struct();
-  end
-  if nargin > 3
-    f = @(x) feval(f, x, varargin{:});
-  end
+  [f, options] = irfmatch_arguments(f, varargin{:});
   if irfmatch_solvers('precise')  % for finite differences
     options.TolX = eps;
   end
