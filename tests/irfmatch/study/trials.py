@@ -63,7 +63,11 @@ KINDS = {
         _FROM_VAR, {"target": {"draws": 0}, "match": {"weights": "identity"}}
     ),
     "matching from a file": _FROM_FILE,
-    "matching from a .mod file": {**_COMMON, "model": {"file": "whole.mod"}},
+    "matching from a .mod file": {
+        **_COMMON,
+        "model": {"file": "whole.mod"},
+        "match": {"estimator": "direct"},
+    },
     "indirect inference": merge(_FROM_VAR, {"match": {"estimator": "indirect", "simulations": 2}}),
     "Bayesian matching": merge(_FROM_FILE, {"match": {"estimator": "bayesian", "chain_draws": 0}}),
     "likelihood": {**_COMMON, **_DATA, "likelihood": _SHORT_CHAINS | _PRIORS},
