@@ -59,9 +59,9 @@ def data_command(
     try:
         frame, later = assemble(tables, series={}, ragged=None, **asked)
     except DataError as error:
-        if as_csv or any(asked.values()):
+        if as_csv or any(asked.values()) or str(error) in notices:
             raise
-        # The file is understood, and only a choice is left to make.
+        # The file is understood and has no bad cell, so only a choice is left to make.
         frame, later = None, (*reading_notices(tables), str(error))
     for notice in dict.fromkeys([*notices, *later]):
         if not any(other != notice and other.startswith(notice) for other in later):

@@ -129,6 +129,11 @@ def test_the_advice_of_a_warning_leads_to_the_right_data(saved):
     assert result["y"].tolist() == [0.5, 1.5, 2.5, 0, 3.5]
 
 
+def test_the_command_fails_on_a_bad_cell(saved):
+    result = CliRunner().invoke(cli, ["data", str(saved(HOPELESS["a value with a remark"]))])
+    assert result.exit_code == 1 and "line 5, column 2" in result.stderr
+
+
 def test_the_command_shows_what_it_understood(saved):
     result = CliRunner().invoke(cli, ["data", str(saved(STACKED))])
     shown = [line.split() for line in result.stdout.splitlines()]
