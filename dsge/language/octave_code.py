@@ -25,6 +25,8 @@ from dsge.octave.values import pack
 _State = dict[str, Any]
 
 _RESULT = "irfmatch_result_"
+# Before Dynare 4.6, names were the rows of a matrix of letters.
+_PADDED_NAMES = re.compile(r"M_\.\w+_names\s*\([^()]*,\s*:\s*\)")
 _SOLVES = {"steady", "check", *COMPUTING}
 _KINDS = {"param": "parameters", "endo": "var", "exo": "varexo"}
 _VECTORS = {"param": "M_.params", "endo": "oo_.steady_state", "exo": "oo_.exo_steady_state"}
@@ -150,19 +152,23 @@ class OctaveCode:
         if not self._octave.running:
             self._shared.clear()
         what = f"{start.place}: '{start.excerpt}'"
-        try:
-            states = self._octave.call(
-                "irfmatch_script", code, self._state(start if code else None), what=what
-            )[0]
-        except OctaveError as error:
-            # The code may have changed variables before it failed, so they are sent again.
-            self._shared = {name: each for name, each in self._shared.items() if each[0].is_opaque}
-            workspace.remedy = f"It {' '.join(str(error).removeprefix(what).split()).rstrip('.')}."
-            return []
-        if code:
-            self.ran.append(start)
+        for padded in (False, True) if _PADDED_NAMES.search(code) else (False,):
+            state = self._state(start if code else None) | {"padded": padded}
+            try:
+                states = self._octave.call("irfmatch_script", code, state, what=what)[0]
+            except OctaveError as error:
+                # The code may have changed variables before it failed, so they are sent again.
+                self._shared = {
+                    key: each for key, each in self._shared.items() if each[0].is_opaque
+                }
+                workspace.remedy = (
+                    f"It {' '.join(str(error).removeprefix(what).split()).rstrip('.')}."
+                )
+                continue
+            self.ran += [start] if code else []
             self._named |= names_in_code(code)
-        return list(states.flat)
+            return list(states.flat)
+        return []
 
     def _state(self, code: Span | None) -> _State:
         workspace, amounts = self._workspace, self._amounts(code)

@@ -38,12 +38,15 @@ function prepare(given)
   evalin('base', 'global M_ oo_ options_');
   if isempty(M_)
     M_ = struct('fname', given.name, 'dname', given.name, 'H', 0);
-    for [list, kind] = given.lists
-      M_.([kind, '_names']) = list;
-      M_.([kind, '_nbr']) = numel(list);
-    end
-    M_.orig_endo_nbr = M_.endo_nbr;
   end
+  for [list, kind] = given.lists
+    M_.([kind, '_nbr']) = numel(list);
+    M_.([kind, '_names']) = list;
+    if given.padded
+      M_.([kind, '_names']) = char(list);
+    end
+  end
+  M_.orig_endo_nbr = M_.endo_nbr;
   if isempty(options_)
     try
       options_ = default_option_values(M_);

@@ -143,6 +143,14 @@ def test_code_after_steady_sees_the_steady_state(tmp_path):
 
 
 @needs_octave
+@pytest.mark.parametrize("name", ["M_.param_names{i}", "deblank(M_.param_names(i, :))"])
+def test_a_loop_over_names_in_the_new_and_the_old_form(tmp_path, name):
+    savemat(tmp_path / "c.mat", {"rho": 0.9, "scale": 3})
+    code = f"load c\nfor i = 1:M_.param_nbr\n  eval(['M_.params(i) = ' {name} ';'])\nend"
+    assert dict(load(tmp_path, code, octave=True).parameters) == {"rho": 0.9, "scale": 3}
+
+
+@needs_octave
 def test_targets_from_an_anonymous_function(tmp_path):
     code = "A = [1 2; 3 4];\ncolumn = @(j) 10*A(:, j);\n" + matched("column(2)")
     source = load(tmp_path, code, octave=True).source
