@@ -36,7 +36,7 @@ _ANSWER_FIELDS = re.compile(
     r"|options_\b(?!\.(?!loglinear|logged_steady_state|qz_criterium|partial_information|linear\b"
     r"|ACES_solver|steadystate_flag|steadystate\.nocheck|ramsey_policy|discretionary_policy))"
 )
-_UNDERSTOOD_FIELDS = ("options_.qz_criterium", "options_.loglinear")
+_UNDERSTOOD_FIELDS = ("qz_criterium", "loglinear", "steadystate.nocheck")
 
 
 def _called_after(keyword: str, rest: Span) -> str | None:
@@ -96,7 +96,8 @@ class Matlab:
 
     def _skip(self, statement: Span, word: str) -> bool:
         self.refuse_hidden_changes(statement)
-        is_run = word in LASTING_CALLS and not self.open_blocks and self._octave.run(statement)
+        lasts = word in LASTING_CALLS or statement.match(rf"clear(?:\s+(?!all\b|global\b){NAME})+")
+        is_run = bool(lasts) and not self.open_blocks and self._octave.run(statement)
         if not is_run:
             arrays = self._workspace.arrays
             arrays.follow(word, statement, MatlabScope(self._workspace))
@@ -120,9 +121,9 @@ class Matlab:
                     workspace.store(replace(statement, text=name), loaded[name])
             return True
         if targets and word == "options_" and self.can_matter:
-            field = targets[0].match(rf"options_\.({NAME})")
+            field = targets[0].match(rf"options_\.({NAME}|steadystate\.nocheck)")
             if field and (
-                targets[0].text in _UNDERSTOOD_FIELDS or not _ANSWER_FIELDS.match(statement.text)
+                field[0].text in _UNDERSTOOD_FIELDS or not _ANSWER_FIELDS.match(statement.text)
             ):
                 workspace.set_option(field[0], workspace.arrays.evaluate(source, scope))
                 return True

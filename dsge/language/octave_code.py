@@ -15,7 +15,7 @@ from dsge.language.blocks.shocks import Shocks
 from dsge.language.data.values import Data, is_numeric
 from dsge.language.scopes import NAMES, names_in_code
 from dsge.language.syntax.functions import number
-from dsge.language.syntax.keywords import CLOSES, COMPUTING, OPENS, WRITES_FILES
+from dsge.language.syntax.keywords import CLOSES, COMPUTING, OPENS, WRITES_FILES, words
 from dsge.language.syntax.statements import ASSIGNMENT, MATLAB, Statement
 from dsge.language.syntax.text import NAME, Span
 from dsge.language.workspace import UnknownValueError, Value, Workspace
@@ -31,7 +31,13 @@ _SOLVES = {"steady", "check", *COMPUTING}
 _KINDS = {"param": "parameters", "endo": "var", "exo": "varexo"}
 _VECTORS = {"param": "M_.params", "endo": "oo_.steady_state", "exo": "oo_.exo_steady_state"}
 _UNSUPPORTED = {"M_.H", "M_.endo_names", "M_.exo_names", "M_.param_names", "M_.matched_irfs"}
-_UNSUPPORTED |= {f"options_.{name}" for name in ("partial_information", "steadystate_flag")}
+_UNSUPPORTED |= {
+    f"options_.{name}"
+    for name in words(
+        """partial_information steadystate_flag logged_steady_state ramsey_policy
+        discretionary_policy ACES_solver"""
+    )
+}
 
 
 class OctaveCode:
@@ -84,12 +90,12 @@ class OctaveCode:
         block: list[Statement] = []
         depth = 0
         for statement in statements:
-            words = _first_words(statement)
-            if not block and not (self._octave and OPENS.intersection(words)):
+            first = _first_words(statement)
+            if not block and not (self._octave and OPENS.intersection(first)):
                 yield statement
                 continue
             block.append(statement)
-            depth += sum((word in OPENS) - (word in CLOSES) for word in words)
+            depth += sum((word in OPENS) - (word in CLOSES) for word in first)
             if depth <= 0 or statement is statements[-1]:
                 yield from self._unroll(block, is_last)
                 block, depth = [], 0

@@ -136,6 +136,8 @@ class Workspace:
             self.notices.append(f"{name.place}: this value of options_.{name.text} is ignored.")
         elif name.text == "qz_criterium" and not isinstance(value, str):
             self.settings.root_limit = value
+        elif name.text == "steadystate.nocheck":
+            self.settings.check_steady_state = not value
         elif name.text == "loglinear":
             self.settings.loglinear = bool(value)
         else:

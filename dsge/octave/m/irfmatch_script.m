@@ -36,6 +36,7 @@ end
 function prepare(given)
   global M_ oo_ options_
   evalin('base', 'global M_ oo_ options_');
+  draw_nothing();
   if isempty(M_)
     M_ = struct('fname', given.name, 'dname', given.name, 'H', 0);
   end
@@ -64,6 +65,23 @@ function prepare(given)
     evalin('base', [given.names{k}, ' = irfmatch_result_;']);
   end
   evalin('base', strjoin([{'clear irfmatch_result_'}, strtok(given.unknown', '.')], ' '));
+end
+
+function draw_nothing()
+  % A calibration script may plot, and there is no screen. Locked functions outlast `clear all`.
+  persistent done = false;
+  if done
+    return
+  end
+  done = true;
+  names = {'figure', 'subplot', 'plot', 'bar', 'scatter', 'surf', 'mesh', 'hold', 'grid', 'box', ...
+           'axis', 'xlim', 'ylim', 'title', 'xlabel', 'ylabel', 'zlabel', 'legend', 'drawnow', ...
+           'gca', 'gcf', 'set', 'clf', 'print', 'saveas'};
+  for name = names(~isfile(strcat(names, '.m')))
+    evalin('base', ['function varargout = ', name{1}, '(varargin), mlock(); ', ...
+                    'varargout = cell(1, nargout); end']);
+    feval(name{1});
+  end
 end
 
 function forget_steady_state()

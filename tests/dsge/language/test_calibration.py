@@ -179,6 +179,7 @@ def test_options_of_commands():
     assert (source.check_steady_state, source.loglinear, source.root_limit) == (False, True, 1.1)
     assert not read("stoch_simul;\nstoch_simul(loglinear);").loglinear
     assert read("options_.loglinear = 1;").loglinear
+    assert not read("options_.steadystate.nocheck = true;").check_steady_state
     command = read("options_.nobs = 2*4; options_.mh_nblck = 1;\nestimation(mh_nblocks=3);").command
     assert command.options == {"nobs": 8, "mh_nblocks": 3}
 

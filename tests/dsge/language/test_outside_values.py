@@ -151,6 +151,13 @@ def test_a_loop_over_names_in_the_new_and_the_old_form(tmp_path, name):
 
 
 @needs_octave
+def test_a_script_may_clear_everything_and_plot(tmp_path):
+    (tmp_path / "s.m").write_text("clear all\nx = 0.3;\nfigure; plot(x); set(gca, 'Box', 'on');")
+    code = "s;\nrho = x;\nclear x\nif exist('x', 'var')\nrho = 0;\nend"
+    assert load(tmp_path, code, octave=True).value("rho") == 0.3
+
+
+@needs_octave
 def test_targets_from_an_anonymous_function(tmp_path):
     code = "A = [1 2; 3 4];\ncolumn = @(j) 10*A(:, j);\n" + matched("column(2)")
     source = load(tmp_path, code, octave=True).source
