@@ -27,12 +27,17 @@ class Diagnostics(Result):
     parameters that load on it can offset each other. `optima` has the distinct optima found,
     indexed by their criterion and the number of starts that led there. `shares` has each
     response's share of the criterion, variables by shocks.
+
+    With several targets, `equality` has the `statistic` and the `p_value` of the test that each
+    separate parameter is the same for all, and `dependence` says what is assumed of the targets.
     """
 
     rank: int
     directions: pd.DataFrame
     optima: pd.DataFrame
     shares: pd.DataFrame
+    equality: pd.DataFrame | None = None
+    dependence: str = ""
 
     def to_frame(self) -> pd.DataFrame:
         return self.shares.copy()
@@ -61,7 +66,15 @@ class Diagnostics(Result):
             if sum(starts) > 1
             else "The search had one starting value.",
             f"Largest shares of the criterion: {shares}.",
+            *self._of_targets(),
         ]
+
+    def _of_targets(self) -> Iterator[str]:
+        if self.equality is not None:
+            found = ", ".join(f"{name} {p:.3f}" for name, p in self.equality["p_value"].items())
+            yield f"Tests that the targets have equal parameters, with p-values: {found}."
+        if self.dependence:
+            yield self.dependence
 
     def _heading(self) -> str:
         return "\n".join([*self.lines(), "Each response's share of the criterion:"])

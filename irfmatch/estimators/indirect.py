@@ -69,6 +69,7 @@ class SimulatedVar:
         if not model_suffices(process, svar):
             process = ModelPlusVarProcess(model, svar, **design)
         self._process, self._held = process, process.draw(simulations, len(svar.sample), rng)
+        self._model, self.warnings = model, getattr(process.state_space, "warnings", ())
         self._space = model.state_space_function(self._box.names, variables=process.model_variables)
         report = self._cells.target.report
         self._report = report.bind(svar.variables) if report else None
@@ -119,7 +120,10 @@ class SimulatedVar:
 
     def _estimates(self, theta: np.ndarray) -> np.ndarray:
         """The VAR's responses in each sample: (sample, horizon, shock, variable)."""
-        samples = self._process.simulate(self._held, self._space(theta))
+        model = None
+        if self._process._needs_model:
+            model = self._model.with_parameters(dict(zip(self._box.names, theta, strict=True)))
+        samples = self._process.simulate(self._held, self._space(theta), model=model)
         responses = self._svar.estimate_responses(samples, self._cells.periods)
         if not np.isfinite(responses).all():
             raise SolutionError(

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from irfcore.seeds import Seed, child_seed, describe_seed
-from irfmatch.errors import check
+from irfmatch.errors import EstimationError, check
 from irfmatch.estimators.diagnostics import cautions, diagnose
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.indirect import SIMULATIONS
+from irfmatch.estimators.joint import by_target, pose_jointly
 from irfmatch.estimators.mismatches import guesses, mismatches
 from irfmatch.estimators.model_bands import fitted_comparison, uncertainty_of_fit
 from irfmatch.estimators.point import STARTS, Estimator, PointEstimate, estimate
@@ -24,7 +25,7 @@ from irfmatch.problem.constraints import DETERMINACY
 from irfmatch.problem.derived import Definition
 from irfmatch.problem.free import FreeParameters
 from irfmatch.problem.linearised import Linearised
-from irfmatch.problem.models import Matchable
+from irfmatch.problem.models import Matchable, require_model
 from irfmatch.problem.posing import Choices, describe_match, pose
 from irfmatch.problem.problem import Problem
 from irfmatch.problem.weights import Weights
@@ -46,10 +47,11 @@ class Inference:
 
 
 def match(
-    model: Matchable,
-    target: Responses,
+    model: Matchable | Mapping[str, Matchable],
+    target: Responses | Mapping[str, Responses],
     free: FreeParameters = None,
     *,
+    separate: Sequence[str] | None = None,
     shocks: Sequence[str] | Mapping[str, str] | None = None,
     variables: Sequence[str] | None = None,
     horizons: int | Iterable[int] | None = None,
@@ -70,8 +72,12 @@ def match(
     """Minimise (m(theta) - target)' W (m(theta) - target), with m the model's responses.
 
     Args:
+        target: One target, or several by name. The model, `shocks`, `variables`, `horizons`,
+            `observables` and `weights` may then also be given by those names.
         free: The parameters to estimate: names, or names mapped to `Free` or to (lower, upper).
             The default is the model's estimated_params.
+        separate: The free parameters that each target has its own value of. The others are
+            shared. `diagnostics.equality` tests whether the values are equal.
         shocks: The shocks to match: names, or the target's names mapped to the model's.
         variables: The reported variables to match.
         horizons: The horizons to match (0 is the impact), or how many of the first.
@@ -100,8 +106,13 @@ def match(
         constraints=constraints,
     )
     resources = Resources(jobs=jobs, progress=progress)
-    problem = pose(model, target, choices)
-    return fit_problem(problem, how, inference, check.seed(seed), resources, Context())
+    options = how, inference, check.seed(seed), resources, Context()
+    if isinstance(target, Mapping):
+        joint = pose_jointly(by_target(model, target, choices), separate, how)
+        return joint.completed(fit_problem(joint.problem, *options))
+    if separate:
+        raise EstimationError("`separate` needs several targets, as in {'early': a, 'late': b}.")
+    return fit_problem(pose(require_model(model), target, choices), *options)
 
 
 def fit_problem(
@@ -147,6 +158,7 @@ def fit_problem(
         *model.notices,
         *cells.target.warnings,
         *problem.warnings,
+        *getattr(problem.predictor, "warnings", ()),
         *mismatches(cells, responses, guesses(problem)),
         *cautions(problem, local, best, diagnostics),
         *(f"{name} does not exist at the estimate." for name in names[~np.isfinite(values)]),

@@ -136,6 +136,8 @@ def select_cells(
         raise EstimationError(
             f"The target must be Responses, not a {type(target).__name__}. Get it from "
             "svar.responses(), read_responses(path) or Responses.from_frame(long_frame)."
+            + " Only match() takes several targets."
+            * isinstance(target, Mapping)
         )
     frame = target.values
     shock_of, variable_of = (frame.columns.get_level_values(level) for level in (0, 1))

@@ -10,6 +10,7 @@ from typing import Any, Protocol, Self, runtime_checkable
 import numpy as np
 
 from dsge.language.source import EstimatedParameter
+from irfcore.errors import IrfmatchError
 from irfmatch.errors import EstimationError
 from irfmatch.problem.differences import Region
 
@@ -73,6 +74,14 @@ def require_simulation(model: Matchable, purpose: str) -> Any:
             "transformed series as variables of the model, and drop irf_matching_file."
         )
     return model
+
+
+def has_parameter(model: Any, name: str) -> bool:
+    try:
+        model.value(name)
+    except IrfmatchError:
+        return False
+    return True
 
 
 def confined(model: Any, region: Region) -> Matchable:

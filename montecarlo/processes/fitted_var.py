@@ -99,7 +99,7 @@ class ModelPlusVarProcess(ModelProcess):
         if (root := svar.largest_root) >= 1:
             scale = (damped_root / root) ** np.arange(1, svar.lags + 1)
             self._coefficients = svar.coefficients * scale[:, None, None]
-            self.warnings = (
+            self.warnings += (
                 f"The VAR's largest root is {root:.3f}, so the part of the samples that it "
                 f"generates would explode. Lag l was scaled by ({damped_root:g}/{root:.3f})^l; "
                 "damped_root changes this.",

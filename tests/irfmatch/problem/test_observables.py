@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings, strategies as st
 
@@ -63,6 +64,18 @@ def test_in_a_sample_a_lead_is_the_expectation(model):
     np.testing.assert_allclose(observed.true_responses(), own.true_responses(), atol=1e-10)
     with pytest.raises(irfmatch.MonteCarloError, match="model=model.with_parameters"):
         observed.simulate(held, other.state_space(observed.model_variables))
+
+
+def test_the_indirect_estimator_moves_the_observables_with_the_parameters(model):
+    data = model.simulate(150, variables=["a", "d"], burn_in=50)
+    scheme = irfmatch.Recursive(shocks={"e": "a"})
+    target = irfmatch.fit_svar(data, lags=1, identification=scheme).responses(6, draws=50, jobs=1)
+    options = {"estimator": "indirect", "simulations": 3, "starts": 1}
+    own, observed = (
+        irfmatch.match(model, target, {"alpha": (0.2, 0.5)}, observables=given, **options)
+        for given in (None, {name: OBSERVABLES[name] for name in "ad"})
+    )
+    pd.testing.assert_frame_equal(own.estimates, observed.estimates, rtol=1e-5)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
