@@ -1,11 +1,15 @@
 """`irfmatch run`."""
 
 import sys
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from irfcore.errors import IrfmatchError
 from irfmatch.cli import common
 from irfmatch.cli.option_groups import count, out_option
 
@@ -16,10 +20,20 @@ if TYPE_CHECKING:
 
 @click.command("run")
 @click.argument("name", metavar="STUDY")
-@out_option("The folder for the results. [default: STUDY-results]")
+@out_option("The folder for the results. [default: STUDY-results, or STUDY-variants]")
 @count("--draws", 0, "Bootstrap draws of the VAR; in a study without one, draws of each chain.")
 @click.option(
     "--interval", metavar="METHOD", help="How to find intervals; sandwich is the quickest."
+)
+@click.option(
+    "--all-variants",
+    is_flag=True,
+    help="Run the study and each variant, in a folder each, and set them side by side.",
+)
+@click.option(
+    "--against",
+    metavar="VARIANT",
+    help="Test whether this variant, or base, fits the target better or worse.",
 )
 @common.jobs_option
 @common.format_option
@@ -29,6 +43,8 @@ def run_command(
     out: Path | None,
     draws: int | None,
     interval: str | None,
+    all_variants: bool,
+    against: str | None,
     jobs: int | None,
     formats: tuple[str, ...],
     **changes: Any,
@@ -38,24 +54,114 @@ def run_command(
     STUDY is a built-in name (acel, acel-published, nk, edo, edo2005, edo2006, edo2010), a TOML
     file, or a .mod file with an estimation command or a matched_irfs block.
     """
-    from irfmatch.reports.run_folder import RunFolder
+    chosen = changes.pop("variant")
+    opened = partial(_open, name, interval, draws, changes)
+    if all_variants:
+        if chosen or against:
+            raise click.UsageError("--all-variants runs each. Drop --variant and --against.")
+        _run_all(opened, out, jobs, formats)
+        return
+    study = opened(chosen)
+    out = out or common.default_folder(study, "results")
+    checkpoint = _prepare(study, out, formats)
+    with common.announcing_compilation():
+        analyses = {"better_fit_test": _test(study, opened, against, jobs)} if against else {}
+        result = study.run(jobs=jobs, checkpoint=checkpoint, progress=sys.stderr.isatty())
+    result = replace(result, analyses={**result.analyses, **analyses})
+    with common.saving(out, lambda folder: result.save(folder, formats=formats)):
+        click.echo("\n\n".join(one.summary() for one in (result, *analyses.values())))
+
+
+def _open(
+    name: str, interval: str | None, draws: int | None, changes: dict[str, Any], variant: str | None
+) -> "Study":
     from irfmatch.study.file_command.translation import completed
 
-    study = common.open_study(name, **changes)
+    study = common.open_study(name, variant=variant, **changes)
     study = common.with_flags(study, "match", interval=interval)
     if draws is not None:
         study = _with_draws(study, completed(study).settings, draws)
-    study = completed(study)
-    out = out or common.default_folder(study, "results")
+    return completed(study)
+
+
+def _kind(study: "Study") -> str:
     bayesian = study.settings.match.estimator == "bayesian"
-    kind = "likelihood" if study.settings.likelihood else "posterior" if bayesian else "fit"
-    shocks = study.settings.match.shocks or study.model().shocks
-    RunFolder(out, kind, formats).protect(study.input_files(), shocks)
-    checkpoint = None if kind == "fit" else out / "checkpoint"
-    with common.announcing_compilation():
-        result = study.run(jobs=jobs, checkpoint=checkpoint, progress=sys.stderr.isatty())
-    with common.saving(out, lambda folder: result.save(folder, formats=formats)):
-        click.echo(result.summary())
+    return "likelihood" if study.settings.likelihood else "posterior" if bayesian else "fit"
+
+
+def _prepare(study: "Study", out: Path, formats: tuple[str, ...]) -> Path | None:
+    """Check the folder before the work, and return the place of any checkpoint."""
+    from irfmatch.reports.run_folder import RunFolder
+
+    shocks = dict.fromkeys([*(study.settings.match.shocks or ()), *study.model().shocks])
+    RunFolder(out, _kind(study), formats).protect(study.input_files(), shocks)
+    return None if _kind(study) == "fit" else out / "checkpoint"
+
+
+def _test(
+    study: "Study", opened: Callable[[str | None], "Study"], against: str, jobs: int | None
+) -> Any:
+    """It needs no intervals, so it comes first, and a mistake does not wait for them."""
+    from irfmatch.estimators.better_fit import better_fit_test
+    from irfmatch.study.study import named_variants
+
+    variants = named_variants(study)
+    own, rival = study.variant or next(iter(variants)), opened(variants.get(against, against))
+    if own == against or {_kind(study), _kind(rival)} != {"fit"}:
+        raise click.UsageError("--against compares two different variants that are not Bayesian.")
+    quick = {"match": {"interval": "sandwich"}}
+    fits: Any = [
+        replace(one, tables={**one.tables, "counterfactuals": {}})
+        .with_changes(quick)
+        .run(jobs=jobs)
+        for one in (study, rival)
+    ]
+    options: Any = {"refits": study.settings.match.refits, "seed": study.settings.seed}
+    return better_fit_test(
+        *fits, names=(own, against), **options, jobs=jobs, progress=sys.stderr.isatty()
+    )
+
+
+def _run_all(
+    opened: Callable[[str | None], "Study"],
+    out: Path | None,
+    jobs: int | None,
+    formats: tuple[str, ...],
+) -> None:
+    """Each result is saved as soon as it is there, and one that fails does not stop the rest."""
+    from irfmatch.reports.estimates_table import estimates_table, save_table
+    from irfmatch.reports.run_folder import RunFolder
+    from irfmatch.reports.staging import file_stems
+    from irfmatch.study.study import named_variants
+
+    base = opened(None)
+    if not base.variants:
+        raise click.UsageError(f"{base.source} has no [variants.NAME]. Drop --all-variants.")
+    out = out or common.default_folder(base, "variants")
+    RunFolder(out, "table").protect(base.input_files())
+    studies = {name: opened(variant) for name, variant in named_variants(base).items()}
+    folders = {name: out / stem for name, stem in file_stems(studies).items()}
+    checkpoints = {name: _prepare(one, folders[name], formats) for name, one in studies.items()}
+    results, failed = {}, []
+    for name, study in studies.items():
+        common.note(f"Running {name}.")
+        try:
+            with common.announcing_compilation():
+                results[name] = study.run(
+                    jobs=jobs, checkpoint=checkpoints[name], progress=sys.stderr.isatty()
+                )
+            with common.saving(folders[name], partial(results[name].save, formats=formats)):
+                pass
+        except IrfmatchError as error:
+            common.note(f"{name} failed: {error}")
+            failed.append(name)
+    if results:
+        table = estimates_table(results)
+        save_table(table, out)
+        click.echo(table.summary())
+        common.note(f"The table is in {out}, as table.txt, table.csv and table.tex.")
+    if failed:
+        raise IrfmatchError(f"These failed, for the reasons above: {', '.join(failed)}.")
 
 
 def _with_draws(study: "Study", settings: "StudyFile", draws: int) -> "Study":

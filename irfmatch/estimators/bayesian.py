@@ -11,12 +11,14 @@ import numpy as np
 from irfcore.seeds import Seed
 from irfmatch.errors import check
 from irfmatch.estimators.beliefs import Beliefs, Constrained, left_to_the_call, model_priors
-from irfmatch.estimators.comparison import side_by_side
+from irfmatch.estimators.derived_draws import derive
 from irfmatch.estimators.mismatches import guesses, mismatches
+from irfmatch.estimators.model_bands import MOST_DRAWS, Uncertainty, fitted_comparison
 from irfmatch.estimators.posterior import Posterior, posterior_of
 from irfmatch.estimators.records import Context
 from irfmatch.mcmc.priors import Prior
 from irfmatch.mcmc.sampler import Sampling, run_chains
+from irfmatch.problem.derived import Definition
 from irfmatch.problem.free import default_free
 from irfmatch.problem.models import Matchable, require_model
 from irfmatch.problem.posing import Choices, describe_match, pose
@@ -38,6 +40,7 @@ def match_bayesian(
     horizons: int | Iterable[int] | None = None,
     observables: Mapping[str, str] | None = None,
     weights: Weights = "diagonal",
+    derived: Mapping[str, Definition] | None = None,
     constraints: Sequence[str] | None = None,
     draws: int = 10_000,
     warmup: int | None = None,
@@ -67,6 +70,7 @@ def match_bayesian(
         horizons=horizons,
         observables=observables,
         weights=weights,
+        derived=derived,
         constraints=constraints,
     )
     beliefs = model_priors(require_model(model), free, priors)
@@ -90,7 +94,8 @@ def match_posterior(
     settings = describe_match(problem) | {"estimator": "bayesian"}
     depends_on = {
         "model": model,
-        "choices": replace(choices, horizons=None),  # They may be an iterator; `settings` has them.
+        # The horizons may be an iterator, and `settings` has them.
+        "choices": replace(choices, horizons=None, derived=None),
         "weights": problem.weighting.factor,
         "target": {"report": target.report, "unit_effect": target.unit_effect},
     }
@@ -110,8 +115,13 @@ def match_posterior(
         )
     if not sampling.draws and sampling.level != Sampling.level:
         warnings.append("level has no effect: with no draws there are no intervals.")
-    comparison = side_by_side(target, {"model": responses}, context)
-    return posterior_of(chains, context, warnings, comparison=comparison)
+    sets = [chains.sample(MOST_DRAWS)] if chains.draws.size else []
+    uncertainty = Uncertainty(chains.mode.to_numpy(), chains.level, sets)
+    comparison, of_band = fitted_comparison(problem, uncertainty, resources, context)
+    parts, of_derived = derive(problem.derived, chains)
+    parts |= {"comparison": comparison, "_problem": problem, "_uncertainty": uncertainty}
+    warnings += [*of_band, *of_derived]
+    return posterior_of(chains, context.naming(model, problem.names), warnings, **parts)
 
 
 def _log_likelihood(problem: Problem, constant: float, theta: np.ndarray) -> float:

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dsge import Model, SolutionError
+from dsge import Model
 from irfcore.errors import IrfmatchError
 from irfmatch.errors import EstimationError, check
-from irfmatch.estimators.comparison import Comparison, band_columns, side_by_side
+from irfmatch.estimators.comparison import TARGET_COLUMNS, Comparison, band_columns, side_by_side
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.posterior import Posterior
 from irfmatch.estimators.records import Context
 from irfmatch.estimators.shown import as_frame, is_matched, widened
 from irfmatch.postestimation.rules import with_rule
-from irfmatch.problem.cells import Cells
+from irfmatch.problem.cells import LEVELS, Cells
 from irfmatch.problem.counterpart import Counterpart
 from irfmatch.problem.link import Link, build_link
 from irfmatch.problem.models import Matchable, require_model
@@ -82,8 +82,13 @@ def under_scenarios(
     scenarios: Mapping[str, Scenario],
     resources: Resources,
     level: float | None = None,
+    *,
+    tolerant: bool = False,
 ) -> Comparison:
-    """The model's own responses, also after indirect inference, and those of each scenario."""
+    """The model's own responses, also after indirect inference, and those of each scenario.
+
+    If `tolerant`, a scenario that fails is left out with a warning.
+    """
     check.kind("result", result, Fit | Posterior, "a Fit or a Posterior")
     problem, uncertainty = result._problem, result._uncertainty
     if problem is None or uncertainty is None:
@@ -102,8 +107,11 @@ def under_scenarios(
         try:
             changed = _Changed(fitted, scenario, link, cells, free)
             band = uncertainty.band(changed, resources)
-        except SolutionError as error:
-            raise SolutionError(f"In '{name}', at the estimate: {error}") from None
+        except IrfmatchError as error:
+            if not tolerant:
+                raise type(error)(f"In the counterfactual, at the estimate: {error}") from None
+            warnings.append(f"{name} is left out, because at the estimate: {error}")
+            continue
         halves = np.array([band.values, band.lower, band.upper]).reshape(3, 2, -1)
         curves |= {name: tuple(halves[:, 0]), f"{name}_change": tuple(halves[:, 1])}
         notes = [*changed.notes(), *band.warnings]
@@ -122,11 +130,22 @@ def under_scenarios(
         for name, curve in curves.items()
         for column, values in zip((name, *band_columns(name)), curve, strict=True)
     }
-    models = {name: frames.pop(name) for name in ("model", *scenarios)}
+    models = {name: frames.pop(name) for name in ("model", *scenarios) if name in frames}
     like: Comparison = result.comparison  # type: ignore[assignment]
     context = Context(labels=like.labels, units=like.units, period=like.period)
     found = side_by_side(cells.target, models, context, tuple(warnings), frames)
     return replace(found, model_level=uncertainty.level)
+
+
+def check_names(names: Sequence[str]) -> None:
+    """The last of the scenarios' names must leave each column of the table a name of its own."""
+    curves = ["model", *names, *(f"{name}_change" for name in names)]
+    columns = [*LEVELS, *TARGET_COLUMNS, "matched", *curves]
+    columns += [end for curve in curves for end in band_columns(curve)]
+    if len(set(columns)) < len(columns):
+        raise EstimationError(
+            f"The name '{names[-1]}' clashes with a column of the table. Rename it."
+        )
 
 
 class _Changed:

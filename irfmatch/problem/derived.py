@@ -56,7 +56,8 @@ def names_in(text: object, place: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """Each definition is a formula in the model's parameters, or a function of their mapping."""
+    """Each definition is a formula in the model's parameters and in the quantities before it, or
+    a function of the parameters' mapping."""
 
     definitions: Mapping[str, Definition]
     model: Matchable
@@ -75,6 +76,7 @@ class Derived:
                         f"{place} uses '{used}', which is not a parameter "
                         f"of the model. {suggestion(used, known)}"
                     )
+            known.append(name)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -85,7 +87,11 @@ class Derived:
         if not self.definitions:
             return np.empty(0)
         values = self._parameters(theta)
-        return np.array([self._evaluate(name, values) for name in self.names])
+        found = []
+        for name in self.names:
+            found.append(self._evaluate(name, values))
+            values.setdefault(name, found[-1])  # A parameter of the same name comes first.
+        return np.array(found)
 
     def gradient(self, theta: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         """(quantities, parameters), by central differences that stay inside the bounds."""
@@ -104,7 +110,9 @@ class Derived:
         direct = np.array([name in named for name in self.free])
         nudge = np.random.default_rng(0).uniform(1e-6, 2e-6, len(theta))
         before, after = self._parameters(theta), self._parameters(theta + nudge * ~direct)
-        if len(texts) < len(self.names) or any(before[name] != after[name] for name in named):
+        if len(texts) < len(self.names) or any(
+            before[name] != after[name] for name in named & before.keys()
+        ):
             return list(range(len(theta)))
         return np.flatnonzero(direct).tolist()
 

@@ -17,6 +17,7 @@ from irfmatch.estimators.posterior import Posterior
 from irfmatch.estimators.records import Record
 from irfmatch.reports.latex import latex_name, latex_number, latex_of, latex_text, tabular
 from irfmatch.reports.loading import load_result
+from irfmatch.reports.run_folder import RunFolder
 from irfmatch.reports.tex_names import safe_mathematics
 
 Source: TypeAlias = Fit | Posterior | str | os.PathLike[str]
@@ -136,6 +137,14 @@ def estimates_table(
     table = pd.concat(parts, names=["result", "parameter"]).reset_index()
     totals = pd.DataFrame({name: _totals(one) for name, one in found.items()}).fillna("")
     return EstimatesTable(table, totals, intervals, level, digits, tex_names, tuple(warnings))
+
+
+def save_table(table: EstimatesTable, folder: Path) -> None:
+    out = RunFolder(folder, "table")
+    out.add_text("table.txt", table.summary() + "\n")
+    out.add_table("table", table.to_frame())
+    out.add_text("table.tex", latex_of(table, table.digits))
+    out.write({"results": list(table.totals.columns)})
 
 
 def _named(results: Any) -> dict[str, Fit | Posterior]:

@@ -18,6 +18,10 @@ def load_result(path: str | os.PathLike[str]) -> Any:
     file = file / FILE_NAME if file.is_dir() else file
     document = read_document(file)
     kind = str(document.get("kind"))
+    if kind == "table":
+        raise StudyError(
+            f"{file.parent} holds a folder for each variant. Name those, as in {file.parent}/*/."
+        )
     if kind not in READERS:
         raise StudyError(
             f"{file} holds a '{kind}' result, not an estimation or a Monte Carlo study. For the "

@@ -117,6 +117,16 @@ class FiguresSection(Section):
     period: str | None = None
     labels: dict[str, str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
+    long_names: dict[str, str] = Field(default_factory=dict)
+    tex_names: dict[str, str] = Field(default_factory=dict)
+
+
+class CounterfactualSection(Section):
+    set: dict[str, float] = Field(default_factory=dict)
+    rule: str | None = None
+    replaces: str = "policy"
+    file: FileName | None = None
+    defines: dict[str, Any] = Field(default_factory=dict)
 
 
 class MonteCarloSection(Section):
@@ -181,6 +191,7 @@ class StudyFile(Section):
     match: MatchSection = Field(default_factory=MatchSection)
     parameters: dict[str, ParameterSection] = Field(default_factory=dict)
     derived: dict[str, str] = Field(default_factory=dict)
+    counterfactuals: dict[str, CounterfactualSection] = Field(default_factory=dict)
     published: PublishedSection | None = None
     figures: FiguresSection = Field(default_factory=FiguresSection)
     montecarlo: MonteCarloSection = Field(default_factory=MonteCarloSection)

@@ -20,6 +20,7 @@ from irfmatch.study.document import Document
 from irfmatch.study.file_command.translation import completed
 from irfmatch.study.planning.accuracy import accuracy_plan
 from irfmatch.study.planning.context import context_of
+from irfmatch.study.planning.counterfactuals import scenarios_of, with_counterfactuals
 from irfmatch.study.planning.estimation import choices_of, estimation_plan, likelihood_data
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.planning.targets import data_plan, response_plan, target_plan, var_plan
@@ -146,7 +147,28 @@ class Study(Document):
         plan = estimation_plan(keys)
         if checkpoint is not None and isinstance(plan, MatchPlan):
             keys.notes.append("checkpoint has no effect: only chains and replications resume.")
-        return _shareable(plan.run(resources, context_of(keys, plan.KIND, "montecarlo")), self)
+        scenarios = {} if keys.settings.likelihood else scenarios_of(keys)
+        result = plan.run(resources, context_of(keys, plan.KIND, "montecarlo"))
+        return _shareable(with_counterfactuals(result, scenarios, resources), self)
+
+    def run_variants(
+        self, *, jobs: int | None = None, progress: bool = False
+    ) -> dict[str, Fit | Posterior]:
+        """The results of the study itself, as "base", and of each variant, by name."""
+        return {
+            name: (self.with_variant(variant) if variant else self).run(
+                jobs=jobs, progress=progress
+            )
+            for name, variant in named_variants(self).items()
+        }
+
+
+def named_variants(study: Study) -> dict[str, str | None]:
+    """Each variant under its own name, after the study itself."""
+    base = "base"
+    while base in study.variants:
+        base += "_"
+    return {base: None, **{name: name for name in study.variants}}
 
 
 def run_montecarlo(

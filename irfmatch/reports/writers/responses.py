@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from irfmatch.estimators.comparison import Comparison, left_out
-from irfmatch.reports.page import Block, Cautions, Image
+from irfmatch.reports.page import Block, Image
 from irfmatch.reports.run_folder import RunFolder
 from irfmatch.reports.staging import file_stems
 
@@ -22,7 +22,6 @@ def add_responses(out: RunFolder, comparison: Comparison, band: str) -> list[Blo
 def add_counterfactuals(out: RunFolder, comparison: Comparison) -> list[Block]:
     out.add_table("counterfactuals", comparison.table)
     return [
-        *([Cautions(comparison.warnings)] if comparison.warnings else []),
         *_figures(out, comparison, "counterfactuals", "the fitted model and the counterfactuals"),
         "The fitted model and a counterfactual share their draws, so it says little that their "
         "bands overlap. The bands of the changes allow for that.",

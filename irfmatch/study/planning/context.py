@@ -17,7 +17,7 @@ from irfmatch.study.plans.likelihood import LikelihoodPlan
 _ALWAYS_USED = ("format", "variants")
 # What a kind of study shows, if not all of [figures] and [published].
 _SHOWN: dict[str, list[Key]] = {
-    LikelihoodPlan.KIND: [("published",)],
+    LikelihoodPlan.KIND: [("published",), ("figures", "long_names"), ("figures", "tex_names")],
     VarAccuracyPlan.KIND: [("figures", "labels")],
     EstimatorAccuracyPlan.KIND: [],
 }
@@ -46,6 +46,8 @@ def context_of(keys: Keys, kind: str, *others: str) -> Context:
         warnings=(*_unused(keys, kind), *idle, *keys.notes, *of_data),
         labels=_by_name(keys, "labels"),
         units=_by_name(keys, "units"),
+        long_names=_by_name(keys, "long_names"),
+        tex_names=_by_name(keys, "tex_names"),
         period=keys.settings.figures.period,
     )
 

@@ -38,7 +38,7 @@ def estimation_plan(keys: Keys) -> MatchPlan | BayesianMatchPlan | LikelihoodPla
         return MatchPlan(model, target, choices_of(keys), estimator_of(keys), inference, seed)
     draws = keys.take("match", "chain_draws")
     sampling = keys.fill(Sampling, "match", draws=draws, thin=1, seed=keys.take("seed"))
-    choices = choices_of(keys, free=None, derived=None)
+    choices = choices_of(keys, free=None, derived=keys.take("derived"))
     return BayesianMatchPlan(model, target, choices, _matching_beliefs(keys), sampling)
 
 

@@ -21,10 +21,14 @@ def noting_strays(
         *_strays("figures.labels", context.labels, [*shocks, *variables], "shock or variable"),
         *_strays("figures.units", context.units, variables, "variable"),
     ]
-    if context.published is not None and model is not None:
+    if model is not None:
         # A table may also list parameters that this run holds fixed.
         known = [*estimated, *model.parameters, *(f"stderr({name})" for name in model.shocks)]
-        notes += _strays("published.file", context.published.index, known, "parameter")
+        if context.published is not None:
+            notes += _strays("published.file", context.published.index, known, "parameter")
+        for key in ("long_names", "tex_names"):
+            notes += _strays(f"figures.{key}", getattr(context, key), known, "parameter")
+        context = context.naming(model, estimated)
     return replace(context, warnings=(*context.warnings, *notes))
 
 

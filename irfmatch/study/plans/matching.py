@@ -61,8 +61,10 @@ class BayesianMatchPlan:
     def run(self, resources: Resources, context: Context) -> Posterior:
         _rehearse(self.model, self.target, replace(self.choices, free=self.beliefs.ranges()))
         target = self.target.responses(resources.jobs)
-        own = replace(resources, plan=self)
-        context = _checked(context, self.model, target, list(self.beliefs.priors))
+        # The chains do not depend on what is derived from them.
+        own = replace(resources, plan=replace(self, choices=replace(self.choices, derived=None)))
+        names = [*self.beliefs.priors, *(self.choices.derived or ())]
+        context = _checked(context, self.model, target, names)
         return match_posterior(
             self.model, target, self.choices, self.beliefs, self.sampling, own, context
         )

@@ -58,6 +58,7 @@ def outcome(kind, study):
     result = study.run(jobs=1)
     parts = [result.estimates, result.settings["title"], getattr(result, "evaluations", 0)]
     parts.append(result.settings["starts"])  # as the search counted them; all find one optimum
+    parts += [result.settings.get(name) for name in ("long_names", "tex_names")]
     if shown := result.comparison:
         parts += [shown.table, shown.labels, shown.units, shown.period]
     parts += [analysis.to_frame() for analysis in getattr(result, "analyses", {}).values()]
