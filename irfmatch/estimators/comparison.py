@@ -112,7 +112,7 @@ def compare(
         link = build_link(require_model(one), cells, chosen, formulas)
         frames[name] = Counterpart(link, cells, ()).frame(np.empty(0))
         prefix = f"{name}: " if len(models) > 1 else ""
-        notes = (*period_warnings(one, target), *mismatches(cells, frames[name]))
+        notes = (*one.notices, *period_warnings(one, target), *mismatches(cells, frames[name]))
         warnings += [prefix + text for text in notes]
     return side_by_side(target, frames, Context(), (*target.warnings, *warnings))
 

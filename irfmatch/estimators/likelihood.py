@@ -14,9 +14,8 @@ from dsge.likelihood.function import Likelihood
 from dsge.likelihood.sample import Sample, select_sample
 from irfcore.seeds import Seed
 from irfmatch.errors import check
-from irfmatch.estimators.beliefs import Beliefs, Constrained, model_priors
+from irfmatch.estimators.beliefs import Beliefs, Constrained, left_to_the_call, model_priors
 from irfmatch.estimators.posterior import Posterior, posterior_of
-from irfmatch.estimators.records import Context
 from irfmatch.mcmc.chains import Chains
 from irfmatch.mcmc.priors import Prior
 from irfmatch.mcmc.sampler import Sampling, run_chains
@@ -71,7 +70,7 @@ def estimate_posterior(
     chosen, first = model_priors(model, free, priors)
     beliefs = Beliefs(chosen, first | dict(start or {}))
     found, doubts = likelihood_chains(sample, beliefs, constraints, sampling, resources)
-    return posterior_of(found, Context().naming(model, chosen), doubts)
+    return posterior_of(found, left_to_the_call(model).naming(model, chosen), doubts)
 
 
 def likelihood_chains(
@@ -98,6 +97,11 @@ def likelihood_chains(
     }
     chains = run_chains(likelihood, *beliefs, settings, sampling, resources, {"model": model})
     doubts = _misfits(model.with_parameters(chains.mode.to_dict()), sample)
+    if (script := model.source.folder / f"{model.name}_prior_restrictions.m").is_file():
+        doubts.append(
+            f"Dynare would restrict the prior by {script.name}, which is not run. State those "
+            "restrictions as `constraints`."
+        )
     return chains, [*model.notices, *sample.notes, *doubts]
 
 

@@ -211,9 +211,11 @@ def test_a_bayesian_estimation_starts_at_the_priors_mean_and_draws_the_files_cha
 
 def test_the_models_notices_reach_what_is_made_of_it():
     model = irfmatch.load_model(edited("base.mod", ("varobs", "write_latex_static_model; varobs")))
-    data = pd.read_csv("d.csv")
+    Path("edited_prior_restrictions.m").touch()
+    data, target = pd.read_csv("d.csv"), irfmatch.read_responses("target.csv")
     results = [
         irfmatch.estimate_posterior(model, data, draws=0),
+        irfmatch.compare(model, target),
         irfmatch.smooth(model, data),
         irfmatch.forecast(model, data),
         irfmatch.shock_contributions(model, data),
@@ -222,6 +224,8 @@ def test_the_models_notices_reach_what_is_made_of_it():
         irfmatch.ModelProcess(model),
     ]
     assert all(warns(result, "write_latex_static_model") for result in results)
+    assert warns(results[0], "not the file's datafile, mode_compute, mh_replic")
+    assert warns(results[0], "edited_prior_restrictions.m, which is not run")
 
 
 def test_one_of_several_commands_is_chosen():
