@@ -370,6 +370,11 @@ class Model:
         return names
 
 
+def set_values(model: Model) -> Mapping[str, float]:
+    """What `with_parameters` has set."""
+    return model._settings
+
+
 def _listed(names: Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 

@@ -82,7 +82,7 @@ def fingerprint(values: np.ndarray) -> str:
 
 
 def failure_warnings(runs: Mapping[Cell, Replications]) -> list[str]:
-    notes = dict.fromkeys(note for run in runs.values() for note in run._notes_on_checkpoint)
+    notes = dict.fromkeys(note for run in runs.values() for note in run.notes)
     return list(notes) + [
         sentence
         for cell, run in runs.items()

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dsge.model import set_values
 from irfcore.seeds import describe_seed
 
 # The metadata of a field that changes nothing in a checkpoint, such as the number of replications.
@@ -51,7 +52,7 @@ def _model(model: Any) -> dict[str, Any]:
     if source := getattr(model, "source", None):
         sizes = [f"stderr({name})" for name in (*model.shocks, *model.variables)]
         values |= {name: size for name in sizes if (size := model.value(name))}
-        values |= sorted(model._settings.items())
+        values |= sorted(set_values(model).items())
     return {"text": _hash((source.text if source else model.name).encode()), "values": values}
 
 

@@ -34,18 +34,19 @@ class Replications(Result):
         indices: The replications that succeeded, in increasing order.
         failures: The reason for each replication that failed, by its index.
         resumed: How many replications were read from the checkpoint.
+        notes: The warnings that are not about failures.
     """
 
     arrays: dict[str, np.ndarray]
     indices: np.ndarray
     failures: dict[int, str]
     resumed: int = 0
-    _notes_on_checkpoint: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
         total = len(self.indices) + len(self.failures)
-        return describe_failures(list(self.failures.values()), total) + self._notes_on_checkpoint
+        return describe_failures(list(self.failures.values()), total) + self.notes
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each success and one column for each element, such as `beta[2]`."""
@@ -114,6 +115,8 @@ def replicate(
     """
     check.kind("task", task, Callable, "a function of an index and a seed")
     results = _Collector(check.count("replications", replications))
+    idle = scheduler is not None and jobs is not None
+    notes = ("jobs has no effect, because the scheduler's workers do the work.",) * idle
     jobs = check.jobs(jobs)
     work = Work(task, check.seed(seed))
     store = None
@@ -146,7 +149,7 @@ def replicate(
             if results.failures:
                 bar.set_postfix(failed=len(results.failures), refresh=False)
             bar.update(len(batch))
-    return results.finish(resumed, store.warnings if store else ())
+    return results.finish(resumed, notes + (store.warnings if store else ()))
 
 
 def _run(

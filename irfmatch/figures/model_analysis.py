@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from irfcore.errors import IrfmatchError
+from irfcore.results import outline
 from irfmatch.errors import check
 from irfmatch.figures.layout import drawing, long_legend, panels
 from irfmatch.figures.style import BAND, COLOURS, INK, MUTED, fill_style, line_style
@@ -119,7 +120,7 @@ def plot_shares(result: VarianceShares) -> Figure:
     """For each variable, a stacked bar of the shares at each horizon."""
     variables = result.shares.index.unique("variable")
     figure, axes = panels(
-        len(variables), title=result._heading(), x_label="Periods after the impact"
+        len(variables), title=outline(result).heading, x_label="Periods after the impact"
     )
     for panel, name in zip(axes, variables, strict=True):
         shares = result.shares.xs(name, level="variable").fillna(0)

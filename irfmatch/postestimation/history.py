@@ -17,6 +17,7 @@ from irfmatch.errors import EstimationError, check
 from irfmatch.mcmc.chains import Chains
 from irfmatch.postestimation.bands import central_values, quantiles, tails
 from irfmatch.postestimation.series import ReportedSpace, Variables
+from var.unused import unused
 
 OTHER_SHOCKS, INITIAL_STATE, STEADY_STATE = "other shocks", "initial state", "steady state"
 
@@ -206,7 +207,7 @@ def smooth(
     """
     evidence = _Evidence(model, data, 0, variables, observed, flexible, posterior)
     found, formulas = evidence.smoothing, evidence.solve.formulas
-    lower, upper, warnings = None, None, tuple[str, ...]()
+    lower, upper, warnings = None, None, unused("there are no draws", seed=seed, level=level)
     if check.count("draws", draws, 0, MAX_DRAWS):
         lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
     measured = evidence.table.reindex(columns=list(formulas.values()))
@@ -248,7 +249,9 @@ def forecast(
     values = evidence.frame(evidence.smoothing.values)
     if posterior is None:
         reach = NormalDist().inv_cdf(tails(level)[-1]) * evidence.forecast_std()
-        lower, upper, warnings = values - reach, values + reach, tuple[str, ...]()
+        idle = {"draws": None if draws == 1000 else draws, "seed": seed}
+        lower, upper = values - reach, values + reach
+        warnings = unused("the bands are exact without a posterior", **idle)
     else:
         lower, upper, warnings = evidence.bands(posterior, draws, level, seed)
     ahead = [frame.iloc[-horizon:] for frame in (values, lower, upper)]

@@ -15,6 +15,7 @@ from irfmatch.errors import EstimationError, check
 from irfmatch.mcmc.chains import Chains
 from irfmatch.postestimation.bands import central_values, quantiles
 from irfmatch.postestimation.series import ReportedSpace, Variables
+from var.unused import unused
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +80,8 @@ def variance_shares(
     solve = ReportedSpace(model, shown, free=free)
     space = solve(mode)
     shares = _shares(space, listed, cumulated)
-    warnings: tuple[str, ...] = ()
+    idle = {"draws": None if draws == 500 else draws, "level": level}
+    warnings = unused("there are no posterior draws", **idle)
     labels = [pd.Index(listed, dtype=object), space.variables]
     index = pd.MultiIndex.from_product(labels, names=["horizon", "variable"])
 

@@ -186,7 +186,9 @@ def _without_error(target: Responses, fixed: np.ndarray) -> tuple[str, ...]:
     return (
         f"{len(lost)} response(s) are not zero but have a standard error of zero, and were left "
         f"out. The first is that of '{variable}' to '{shock}' at horizon {horizon}. To match them, "
-        "give them standard errors.",
+        "give them standard errors."
+        + " If the shock was scaled to that impact, leave its size in the model free, since the "
+        "model's responses are to one standard deviation." * (not horizon),
     )
 
 

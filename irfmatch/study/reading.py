@@ -167,4 +167,5 @@ def _explain(problem: Mapping[str, Any], place: str, known: list[str]) -> str:
             return f"{place} should be a table, not {problem['input']!r}.{keys}"
         case "tuple_type":
             return f'{place} should be a list such as ["a", "b"], not {problem["input"]!r}.'
-    return f"{place} is {problem['input']!r}. {problem['msg'].removeprefix('Value error, ')}."
+    reason = problem["msg"].removeprefix("Value error, ")
+    return f"{place} is {problem['input']!r}. {reason}{'' if reason.endswith('?') else '.'}"

@@ -104,6 +104,8 @@ class ModelPlusVarProcess(ModelProcess):
                 f"generates would explode. Lag l was scaled by ({damped_root:g}/{root:.3f})^l; "
                 "damped_root changes this.",
             )
+        elif damped_root != DAMPED_ROOT:
+            self.warnings += ("damped_root has no effect, because the VAR is stable.",)
 
     def draw(self, count: int, periods: int, rng: np.random.Generator) -> Disturbances:
         self._check_size(count, periods)

@@ -1,7 +1,6 @@
 """What a study adds to its result: a record of itself, labels, and the keys that it left over."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from irfcore.errors import did_you_mean
 from irfmatch.errors import StudyError
@@ -73,14 +72,14 @@ def _check_left_over(keys: Keys) -> None:
 
 def _unused(keys: Keys, kind: str) -> Iterator[str]:
     """These are no error, because a variant or a flag may change the kind of study."""
-    for table, group in groupby(keys.left_over(), key=lambda key: key[0]):
-        left = list(group)
-        sentences = [
-            f"{kind} does not use {', '.join(_named(keys, key) for key in left)}.",
-            *(_misspelt(keys) if table == "parameters" else ()),
-            _REMEDIES.get((kind, table), ""),
-        ]
-        yield " ".join(sentences).rstrip()
+    misspelt = " ".join(_misspelt(keys))
+    advice = {table: text for (other, table), text in _REMEDIES.items() if other == kind}
+    advice["parameters"] = f"{misspelt} {advice.get('parameters', '')}".strip()
+    by_advice: dict[str, list[str]] = {}
+    for key in keys.left_over():
+        by_advice.setdefault(advice.get(key[0], ""), []).append(_named(keys, key))
+    for text, names in by_advice.items():
+        yield f"{kind} does not use {', '.join(names)}. {text}".rstrip()
 
 
 def _misspelt(keys: Keys) -> Iterator[str]:

@@ -72,13 +72,17 @@ class LikelihoodPlan:
 
     def _analyses(self, table: pd.DataFrame, chains: Chains) -> dict[str, Any]:
         model, observed = self.model.with_parameters(chains.mode.to_dict()), list(table)
-        bands: dict[str, Any] = {"level": chains.level, "draws": _BAND_DRAWS}
-        bands["posterior"] = chains if chains.draws.size else None
-        simulated: dict[str, Any] = bands | {"seed": self.sampling.seed}
+        simulated: dict[str, Any] = {"level": chains.level, "draws": _BAND_DRAWS}
+        simulated["seed"] = self.sampling.seed
+        ahead, bands = self._reported(table) | {"level": chains.level}, {}
+        if chains.draws.size:
+            simulated["posterior"] = chains
+            ahead |= simulated
+            bands = {name: value for name, value in simulated.items() if name != "seed"}
         return {
             "smoothed": smooth(model, table, observed=observed, **simulated),
             "contributions": self._contributions(model, table),
-            "forecast": forecast(model, table, self.forecast, **self._reported(table), **simulated),
+            "forecast": forecast(model, table, self.forecast, **ahead),
             "variance_shares": variance_shares(model, variables=observed, **bands),
             "cumulated_shares": variance_shares(model, cumulated=True, variables=observed, **bands),
         }

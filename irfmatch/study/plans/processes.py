@@ -49,10 +49,9 @@ class ProcessPlan:
             return VarProcess(svar)
         require_same_period(model, svar.period)
         process = self._with_model(svar, require_simulation(model, "A Monte Carlo study"))
-        damped = isinstance(process, ModelPlusVarProcess) and svar.largest_root >= 1
-        if self.damped_root != DAMPED_ROOT and not damped:
+        if self.damped_root != DAMPED_ROOT and not isinstance(process, ModelPlusVarProcess):
             process.warnings += (
-                "montecarlo.damped_root (--damped-root) has no effect: no explosive VAR has a part "
+                "montecarlo.damped_root (--damped-root) has no effect: no VAR has a part "
                 "in the samples.",
             )
         if self.data_flags and not isinstance(process, ModelPlusVarProcess):

@@ -116,3 +116,11 @@ def test_results_print_and_pickle_and_keep_text_as_text(model, data):
         assert "<b>" not in result._repr_html_()
         title = irfmatch.plot(result).axes[0].title
         assert (title.get_text(), title.get_parse_math()) == ("<b>$y$", False)
+
+
+def test_options_for_draws_are_named_where_there_are_none():
+    model = irfmatch.load_model("nk")
+    data = model.simulate(30)
+    assert "draws and seed have no" in irfmatch.forecast(model, data, draws=9, seed=1).warnings[-1]
+    assert "level has no" in irfmatch.smooth(model, data, level=0.5).warnings[-1]
+    assert "draws has no" in irfmatch.variance_shares(model, draws=9).warnings[-1]
