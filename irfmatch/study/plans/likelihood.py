@@ -74,7 +74,8 @@ class LikelihoodPlan:
         model, observed = self.model.with_parameters(chains.mode.to_dict()), list(table)
         simulated: dict[str, Any] = {"level": chains.level, "draws": _BAND_DRAWS}
         simulated["seed"] = self.sampling.seed
-        ahead, bands = self._reported(table) | {"level": chains.level}, {}
+        ahead: dict[str, Any] = self._reported(table) | {"level": chains.level}
+        bands: dict[str, Any] = {}
         if chains.draws.size:
             simulated["posterior"] = chains
             ahead |= simulated
