@@ -77,6 +77,7 @@ _INSTEAD = {
     "posterior_sampling_method posterior_sampler_options": (
         "the same posterior is sampled with irfmatch's own sampler"
     ),
+    "harvey_scale_factor": "lik_init=2 starts from a variance of 10",  # a field of options_
     "prior_trunc": "priors are not truncated",
     "endogenous_prior": "the priors are those of estimated_params alone",
     "conditional_likelihood": "the likelihood is that of the Kalman filter",
@@ -103,6 +104,7 @@ _AS_WE_DO: dict[str, tuple[OptionValue, ...]] = {
     "posterior_sampling_method": ("random_walk_metropolis_hastings",),
     "weighting_matrix_scaling_factor": (1,),
     "mh_replic": (),
+    "harvey_scale_factor": (10,),
 }
 
 

@@ -105,7 +105,7 @@ def plot_contributions(result: ShockContributions, *, last: int | None = None) -
             top, bottom = above, below
         panel.use_sticky_edges = False
         panel.plot(series[name].to_numpy(), color=INK, label="total")
-        panel.axhline(mean[0], color=INK, linewidth=0.7, linestyle="--", label=STEADY_STATE)
+        panel.plot(mean, color=INK, linewidth=0.7, linestyle="--", label=STEADY_STATE)
         if result.horizon:
             start = len(series) - result.horizon - 0.5
             panel.axvline(start, color=INK, linewidth=0.7, linestyle=":", label="forecast begins")

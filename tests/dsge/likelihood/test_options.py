@@ -193,6 +193,11 @@ def test_impossible_options_are_explained_at_their_place(options, message):
         log_likelihood(load("stationary", options), data() - [0, 1.5])
 
 
+def test_another_width_of_the_wide_start_is_named():
+    model = load("stationary", "lik_init=2", "options_.Harvey_scale_factor = 1e6;\n")
+    assert any("harvey_scale_factor" in text for text in smooth(model, data()).warnings)
+
+
 def test_the_diffuse_filter_needs_enough_data():
     with pytest.raises(SolutionError, match="too few to locate the model's 2"):
         log_likelihood(load("twice", "diffuse_filter"), data()[:1])
