@@ -91,9 +91,14 @@ def _kind(study: "Study") -> str:
 
 def _prepare(study: "Study", out: Path, formats: tuple[str, ...]) -> Path | None:
     """Check the folder before the work, and return the place of any checkpoint."""
+    from irfmatch.problem.stacking import own
     from irfmatch.reports.run_folder import RunFolder
 
-    shocks = dict.fromkeys([*(study.settings.match.shocks or ()), *study.model().shocks])
+    shocks = dict.fromkeys(
+        own(shock, name) if name else shock
+        for name, part in (study.parts or {"": study}).items()
+        for shock in (*(part.settings.match.shocks or ()), *part.model().shocks)
+    )
     RunFolder(out, _kind(study), formats).protect(study.input_files(), shocks)
     return None if _kind(study) == "fit" else out / "checkpoint"
 

@@ -22,14 +22,14 @@ from irfmatch.problem.free import Box
 from irfmatch.problem.joint_model import JointModel
 from irfmatch.problem.link import build_link
 from irfmatch.problem.models import Matchable, has_parameter, require_model
-from irfmatch.problem.posing import Choices, describe_match, pose
+from irfmatch.problem.posing import BY_TARGET, Choices, describe_match, pose
 from irfmatch.problem.problem import Problem
 from irfmatch.problem.stacking import dependence, own, pairing, stack, stack_cells
 from irfmatch.problem.weights import Weighting, build_weighting
 from var import Responses
 
 MOST_TARGETS = 100
-BY_TARGET = ("shocks", "variables", "horizons", "observables", "weights")
+DIRECT_ONLY = "Several targets can be matched only by the estimator 'direct'."
 _NAME = re.compile(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)\b(?!\s*\()")
 
 
@@ -94,7 +94,7 @@ def pose_jointly(
             f"Give from 2 to {MOST_TARGETS} targets, named by text without brackets or backticks."
         )
     if how.is_indirect:
-        raise EstimationError("Several targets can be matched only by the estimator 'direct'.")
+        raise EstimationError(DIRECT_ONLY)
     choices = next(iter(given.values()))[2]
     models = [require_model(model) for model, _, _ in given.values()]
     parts = {

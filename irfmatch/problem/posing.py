@@ -21,6 +21,9 @@ from irfmatch.problem.problem import Problem
 from irfmatch.problem.weights import Weights, build_weighting
 from var import Responses
 
+# The choices that may differ among several targets.
+BY_TARGET = ("shocks", "variables", "horizons", "observables", "weights")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Choices:

@@ -1,6 +1,6 @@
 """A study file as it was read, and the files that it names."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from dsge import Model, load_model
 from irfmatch.errors import StudyError
+from irfmatch.problem.posing import BY_TARGET
 from irfmatch.reports.ownership import file_sha256
 from irfmatch.study.data_section import input_files
 from irfmatch.study.reading import merge, validate
@@ -64,6 +65,23 @@ class Document:
         vars(copy)["_model"] = self._model  # Reading it again may mean running Octave again.
         return copy
 
+    @cached_property
+    def parts(self) -> dict[str, Self]:
+        """For each [targets.NAME], the study of that target alone."""
+        parts = {}
+        for name, changes in self.settings.targets.items():
+            if fixed := list(_not_by_target(changes)):
+                raise StudyError(
+                    f"{self.source}: targets.{name}.{fixed[0]} cannot differ among the targets. "
+                    "Set it for the whole study."
+                )
+            tables = merge({**self.tables, "targets": {}}, changes)
+            validate(tables, f"{self.source}, target '{name}'")
+            parts[name] = replace(self, tables=tables)
+            if "model" not in changes and self.settings.model:
+                vars(parts[name])["_model"] = self._model
+        return parts
+
     def locate(self, file: str) -> Path:
         """The path of a file that the study names."""
         return self.folder / Path(file).expanduser()
@@ -74,6 +92,7 @@ class Document:
         named = [settings.target.file, settings.target.covariance, self.weights_file]
         named.append(settings.published.file if settings.published else None)
         data = input_files(settings.data, self.folder) if settings.data else []
+        data += [path for part in self.parts.values() for path in part.input_files()]
         return data + [self.locate(file) for file in named if file]
 
     def input_hashes(self) -> dict[str, str]:
@@ -112,3 +131,11 @@ class Document:
         names = {*FILTER_KEYS, *options.keys() & {"presample"}}
         given = own.model_dump(include=names, exclude_unset=True) if own else {}
         return dict.fromkeys(rows) | given
+
+
+def _not_by_target(changes: Mapping[str, Any]) -> Iterator[str]:
+    for table, keys in changes.items():
+        if table == "match" and isinstance(keys, Mapping):
+            yield from (f"match.{key}" for key in keys if key not in BY_TARGET)
+        elif table not in ("data", "var", "report", "target", "model"):
+            yield table

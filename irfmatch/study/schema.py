@@ -86,6 +86,7 @@ class ModelSection(Section):
 class MatchSection(Section):
     estimator: Literal["direct", "indirect", "bayesian"] = "direct"
     free: tuple[str, ...] | None = None
+    separate: tuple[str, ...] = ()
     shocks: tuple[str, ...] | dict[str, str] | None = None
     variables: tuple[str, ...] | None = None
     horizons: PositiveInt | tuple[NonNegativeInt, ...] | None = None
@@ -196,4 +197,5 @@ class StudyFile(Section):
     figures: FiguresSection = Field(default_factory=FiguresSection)
     montecarlo: MonteCarloSection = Field(default_factory=MonteCarloSection)
     likelihood: LikelihoodSection | None = None
+    targets: dict[str, dict[str, Any]] = Field(default_factory=dict)
     variants: dict[str, dict[str, Any]] = Field(default_factory=dict)

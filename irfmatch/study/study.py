@@ -24,6 +24,7 @@ from irfmatch.study.planning.counterfactuals import scenarios_of, with_counterfa
 from irfmatch.study.planning.estimation import choices_of, estimation_plan, likelihood_data
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.planning.targets import data_plan, response_plan, target_plan, var_plan
+from irfmatch.study.plans.joint import JointPlan
 from irfmatch.study.plans.matching import MatchPlan
 from irfmatch.study.plans.targets import EstimatedTarget
 from irfmatch.study.reading import merge, read_tables, validate
@@ -145,7 +146,7 @@ class Study(Document):
         resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
         keys = Keys(completed(self))
         plan = estimation_plan(keys)
-        if checkpoint is not None and isinstance(plan, MatchPlan):
+        if checkpoint is not None and isinstance(plan, MatchPlan | JointPlan):
             keys.notes.append("checkpoint has no effect: only chains and replications resume.")
         scenarios = {} if keys.settings.likelihood else scenarios_of(keys)
         result = plan.run(resources, context_of(keys, plan.KIND, "montecarlo"))

@@ -24,7 +24,7 @@ def completed(study: AnyStudy) -> AnyStudy:
     if own.model is None or study.implied:
         return study
     source = study.model().source
-    command, has_target = source.command, own.var is not None or bool(own.target.file)
+    command, has_target = source.command, bool(own.var or own.target.file or own.targets)
     wants_matching = has_target or "estimator" in own.match.model_fields_set
     if own.likelihood is not None or (_is(command, "estimation") and not wants_matching):
         return study.implying(_likelihood_keys(study, source))

@@ -8,6 +8,7 @@ from irfcore import formula
 from irfmatch.data import read_responses
 from irfmatch.errors import EstimationError, StudyError
 from irfmatch.estimators.beliefs import Beliefs, model_priors
+from irfmatch.estimators.joint import DIRECT_ONLY
 from irfmatch.estimators.match import Inference
 from irfmatch.estimators.point import Estimator
 from irfmatch.mcmc.priors import Prior
@@ -20,6 +21,7 @@ from irfmatch.study.file_command.starts import saved_mode, starting_values
 from irfmatch.study.planning import embedded
 from irfmatch.study.planning.keys import Keys
 from irfmatch.study.planning.targets import data_plan, target_plan
+from irfmatch.study.plans.joint import JointPlan
 from irfmatch.study.plans.likelihood import LikelihoodPlan
 from irfmatch.study.plans.matching import BayesianMatchPlan, MatchPlan
 from irfmatch.study.plans.targets import DataPlan
@@ -29,9 +31,11 @@ _INWARDS = 0.05  # of the way from a bound to the prior's centre
 _FEWEST_KEPT = 500  # of each chain, so that a short trial run is not thinned to nothing
 
 
-def estimation_plan(keys: Keys) -> MatchPlan | BayesianMatchPlan | LikelihoodPlan:
+def estimation_plan(keys: Keys) -> MatchPlan | JointPlan | BayesianMatchPlan | LikelihoodPlan:
     if keys.settings.likelihood is not None:
         return _likelihood_plan(keys)
+    if keys.settings.targets:
+        return _joint_plan(keys)
     model, target = model_of(keys), target_plan(keys)
     if keys.take("match", "estimator") != "bayesian":
         inference, seed = inference_of(keys), keys.take("seed")
@@ -40,6 +44,18 @@ def estimation_plan(keys: Keys) -> MatchPlan | BayesianMatchPlan | LikelihoodPla
     sampling = keys.fill(Sampling, "match", draws=draws, thin=1, seed=keys.take("seed"))
     choices = choices_of(keys, free=None, derived=keys.take("derived"))
     return BayesianMatchPlan(model, target, choices, _matching_beliefs(keys), sampling)
+
+
+def _joint_plan(keys: Keys) -> JointPlan:
+    if keys.take("match", "estimator") != "direct":
+        raise StudyError(f"{keys.study.source}: {DIRECT_ONLY} Change match.estimator.")
+    parts = {}
+    for name, study in keys.study.parts.items():
+        own = Keys(study)
+        parts[name] = model_of(own), target_plan(own), choices_of(own)
+        keys.absorb(own, name)
+    how, inference = estimator_of(keys), inference_of(keys)
+    return JointPlan(parts, keys.take("match", "separate"), how, inference, keys.take("seed"))
 
 
 def model_of(keys: Keys) -> Model:

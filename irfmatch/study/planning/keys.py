@@ -1,6 +1,6 @@
 """A study's settings, read in a way that shows which keys a plan has left over."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -33,15 +33,29 @@ class Keys:
         names = [one.name for one in fields(kind) if one.name not in given]  # type: ignore[arg-type]
         return kind(**{name: self.take(table, name) for name in names}, **given)
 
+    def absorb(self, part: "Keys", name: str) -> None:
+        """Take the table of one target, and whatever the plan of that target has taken."""
+        self._used |= part._used | {("targets", name)}
+        changes = self.settings.targets[name]
+        notes = [*part.notes, *(part.data.warnings() if part.data else ())]
+        self.notes += [f"{name}: {text}" for text in notes if text not in self.notes]
+        self.notes += [
+            f"The target {name} does not use targets.{name}.{'.'.join(key)}."
+            for key in part.left_over()
+            if _has(changes, key)
+        ]
+        self.notes += [
+            f"{flag} does not apply to the target {name}, which sets {key} itself."
+            for key, flag in self.study.flags.items()
+            if _has(changes, key.split("."))
+        ]
+
     def taken(self, *key: str) -> bool:
         return any(key[:length] in self._used for length in range(1, len(key) + 1))
 
     def is_set(self, *key: str) -> bool:
         """Whether the file, a variant or a flag gives the key."""
-        value: Any = self.study.tables
-        for name in key:
-            value = value.get(name) if isinstance(value, Mapping) else None
-        return value is not None
+        return _has(self.study.tables, key)
 
     def series_left_out(self) -> set[str]:
         """Those of [data.series] that the study's VAR does not have, as in a smaller variant."""
@@ -63,3 +77,9 @@ class Keys:
                 yield from self._left_in(value, key)
             else:
                 yield key
+
+
+def _has(value: Any, key: Iterable[str]) -> bool:
+    for name in key:
+        value = value.get(name) if isinstance(value, Mapping) else None
+    return value is not None

@@ -143,6 +143,7 @@ TRIALS = {
     "model.observables": {"z": "2*z"},
     "match.estimator": ("indirect", "direct"),
     "match.free": ["rho"],
+    "match.separate": ["rho"],
     "match.shocks": {"e": "u"},
     "match.variables": ["y"],
     "match.horizons": 3,
@@ -211,5 +212,6 @@ TRIALS = {
     "likelihood.flexible": {"link": 0},
     "likelihood.groups": {"all": ["e", "u"]},
     "likelihood.forecast": 3,
+    "targets": {"a": {}, "b": {"match": {"horizons": 3}}},
     "variants": {"other": {"seed": 1}},
 }
