@@ -161,7 +161,7 @@ def test_the_files_options_can_be_overruled():
     assert log_likelihood(plain, data()) == pytest.approx(-836.05607963)
     expected = log_likelihood(plain, data()[4:14], presample=3)
     assert log_likelihood(model, data(), presample=3) == pytest.approx(expected)
-    assert "rows 5 to 14 of the 30" in smooth(model, data()).warnings[0]
+    assert "rows 5 to 14 of the 30" in smooth(model, data()).warnings[-1]
 
 
 @pytest.mark.parametrize(
