@@ -9,7 +9,7 @@ import numpy as np
 
 from dsge.octave.external import External, Results
 from dsge.octave.process import OctaveError
-from dsge.octave.session import Octave
+from dsge.octave.session import Octave, one_line
 from irfcore.text import decode
 
 _MOST_CODE = 5_000_000  # bytes read of one file
@@ -81,7 +81,7 @@ class Project:
                 what=job["name"],
             )
             self._numbers[key] = number
-        return Results(values.T, problem and f"{job['name']} {problem}")
+        return Results(values.T, problem and f"{job['name']} {one_line(problem)}")
 
 
 class Job:

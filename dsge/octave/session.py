@@ -81,7 +81,7 @@ class Octave:
                 raise ModelError(f"{what} {reply}")
         results = unpack(reply)[0]
         if isinstance(results, str):
-            raise OctaveError(f"{what} failed in Octave: {results}")
+            raise OctaveError(f"{what} failed in Octave: {one_line(results)}")
         return list(results.flat)
 
     def close(self) -> None:
@@ -95,6 +95,11 @@ class Octave:
         self._stop = weakref.finalize(self, process.stop)
         self.call("irfmatch_start", str(self.folder), _dynare(), outputs=0, what="Starting up")
         return process
+
+
+def one_line(message: str) -> str:
+    """A message of Octave's, which may hold bytes that are not text."""
+    return " ".join(message.encode(errors="replace").decode().split())
 
 
 def _time_limit() -> float:

@@ -4,6 +4,7 @@ import math
 import pickle
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -142,12 +143,21 @@ def test_results_do_not_depend_on_earlier_calls_threads_or_workers(tmp_path):
         ("k = sqrt(-1);" + REST, "gives 'c' no finite real value"),
         ("ys = 1; return", "returned 1 steady-state values, and the model needs 3"),
         (CAPITAL + REST + "level = level/2;", "'level' changes each time"),
+        ("error(char([233 97]));", r"failed in Octave: \?a"),
         ("exit", "m_steadystate ended Octave"),
     ],
 )
 def test_a_faulty_file_is_explained(tmp_path, body, message):
     with pytest.raises(ModelError, match=message):
         with_file(tmp_path, body).solve()
+
+
+@needs_octave
+@pytest.mark.skipif(not Path("/usr/lib/dynare").is_dir(), reason="needs Dynare")
+def test_dynare_solve_gets_dynares_options(tmp_path):
+    solved = "options_.jacobian_flag = false;" + SOLVED.replace("fsolve", "dynare_solve")
+    model = with_file(tmp_path, solved.replace("25)", "25, options_)") + REST)
+    assert_same(model, closed_form(), tolerance=1e-4)
 
 
 HELPER = """function [k, c, info] = rest(alpha, beta, delta)

@@ -8,6 +8,7 @@ function irfmatch_start(folder, dynare)
   end
   if ~isempty(dynare)
     parts = {'', 'accessors', 'optimization', 'distributions', 'lmmcp', 'utilities/general', ...
+             'ms-sbvar', 'utilities/version', 'missing/contains', 'missing/struct2array', ...
              '../mex/octave'};
     parts = strcat([dynare, '/'], parts);
     addpath(parts{cellfun(@isfolder, parts)}, '-end');
