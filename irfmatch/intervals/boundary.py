@@ -24,15 +24,16 @@ def released(problem: Problem, local: Linearised, targets: np.ndarray) -> np.nda
     )
 
 
-def limits(problem: Problem, local: Linearised) -> tuple[np.ndarray, np.ndarray]:
+def limits(problem: Problem, local: Linearised, *, refitted: bool) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest value of each quantity.
 
-    An edge that holds a single parameter is a bound on it.
+    An edge that holds a single parameter is a bound on it. Refits need no such guess, because
+    each of them has kept to the edge wherever it runs.
     """
     box, derived = problem.box, np.full(len(problem.derived.names), np.inf)
     lowest, highest = np.r_[box.lower, -derived], np.r_[box.upper, derived]
     for gradient, held in zip(local.edges.gradients, local.on_edge, strict=True):
-        if held.sum() == 1:
+        if held.sum() == 1 and not refitted:
             index = held.argmax()
             (lowest if gradient[index] > 0 else highest)[index] = local.theta[index]
     return lowest, highest

@@ -47,7 +47,7 @@ def choose_method(problem: Problem, method: str, *, indirect: bool = False) -> s
 
 def find_intervals(problem: Problem, local: Linearised, method: str, request: Request) -> Intervals:
     found = METHODS[method].find(problem, local, request)
-    lowest, highest = limits(problem, local)
+    lowest, highest = limits(problem, local, refitted=found.draws is not None)
     if found.draws is not None:
         if local.held:
             freed = METHODS[method].find(problem, local, replace(request, released=True))

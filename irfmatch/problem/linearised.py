@@ -42,8 +42,8 @@ class Linearised:
     @cached_property
     def on_edge(self) -> np.ndarray:
         """For each edge, the parameters that it holds: those whose own size would move it."""
-        pulls = np.abs(self.edges.gradients) * np.maximum(np.abs(self.theta), 0.01)
-        return pulls > 0.02 * pulls.max(axis=1, keepdims=True, initial=0.0)
+        pulls = np.abs(self.edges.gradients) * np.maximum(np.abs(self.theta), 0.1)
+        return pulls > 0.005 * pulls.max(axis=1, keepdims=True, initial=0.0)
 
     @property
     def unidentified(self) -> np.ndarray:
