@@ -18,6 +18,7 @@ from benchmarks.measure import peak_megabytes, processor
 
 GROUPS = (
     "bands",
+    "targets",
     "solver",
     "likelihood",
     "commands",

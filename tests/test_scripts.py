@@ -38,6 +38,11 @@ def test_band_coverage(run):
     assert "| instrument, block | symmetric |" in printed
 
 
+def test_target_coverage(run):
+    rows = run("target_coverage.py --replications 1 --jobs 1").splitlines()[2:]
+    assert len(rows) == 7 and all(row.endswith("| 0 |") for row in rows)
+
+
 def test_interval_coverage(run):
     printed = run("interval_coverage.py nk --replications 2 --jobs 1 --out out")
     assert "The 5% test of fit rejects" in printed
@@ -60,7 +65,8 @@ def test_reproduce_edo(run, part, table):
 
 
 @pytest.mark.parametrize(
-    "group", ["bands", "solver", "likelihood", "commands", "montecarlo_studies", "growth"]
+    "group",
+    ["bands", "targets", "solver", "likelihood", "commands", "montecarlo_studies", "growth"],
 )
 def test_benchmark(run, group):
     *rows, last = run(f"benchmark.py --quick --here {group}").splitlines()

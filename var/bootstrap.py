@@ -48,6 +48,10 @@ class Sampler(ABC):
     def _round(self) -> int:
         return 0
 
+    @property
+    def _batch_size(self) -> int:
+        return self.estimator.batch_size(len(self.sample))
+
     def run(
         self, statistic: Callable[[Estimates], np.ndarray], shape: tuple[int, ...], draws: int
     ) -> Draws:
@@ -65,7 +69,7 @@ class Sampler(ABC):
             values[batch] = found
             succeeded[batch] = np.isfinite(found).reshape(len(found), -1).all(axis=1)
 
-        run_batches(work, draws, self.estimator.batch_size(len(self.sample)), self.jobs)
+        run_batches(work, draws, self._batch_size, self.jobs)
         return self._kept(values, succeeded)
 
     def _kept(self, values: np.ndarray, succeeded: np.ndarray) -> Draws:

@@ -14,6 +14,10 @@ from var.estimator import Estimates
 class PosteriorSampler(Sampler):
     KIND = "posterior"
 
+    @property
+    def _batch_size(self) -> int:
+        return min(4 * super()._batch_size, 256)  # No samples are built.
+
     @cached_property
     def _posterior(self) -> Any:
         return self.estimator.regress(self.sample[None])

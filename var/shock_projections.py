@@ -29,6 +29,7 @@ from var.view import Aggregation, View, view_of
 from var.weak_instruments import Ratios
 
 _FEW_SHOCKS = 10  # effective periods in which the shock varies
+_NUMBERS_AT_ONCE = 200_000
 
 
 def fit_projections(
@@ -140,7 +141,9 @@ class Projections(Result):
         if not design.instruments:
             return None
         names = tuple(design.instruments)
-        return first_stage_of(design.impulse, names, fit.instruments, fit.impulse, fit.terms)
+        return first_stage_of(
+            design.impulse, names, fit.instruments[0], fit.impulse[0], fit.terms[0]
+        )
 
     @property
     def hac_lags(self) -> int:
@@ -166,7 +169,7 @@ class Projections(Result):
                 f"The shock or an instrument has no value in {gaps} period(s) inside its span, "
                 "which are left out. If there was no surprise in them, fill them with zeros.",
             )
-        effective = 1 / (self._on_impact.instruments**4).sum(axis=0).max()
+        effective = 1 / (self._on_impact.instruments[0] ** 4).sum(axis=0).max()
         if effective < _FEW_SHOCKS:
             notes += (
                 f"The responses rest on about {effective:.0f} large value(s) of the shock or its "
@@ -219,27 +222,28 @@ class Projections(Result):
 
     @cached_property
     def _on_impact(self) -> Projected:
-        impulse = self._take([self.identification.impulse])[self._rows, 0]
-        return self._project(
-            np.ones(len(self._rows), bool), impulse, self._take(self.variables)[self._rows], 0
-        )
+        impulse = self._take([self.identification.impulse])[self._rows]
+        return self._project(impulse, impulse[None], np.ones((1, len(impulse)), bool), 0)
 
     def _project(
-        self, kept: np.ndarray, impulse: np.ndarray, outcomes: np.ndarray, horizon: int
+        self, impulse: np.ndarray, outcomes: np.ndarray, kept: np.ndarray, first: int
     ) -> Projected:
-        design, controls = self.identification, self._controls[kept]
+        """Several horizons, from the `first` on."""
+        design = self.identification
         names = design.instruments or [design.impulse]
-        if len(controls) <= controls.shape[1] + len(names) + 1:
+        if (short := kept.sum(axis=1) <= self._controls.shape[1] + len(names) + 1).any():
             raise VarError(
-                f"Local projections lose rows with each horizon, and these data allow {horizon} "
-                "periods. Use fewer periods, lags or controls."
+                "Local projections lose rows with each horizon, and these data allow "
+                f"{first + short.argmax()} periods. Use fewer periods, lags or controls."
             )
-        instruments = self._take(names)[self._rows[kept]]
-        if (found := project(controls, instruments, impulse[kept], outcomes[kept])) is None:
+        first_stage = np.hstack([self._take(names)[self._rows], impulse])
+        found = project(self._controls, first_stage, outcomes, kept)
+        if found.failed.any():
             raise VarError(
-                f"At horizon {horizon}, {', '.join(names)} cannot identify a shock: a series is "
-                "constant or a combination of the controls and the other instruments, or the "
-                f"controls explain all of '{design.impulse}'. Check their values and dates."
+                f"At horizon {first + found.failed.argmax()}, {', '.join(names)} cannot identify a "
+                "shock: a series is constant or a combination of the controls and the other "
+                f"instruments, or the controls explain all of '{design.impulse}'. Check their "
+                "values and dates."
             )
         return found
 
@@ -253,21 +257,24 @@ class Projections(Result):
         )
         padded = np.pad(self._take(self.variables), ((0, view.span - 1), (0, 0)))
         leads = view.aggregated(sliding_window_view(padded, view.span, axis=0)[rows].mT[:, :, None])
-        outcomes = view.reported(leads)[:, :, 0]
-        impulse = self._take([design.impulse])[rows, 0]
+        outcomes = view.reported(leads)[:, :, 0].swapaxes(0, 1)
+        impulse = self._take([design.impulse])[rows]
         if self.unit_effect:
-            impulse = leads[:, 0, 0, self.variables.index(design.impulse)]
+            impulse = leads[:, 0, :, self.variables.index(design.impulse)]
         reach = self.deterministic.reach(len(self.sample), self.lags)[rows - self.lags]
-        slopes = np.empty(outcomes.shape[1:])
+        kept = reach >= view.step * np.arange(1, view.horizon + 1)[:, None]
+        slopes = np.empty((view.horizon, len(view.names)))
         scores = np.zeros((len(self.sample), view.horizon, len(view.names) + 1))
-        for h in range(view.horizon):
-            kept = reach >= (h + 1) * view.step
-            found = self._project(kept, impulse, outcomes[:, h], h)
-            slopes[h], scores[rows[kept], h] = found.slopes, np.c_[found.scores, found.relative]
+        count = max(_NUMBERS_AT_ONCE // (self._controls.size + outcomes[0].size), 1)
+        for h in range(0, view.horizon, count):
+            part = slice(h, h + count)
+            found = self._project(impulse, outcomes[part], kept[part], h)
+            slopes[part] = found.slopes
+            scores[rows, part] = np.dstack([found.scores, found.relative]).swapaxes(0, 1)
         size = design.size or 1.0
         if not design.size and not design.instruments:
-            own = self._on_impact.impulse
-            size = np.sqrt(own @ own / (len(own) - self._on_impact.terms))
+            own = self._on_impact.impulse[0]
+            size = np.sqrt(own @ own / (len(own) - self._on_impact.terms[0]))
             # The standard deviation is an estimate too.
             error = (own**2 / (own @ own) - 1 / len(own)) / 2
             scores[rows, :, :-1] += error[:, None, None] * slopes

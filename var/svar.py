@@ -430,7 +430,8 @@ def sampler_of(
     if svar.prior is None:
         return bootstrap_of(svar, method, block_length, seed, jobs)
     notes = unused(_POSTERIOR, bootstrap=method, block_length=block_length)
-    return PosteriorSampler(svar.estimator, svar.sample, seed, jobs, notes)
+    chosen = replace(svar.estimator, prior=replace(svar.prior, tightness=svar.tightness))
+    return PosteriorSampler(chosen, svar.sample, seed, jobs, notes)
 
 
 def response_settings(svar: SVAR, view: View, band: str | None, level: float) -> dict[str, Any]:

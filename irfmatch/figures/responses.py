@@ -106,6 +106,9 @@ def _draw_panel(
     if target and not np.isnan(path["lower"]).all():
         band = f"{100 * comparison.level:g}% band"
         panel.fill_between(horizons, path["lower"], path["upper"], color=BAND, lw=0, label=band)
+        for horizon in horizons[np.isinf(path["upper"])]:
+            reach = max(horizon - 1, horizons[0]), min(horizon + 1, horizons[-1])
+            panel.axvspan(*reach, color=BAND, lw=0, zorder=0)
     panel.axhline(0, color=MUTED, linewidth=0.6)
     if target:
         # Dots keep a point visible when its neighbours are missing.

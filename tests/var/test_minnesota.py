@@ -82,10 +82,9 @@ def test_the_tightness_maximises_the_marginal_likelihood():
 )
 def test_with_a_loose_prior_every_scheme_gives_least_squares_and_its_errors(scheme):
     data = instrumented(1500, missing=300)[[*"abc", *scheme.instrument_names]]
-    plain, loose = (
-        fit_svar(data, lags=2, identification=scheme, prior=prior).responses(4, draws=600)
-        for prior in (None, Minnesota(tightness=100, persistence=0))
-    )
+    prior, options = Minnesota(tightness=100, persistence=0), {"lags": 2, "identification": scheme}
+    plain = fit_svar(data, **options).responses(4, draws=600, bootstrap="residual")
+    loose = fit_svar(data, prior=prior, **options).responses(4, draws=600)
     assert_allclose(loose.values, plain.values, atol=0.005)
     assert_allclose(loose.std_errors, plain.std_errors, rtol=0.25)
 

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.api import OLS
 
+from irfmatch import read_responses, write_csv
 from tests.var.cases import COEFFICIENTS, IMPACT, cube, instrumented, recursion
 from var import ExternalInstrument, Minnesota, Responses, VarError, fit_projections, fit_svar
 
@@ -64,11 +65,14 @@ def test_the_bands_cover_when_the_instrument_is_nearly_useless():
     assert_allclose(np.mean(hits, axis=(0, 2, 3)), 0.95, atol=0.035)
 
 
-def test_an_unbounded_band_is_said_and_survives_a_table():
+def test_an_unbounded_band_is_said_and_survives_a_table(tmp_path):
     svar = fit_svar(instrumented(200, 1, noise=1e3), lags=2, identification=SCHEME)
     found = svar.responses(3, draws=50, band="anderson-rubin")
     assert np.isinf(found.upper.iloc[1:]).all(axis=None) and "unbounded" in found.warnings[-1]
-    assert_allclose(Responses.from_frame(found.to_frame()).lower, found.lower)
+    write_csv(found.to_frame(), tmp_path / "band.csv")
+    for again in (Responses.from_frame(found.to_frame()), read_responses(tmp_path / "band.csv")):
+        assert_allclose(again.lower, found.lower)
+    assert len(found.plot().axes[0].patches) == 3  # the whole panel is shaded
     plain = found.with_band("percentile")
     assert plain.warnings == found.warnings[:-1] and (cube(plain) == cube(found)).all()
 

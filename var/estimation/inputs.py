@@ -64,7 +64,7 @@ def read_inputs(
     frame, notes = _complete_rows(numeric(frame), [*variables, *given])
     seasons, columns = read_dummies([dummies] if isinstance(dummies, str) else dummies, frame.index)
     series = frame[given].assign(**columns) if given or columns else None
-    sample = np.array(frame[[*variables, *instruments]], order="C")
+    sample = np.array(_values(frame, [*variables, *instruments]), order="C")
     terms = Deterministic(trend, seasons, series)
     return Inputs(sample, frame.index, variables, terms, notes, lags)
 
@@ -167,6 +167,8 @@ def _check_dates(index: pd.Index) -> None:
 
 
 def numeric(frame: pd.DataFrame) -> pd.DataFrame:
+    if (frame.dtypes == np.float64).all() and not np.isinf(frame.to_numpy()).any():
+        return frame
     columns = {}
     for name, column in frame.items():
         if column.dtype.kind in "Mmc" or isinstance(column.dtype, pd.PeriodDtype):
@@ -211,9 +213,14 @@ def _with_exogenous(frame: pd.DataFrame, exogenous: Exogenous) -> tuple[pd.DataF
     return pd.concat([frame, given], axis=1), list(given.columns)
 
 
+def _values(frame: pd.DataFrame, names: list[str]) -> np.ndarray:
+    """frame[names] as an array, in a tenth of the time."""
+    return frame.to_numpy()[:, [frame.columns.get_loc(name) for name in names]]
+
+
 def _complete_rows(frame: pd.DataFrame, needed: list[str]) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """Drop ragged ends, and say so. A gap in between is an error."""
-    missing = frame[needed].isna().to_numpy()
+    missing = np.isnan(_values(frame, needed))
     complete = np.flatnonzero(~missing.any(axis=1))
     if not len(complete):
         worst = needed[missing.sum(axis=0).argmax()]

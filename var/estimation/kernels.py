@@ -181,6 +181,19 @@ def solve_coefficients(factor: Any, coefficients: Any) -> None:
 
 
 @_kernel
+def divide_triangles(divisors: Any, upper: Any, out: Any) -> None:
+    """Fill out (B, n, n) with the transpose of divisor^-1 upper, for upper triangular matrices."""
+    n = len(upper)
+    for draw in range(len(out)):
+        for j in range(n):
+            for i in range(n - 1, -1, -1):
+                total = upper[i, j]
+                for k in range(i + 1, j + 1):
+                    total -= divisors[draw, i, k] * out[draw, j, k]
+                out[draw, j, i] = total / divisors[draw, i, i] if i <= j else 0.0
+
+
+@_kernel
 def _dot(left: Any, i: int, right: Any, j: int, width: int) -> float:
     total = 0.0
     for k in range(width):

@@ -8,6 +8,7 @@ Sigma_ii (tightness / (l^decay s_j))^2. Deterministic terms have a flat prior.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -79,10 +80,14 @@ class Shrunk(Regression):
         factor[:, -n:, -n:] = self.roots.mT * math.sqrt(self.degrees_of_freedom)
         return factor
 
+    @cached_property
+    def _spread(self) -> np.ndarray:
+        """A root of the covariance of one equation's coefficients, per unit of its variance."""
+        n = self.roots.shape[1]
+        return np.linalg.inv(self.factor[0, :-n, :-n]).T.copy()
+
     def draw(self, count: int, rng: np.random.Generator) -> "Shrunk":
         """Independent draws from the normal-inverse-Wishart posterior of the first sample."""
-        from scipy.linalg import solve_triangular
-
         factor, (n, width) = self.factor[0], self.coefficients.shape[1:]
         freedom = self.periods - self.basis.shape[1] + n + 2
         # Bartlett's decomposition, in the order that leaves a Cholesky factor of the inverse.
@@ -90,9 +95,11 @@ class Shrunk(Regression):
         bartlett[:, *np.triu_indices(n, 1)] = rng.standard_normal((count, n * (n - 1) // 2))
         squares = rng.chisquare(freedom - np.arange(n)[::-1], (count, n))
         bartlett[:, range(n), range(n)] = np.sqrt(squares)
-        roots = np.linalg.solve(bartlett, factor[None, -n:, -n:]).mT
-        noise = rng.standard_normal((count * n, width)).T
-        noise = solve_triangular(factor[:-n, :-n], noise, overwrite_b=True, check_finite=False).T
+        roots = np.empty_like(bartlett)
+        kernels.divide_triangles(bartlett, factor[-n:, -n:].copy(), roots)
+        noise = rng.standard_normal((count * n, width)) @ self._spread
+        coefficients = roots @ noise.reshape(count, n, width)
+        coefficients += self.coefficients[0]
 
         def repeated(array: np.ndarray) -> np.ndarray:
             return np.broadcast_to(array[0], (count, *array.shape[1:]))
@@ -102,7 +109,7 @@ class Shrunk(Regression):
             samples=repeated(self.samples),
             instruments=_reweighted(self.instruments[0, -self.periods :], count, rng),
             factor=repeated(self.factor),
-            coefficients=self.coefficients[0] + roots @ noise.reshape(count, n, width),
+            coefficients=coefficients,
             roots=roots,
         )
 

@@ -9,10 +9,12 @@ _REDUNDANT = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Projected:
-    """Two-stage least squares at one horizon. Series are net of the controls, over the rows used.
+    """Two-stage least squares, with the horizon first. Series are zero in the rows left out.
 
-    `scores` (row, outcome) sum to the error of `slopes`. `relative` does so for the first stage,
-    as a share of it. `instruments` is an orthonormal basis, and `terms` counts the controls.
+    `scores` (horizon, row, outcome) sum to the error of `slopes`. `relative` does so for the first
+    stage, as a share of it. `impulse` and the orthonormal `instruments` are net of the controls,
+    which `terms` counts. A horizon has `failed` if the controls leave nothing of an instrument, or
+    the instruments miss the impulse.
     """
 
     slopes: np.ndarray
@@ -20,7 +22,8 @@ class Projected:
     relative: np.ndarray
     impulse: np.ndarray
     instruments: np.ndarray
-    terms: int
+    terms: np.ndarray
+    failed: np.ndarray
 
 
 def span_of(columns: np.ndarray) -> np.ndarray:
@@ -31,34 +34,47 @@ def span_of(columns: np.ndarray) -> np.ndarray:
 
 
 def project(
-    controls: np.ndarray, instruments: np.ndarray, impulse: np.ndarray, outcomes: np.ndarray
-) -> Projected | None:
-    """None if the controls leave nothing of an instrument, or the instruments miss the impulse.
+    controls: np.ndarray, first_stage: np.ndarray, outcomes: np.ndarray, kept: np.ndarray
+) -> Projected:
+    """Regress `outcomes` (horizon, row, outcome) over the rows that each horizon has `kept`.
 
-    `controls` are rows of an orthonormal basis, so their cross products are well conditioned.
+    `first_stage` has the instruments and then the impulse. `controls` are orthonormal over all the
+    rows, so their cross products over fewer are well conditioned.
     """
-    values, vectors = np.linalg.eigh(controls.T @ controls)
-    basis = controls @ (vectors[:, values > _REDUNDANT] / np.sqrt(values[values > _REDUNDANT]))
-    given, k = np.column_stack([instruments, impulse, outcomes]), instruments.shape[1]
-    net = given - basis @ (basis.T @ given)
-    net -= basis @ (basis.T @ net)  # once more, for series whose level dwarfs their changes
-    noise = _REDUNDANT * np.linalg.norm(given, axis=0)
-    own, triangle = np.linalg.qr(net[:, :k])
-    fitted = own @ (own.T @ net[:, k])
-    if (np.abs(triangle.diagonal()) <= noise[:k]).any() or np.linalg.norm(fitted) <= noise[k]:
-        return None
-    weights = fitted / (fitted @ fitted)
-    slopes = weights @ net[:, k + 1 :]
-    errors = net[:, k + 1 :] - np.outer(net[:, k], slopes)
+    k, mask = first_stage.shape[1] - 1, kept[:, :, None]
+    masked = controls * mask
+    values, vectors = np.linalg.eigh(controls.T @ masked)
+    basis = masked @ (vectors / np.sqrt(np.where(values > _REDUNDANT, values, np.inf))[:, None])
+    given = np.concatenate([first_stage * mask, outcomes * mask], axis=2)
+    net = given - basis @ (basis.mT @ given)
+    net -= basis @ (basis.mT @ net)  # once more, for series whose level dwarfs their changes
+    noise = _REDUNDANT * _lengths(given)
+    own, triangle = np.linalg.qr(net[:, :, :k])
+    impulse, left = net[:, :, k : k + 1], net[:, :, k + 1 :]
+    fitted = own @ (own.mT @ impulse)
+    failed = (np.abs(triangle.diagonal(axis1=1, axis2=2)) <= noise[:, :k]).any(axis=1)
+    failed |= _lengths(fitted)[:, 0] <= noise[:, k]
+    weights = fitted / np.where(failed[:, None, None], 1.0, fitted.mT @ fitted)
+    slopes = weights.mT @ left
+    errors = left - impulse * slopes
     # A response that the specification fixes is exact, so that a match leaves it out.
-    fixed = np.linalg.norm(errors, axis=0) <= noise[k + 1 :] / 100
-    errors[:, fixed] = 0.0
-    slopes[np.linalg.norm(net[:, k + 1 :], axis=0) <= noise[k + 1 :] / 100] = 0.0
-    # Residuals are smaller than the errors, most of all where a row's leverage is high (HC2).
-    leverage = (basis**2).sum(axis=1) + (own**2).sum(axis=1)
-    weights /= np.sqrt(np.maximum(1 - leverage, _REDUNDANT))
-    first = weights * (net[:, k] - fitted)
-    return Projected(slopes, weights[:, None] * errors, first, net[:, k], own, basis.shape[1])
+    fixed, slopes = _lengths(errors) <= noise[:, k + 1 :] / 100, slopes[:, 0]
+    errors *= ~fixed[:, None]
+    slopes *= _lengths(left) > noise[:, k + 1 :] / 100
+    slopes[fixed & np.isclose(slopes, 1, rtol=0, atol=1e-13)] = 1.0
+    weights *= leverage_factors(basis, own)
+    first, terms = weights * (impulse - fitted), (values > _REDUNDANT).sum(axis=1)
+    return Projected(slopes, weights * errors, first, impulse[:, :, 0], own, terms, failed)
+
+
+def _lengths(series: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("htk,htk->hk", series, series))
+
+
+def leverage_factors(*bases: np.ndarray) -> np.ndarray:
+    """Residuals are smaller than the errors, most of all where a row's leverage is high (HC2)."""
+    leverage = sum(np.einsum("htk,htk->ht", basis, basis) for basis in bases)
+    return 1 / np.sqrt(np.maximum(1 - leverage, _REDUNDANT))[:, :, None]
 
 
 def newey_west(scores: np.ndarray, lags: int) -> np.ndarray:
@@ -80,9 +96,8 @@ def normal_errors(root: np.ndarray, draws: int, rng: np.random.Generator) -> np.
         root = np.linalg.qr(root, mode="r")  # type: ignore[assignment]
     noise = rng.standard_normal((draws, len(root)))
     noise -= noise.mean(axis=0)
-    mixing = root
     if draws > len(root) + 1:
-        mixing = np.linalg.solve(np.linalg.cholesky(noise.T @ noise).T, root)
-    errors = noise @ mixing
+        return noise @ np.linalg.solve(np.linalg.cholesky(noise.T @ noise / (draws - 1)).T, root)
+    errors = noise @ root
     sizes = np.linalg.norm(errors, axis=0) / np.sqrt(draws - 1)
     return errors * (np.linalg.norm(root, axis=0) / np.where(sizes > 0, sizes, 1))

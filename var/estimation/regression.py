@@ -60,6 +60,13 @@ class Regression:
     def residuals(self, coefficients: np.ndarray) -> np.ndarray:
         return split_innovations(self.samples, coefficients, self.basis)[1]
 
+    def residual_products(self, series: np.ndarray) -> np.ndarray:
+        """residuals' series (B, n, k), for `series` (B, T, k), without forming the residuals."""
+        net, periods = series - self.basis @ (self.basis.T @ series), self.periods
+        shifts = range(self.samples.shape[1] - periods + 1)
+        *lagged, current = (self.samples[:, j : j + periods].mT @ net for j in shifts)
+        return current - self.coefficients @ np.hstack(lagged)
+
 
 def split_innovations(
     samples: np.ndarray, coefficients: np.ndarray, basis: np.ndarray

@@ -81,9 +81,8 @@ class ExternalInstrument(Scheme):
     def identify(
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        residuals = regression.residuals(regression.coefficients)
         basis, _ = _instrument_basis(regression.instruments[:, -regression.periods :])
-        loadings = residuals.mT @ basis
+        loadings = regression.residual_products(basis)
         covariance = loadings @ loadings[:, position(self.variable, variables), :, None]
         cholesky = regression.cholesky()
         scale = np.linalg.norm(cholesky, axis=2, keepdims=True)

@@ -20,6 +20,7 @@ from var import Report, Responses, VarError
 from var.responses import table_fields
 
 _REQUIRED = ("shock", "variable", "horizon", "value")
+_OPEN_ENDS = {"lower": "-inf", "upper": "inf"}  # of an unbounded band
 _SPELLINGS = {
     "shock": ("shock", "impulse"),
     "variable": ("variable",),
@@ -153,10 +154,13 @@ def _long_table(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, list[Ke
         for name in dict.fromkeys(long[field]):
             warn_if_guessed(grid, name, options)
     for field in numeric:
-        long[field], flaws = reader.read(cells[field], grid.name)
+        endless = [label(cell).casefold() == _OPEN_ENDS.get(field) for cell in cells[field]]
+        finite = ["" if skip else cell for skip, cell in zip(endless, cells[field], strict=True)]
+        long[field], flaws = reader.read(finite, grid.name)
         flaws |= reader.suspected_codes(long[field]) if field != "horizon" else {}
         if flaws:
             raise refuse(min(flaws), field, flaws[min(flaws)])
+        long[field] = np.where(endless, float(_OPEN_ENDS.get(field, 0)), long[field])
     for field, bad, problem in (
         ("horizon", ~(long["horizon"] >= 0) | (long["horizon"] % 1 != 0), "a whole number from 0"),
         ("std_error", long.get("std_error", np.zeros(1)) < 0, "zero or more"),

@@ -8,7 +8,7 @@ import pandas as pd
 from irfcore.results import Drawable
 from irfmatch.reports.run_folder import RunFolder
 from irfmatch.reports.staging import file_stems
-from var import SVAR, Responses
+from var import BANDS, SVAR, Responses
 
 
 def long_table(result: Any) -> pd.DataFrame:
@@ -31,9 +31,10 @@ def _figures(name: str, result: Any) -> Iterator[tuple[str, Any]]:
     from irfmatch.figures.var_analysis import plot_bands  # matplotlib is slow to import
 
     if isinstance(result, Responses):
+        bands = list(dict.fromkeys([*BANDS, result.band]))
         for shock, stem in file_stems(result.shocks).items():
             yield f"responses_{stem}", result.plot(shock=shock)
             if result.draws is not None:
-                yield f"bands_{stem}", plot_bands(result, shock=shock)
+                yield f"bands_{stem}", plot_bands(result, shock=shock, bands=bands)
     elif isinstance(result, Drawable):
         yield name, result.plot()
