@@ -53,7 +53,8 @@ def plot_intervals(result: Fit | Posterior) -> Figure:
             write(places[row, 0], f"{values[row, 0]:.3g}", -0.27, ha="center")
         for column, side, gap in ((4, "right", -0.02), (5, "left", 0.02)) if ends else ():
             if not np.isnan(value := values[row, column]):
-                write(places[row, column] + gap, f"{value:.3g}".replace("inf", "∞"), ha=side)
+                text = f"{value * (abs(value) > 1e-9 * abs(values[row, 0])):z.3g}"  # without dust
+                write(places[row, column] + gap, text.replace("inf", "∞"), ha=side)
     return figure
 
 
@@ -79,7 +80,7 @@ def _scaled(row: np.ndarray) -> tuple[np.ndarray, bool]:
     """Places from 0 to 1, and whether they are in logs. An infinite end reaches the row's."""
     ours = np.delete(row, [2, 3])
     known = ours[np.isfinite(ours)]
-    logged = bool(known.size and 0 < _LOG_SCALE * known.min() < known.max())
+    logged = bool(known.size and _LOG_SCALE * known.min() < known.max() < 1e9 * known.min())
     if logged:
         row = np.log(row, out=np.where(row <= 0, -np.inf, np.nan), where=row > 0)
     known = row[np.isfinite(row)]

@@ -71,6 +71,18 @@ def panels(
     return figure, axes
 
 
+def emptied(figure: Figure, title: str) -> tuple[Figure, list[Axes]]:
+    """A figure from `panels`, ready for other data. Making the panels is half the work."""
+    for panel in figure.axes:
+        for artist in (*panel.lines, *panel.collections, *panel.patches):
+            artist.remove()
+        panel.relim()
+        panel.set(ylabel="", autoscale_on=True)
+    figure.legends.clear()
+    figure.suptitle(title, y=1 - 0.12 / figure.get_figheight())
+    return figure, figure.axes
+
+
 def _legend_entries(figure: Figure) -> dict[str, Any]:
     artists = (artist for panel in figure.axes for artist in panel.get_legend_handles_labels()[0])
     return {str(artist.get_label()): artist for artist in artists}

@@ -14,7 +14,7 @@ from irfcore.results import FIGURES
 from irfmatch.errors import check
 from irfmatch.estimators.comparison import Comparison, band_columns, left_out, side_by_side
 from irfmatch.estimators.records import Context
-from irfmatch.figures.layout import drawing, panels
+from irfmatch.figures.layout import drawing, emptied, panels
 from irfmatch.figures.style import BAND, INK, MUTED, line_style
 from var import Responses
 
@@ -31,6 +31,7 @@ def plot_comparison(
     labels: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     changes: bool = False,
+    _spent: Figure | None = None,
 ) -> Figure:
     """A panel for each response to `shock`, or a column of panels for each shock.
 
@@ -51,13 +52,17 @@ def plot_comparison(
     label = {name: name for place in places for name in place} | labels
     single = len(shocks) == 1
     title = f"Responses to the {label[shocks[0]]} shock" if single else "Impulse responses"
-    figure, axes = panels(
-        len(places),
-        title=f"Changes in the {title[0].lower()}{title[1:]}" if changes else title,
-        x_label=f"{comparison.period} after the shock",
-        y_label="" if units else "Response, in each variable's own units",
-        columns=None if single else len(shocks),
-    )
+    title = f"Changes in the {title[0].lower()}{title[1:]}" if changes else title
+    if _spent is not None and len(_spent.axes) == len(places):
+        figure, axes = emptied(_spent, title)
+    else:
+        figure, axes = panels(
+            len(places),
+            title=title,
+            x_label=f"{comparison.period} after the shock",
+            y_label="" if units else "Response, in each variable's own units",
+            columns=None if single else len(shocks),
+        )
     for panel, (variable, name) in zip(axes, places, strict=True):
         if (variable, name) not in paths:
             panel.set_axis_off()
@@ -70,13 +75,13 @@ def plot_comparison(
         heading = label[variable] if single else f"{label[variable]} to {label[name]}"
         if path[_LEFT_OUT].any() and not path["matched"].any():
             heading += " (not matched)"
-        panel.set_title(_fitted(heading), y=1)
+        panel.set_title(_wrapped(heading), y=1)
         if variable in units:
             panel.set_ylabel(units[variable], fontsize=8)
     return figure
 
 
-def _fitted(heading: str) -> str:
+def _wrapped(heading: str) -> str:
     """In at most two lines that a panel can hold."""
     return textwrap.fill(heading, 36, max_lines=2, placeholder="…")
 
@@ -122,12 +127,14 @@ def _draw_panel(
         if ends and comparison.model_level and not np.isnan(ends).all():
             # Outlines, in one line with a gap, leave the target's band and each other visible.
             name = f"{name}, {100 * comparison.model_level:g}% band"
+            if len(curves) > 1:  # One entry stands for all, which keeps the legend in one row.
+                name = f"Thin lines: {100 * comparison.model_level:g}% bands"
             outline = np.r_[horizons, np.nan, horizons], np.r_[ends[0], np.nan, ends[1]]
             panel.plot(*outline, **style, lw=0.8, label=name)
     panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
     panel.margins(x=0)
     if path[_LEFT_OUT].any():
-        _shade(panel, horizons, path[_LEFT_OUT])
+        _shade(panel, horizons, path[_LEFT_OUT] | (not path["matched"].any()))
 
 
 def _shade(panel: Axes, horizons: np.ndarray, unmatched: np.ndarray) -> None:

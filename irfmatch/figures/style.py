@@ -58,8 +58,12 @@ def fill_style(number: int) -> dict[str, Any]:
 
 def render(figure: Figure, file_format: str) -> bytes:
     """The figure as PNG, PDF or SVG. The same figure always gives the same bytes."""
-    undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    options: dict[str, Any] = {
+        "pdf": {"metadata": {"CreationDate": None}},
+        "svg": {"metadata": {"Date": None}},
+        "png": {"pil_kwargs": {"compress_level": 3}},  # The default takes twice as long.
+    }
     buffer = io.BytesIO()
     with matplotlib.rc_context(SETTINGS):
-        figure.savefig(buffer, format=file_format, dpi=120, metadata=undated.get(file_format))
+        figure.savefig(buffer, format=file_format, dpi=120, **options.get(file_format, {}))
     return buffer.getvalue()

@@ -39,10 +39,10 @@ def with_long_names(table: pd.DataFrame, long_names: Mapping[str, str]) -> pd.Da
 def _figures(
     out: RunFolder, comparison: Comparison, prefix: str, shows: str, **options: bool
 ) -> list[Block]:
-    return [
-        Image(
-            out.add_figure(f"{prefix}_{stem}", comparison.plot(shock, **options)),
-            f"Responses to {shock}: {shows}",
-        )
-        for shock, stem in file_stems(comparison.shocks).items()
-    ]
+    images: list[Block] = []
+    figure = None
+    for shock, stem in file_stems(comparison.shocks).items():
+        figure = comparison.plot(shock, _spent=figure, **options)
+        png = out.add_figure(f"{prefix}_{stem}", figure)
+        images.append(Image(png, f"Responses to {shock}: {shows}"))
+    return images
