@@ -86,6 +86,13 @@ def better_fit_test(
     draws, difference = (ours - theirs).dropna().to_numpy(), first.criterion - second.criterion
     p_value = (1 + int((np.abs(draws) >= abs(difference) - tie).sum())) / (1 + len(draws))
     warnings += refit_warnings(*runs)
+    apart = problems[0].predictor(starts[0]) - problems[1].predictor(starts[1])
+    distinct = np.sum(problems[0].weighting.whiten(apart) ** 2) > tie / _TIE
+    if distinct and p_value <= 0.1 and problems[0].cells.target.bootstrapped:
+        warnings.append(
+            "These models do not appear to be nested. The test then rejects too often, because it "
+            "takes the weights and the spread of the draws as known. Trust only a tiny p-value."
+        )
     if len(draws) < 19:
         warnings.append(f"{len(draws)} draws can never reject at 5%. Use more draws and refits.")
     warnings += [
