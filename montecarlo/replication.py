@@ -24,6 +24,10 @@ _NUMBER = re.compile(r"-?\b\d[\d.]*(e[-+]?\d+)?")
 _REASONS_SHOWN = 3
 
 
+class _Bar(tqdm):
+    monitor_interval = 0  # Its monitor is a lasting thread, which would rule out forked workers.
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Replications(Result):
     """What `replicate` found.
@@ -133,9 +137,10 @@ def replicate(
 
     backlog = Backlog(np.flatnonzero(~results.done).tolist())
     resumed = int(results.done.sum())
-    bar = tqdm(
+    bar = _Bar(
         total=int(replications),
         initial=resumed,
+        miniters=1,
         desc=label,
         disable=not progress,
         # In a log file every refresh is kept, so there should be few.

@@ -4,13 +4,12 @@ import functools
 import os
 import signal
 import sys
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager
-from multiprocessing import resource_tracker
+from contextlib import ExitStack, closing, contextmanager
+from multiprocessing import connection, resource_tracker
 from pickle import PicklingError
 from typing import Any
 from warnings import catch_warnings, filterwarnings
@@ -18,13 +17,19 @@ from warnings import catch_warnings, filterwarnings
 from joblib import Parallel, delayed, parallel_config
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
+from irfcore import forks
 from montecarlo.batch import Batch, Work
 from montecarlo.errors import MonteCarloError
 
 # Starting workers takes a second or two, so less work than this is finished sooner without them.
 WORTH_WORKERS_SECONDS = 3.0
+WORTH_COPIES_SECONDS = 0.2  # Copies of this process start at once.
 SHORTEST_BATCH_SECONDS = 0.25
 LONGEST_BATCH_SECONDS = 10.0
+_DIED = (
+    "A worker process died, perhaps for lack of memory. Run again, with fewer jobs if it "
+    "recurs; with a checkpoint, the finished batches are kept."
+)
 
 
 class Backlog:
@@ -63,9 +68,40 @@ def run_locally(work: Work, backlog: Backlog, jobs: int) -> Generator[Batch, Non
         cost_is_known = done > 0 or batch.seconds > WORTH_WORKERS_SECONDS
         remaining = backlog.seconds_each * len(backlog.waiting)
         workers = min(jobs, len(backlog.waiting))
-        if workers > 1 and cost_is_known and remaining >= WORTH_WORKERS_SECONDS:
+        if workers > 1 and remaining >= WORTH_COPIES_SECONDS and forks.possible():
+            yield from run_in_copies(work, backlog, workers)
+        elif workers > 1 and cost_is_known and remaining >= WORTH_WORKERS_SECONDS:
             yield from run_in_processes(work, backlog, workers)
             return
+
+
+def run_in_copies(work: Work, backlog: Backlog, workers: int) -> Iterator[Batch]:
+    """Run the backlog on copies of this process, yielding batches as they finish."""
+    batches = backlog.batches(workers)
+    with ExitStack() as cleanup:
+        try:
+            idle: list[Any] = [
+                cleanup.enter_context(closing(forks.Copy(work))) for _ in range(workers)
+            ]
+        except OSError as error:
+            raise MonteCarloError(
+                f"A worker process could not start: {error.strerror}. Use fewer jobs."
+            ) from error
+        busy: list[Any] = []
+        finished: list[Batch] = []
+        while idle:
+            for copy, indices in zip(idle, batches, strict=False):
+                copy.send(indices)
+                busy.append(copy)
+            yield from finished  # They are saved while the copies work.
+            idle = connection.wait(busy) if busy else []
+            busy = [copy for copy in busy if copy not in idle]
+            try:
+                finished = [copy.receive() for copy in idle]
+            except ChildProcessError as error:
+                raise MonteCarloError(_DIED) from error
+            for batch in finished:
+                backlog.learn_from(batch)
 
 
 def dispatch(
@@ -122,10 +158,7 @@ def run_in_processes(work: Work, backlog: Backlog, jobs: int) -> Iterator[Batch]
             "be pickled, such as an open file or a lock. Remove that, or use one job."
         ) from error
     except TerminatedWorkerError as error:
-        raise MonteCarloError(
-            "A worker process died, perhaps for lack of memory. Run again, with fewer jobs if it "
-            "recurs; with a checkpoint, the finished batches are kept."
-        ) from error
+        raise MonteCarloError(_DIED) from error
     except BrokenExecutor as error:
         raise MonteCarloError(
             "A worker process could not load the task. Define it in the main script or in a "
@@ -140,12 +173,5 @@ def _run_for_parent(work: Work, parent: int, indices: list[int]) -> Batch:
 
 @functools.cache
 def _exit_with(parent: int) -> None:
-    """Stop this worker when its parent is killed, instead of idling on for minutes."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
     if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+        forks.exit_with(parent)

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from irfcore import forks
 from irfcore.errors import IrfmatchError
 from irfmatch.cli.idle_flags import repeated_flags
 from irfmatch.cli.streams import prepare_streams, silence
@@ -95,4 +96,8 @@ def main() -> None:
     # The imports make many lasting objects, which frequent collections would scan again and again.
     gc.set_threshold(100_000)
     prepare_streams()
-    cli(prog_name="irfmatch")
+    forks.allow()
+    try:
+        cli(prog_name="irfmatch")
+    finally:
+        gc.freeze()  # Python would otherwise scan them all once more on its way out.

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from irfcore import forks
 from irfcore.errors import IrfmatchError
 from irfmatch.cli import common
 from irfmatch.cli.option_groups import count, out_option
@@ -54,8 +56,12 @@ def run_command(
     STUDY is a built-in name (acel, acel-published, nk, edo, edo2005, edo2006, edo2010), a TOML
     file, or a .mod file with an estimation command or a matched_irfs block.
     """
+    from irfmatch.cli.compiling import compiling_the_solver_aside
+    from irfmatch.errors import check
+
     chosen = changes.pop("variant")
     opened = partial(_open, name, interval, draws, changes)
+    forks.use_cores(check.jobs(jobs))
     if all_variants:
         if chosen or against:
             raise click.UsageError("--all-variants runs each. Drop --variant and --against.")
@@ -64,7 +70,8 @@ def run_command(
     study = opened(chosen)
     out = out or common.default_folder(study, "results")
     checkpoint = _prepare(study, out, formats)
-    with common.announcing_compilation():
+    aside = compiling_the_solver_aside() if _kind(study) == "fit" else nullcontext()
+    with aside, common.announcing_compilation():
         analyses = {"better_fit_test": _test(study, opened, against, jobs)} if against else {}
         result = study.run(jobs=jobs, checkpoint=checkpoint, progress=sys.stderr.isatty())
     result = replace(result, analyses={**result.analyses, **analyses})

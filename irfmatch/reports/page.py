@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any, TypeAlias
+from typing import Any, SupportsBytes, TypeAlias
 
 import jinja2
 import pandas as pd
@@ -17,7 +17,7 @@ from irfmatch.version import __version__
 
 @dataclass(frozen=True)
 class Image:
-    png: bytes
+    png: SupportsBytes
     description: str
 
 
@@ -42,7 +42,7 @@ Block: TypeAlias = str | pd.DataFrame | Image | Code | Cautions
 def render_page(title: str, finding: str | list[str], sections: dict[str, Sequence[Block]]) -> str:
     """The page: its finding first, then the sections that have content. All text is escaped."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["base64"] = lambda data: base64.b64encode(data).decode("ascii")
+    environment.filters["base64"] = lambda data: base64.b64encode(bytes(data)).decode("ascii")
     environment.filters["kind"] = lambda block: (
         "str" if isinstance(block, str) else type(block).__name__
     )

@@ -4,13 +4,15 @@ import io
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsBytes
 
 import pandas as pd
 
 from irfcore.errors import IrfmatchError
+from irfcore.forks import Aside
 from irfmatch.data import write_csv
 from irfmatch.errors import StudyError
 from irfmatch.reports.document import FILE_NAME, encode
@@ -26,6 +28,17 @@ FIGURE_FORMATS = ("png", "pdf", "svg")
 
 class OccupiedError(IrfmatchError):
     """Saving would replace a file that is not ours to replace."""
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    """A figure in one format, which another core may still be drawing."""
+
+    drawing: Aside[dict[str, bytes]]
+    suffix: str
+
+    def __bytes__(self) -> bytes:
+        return self.drawing.result()[self.suffix]
 
 
 class RunFolder:
@@ -44,7 +57,7 @@ class RunFolder:
         if unknown := [name for name in self._formats if name not in FIGURE_FORMATS]:
             raise StudyError(f"Figures can be {', '.join(FIGURE_FORMATS)}, not {unknown[0]!r}.")
         self._earlier()
-        self._files: dict[str, bytes | str] = {}
+        self._files: dict[str, SupportsBytes | str] = {}
         self._inputs: list[Path] = []
 
     def add_text(self, name: str, text: str) -> None:
@@ -54,13 +67,16 @@ class RunFolder:
         write_csv(table, text := io.StringIO())
         self._files[f"{stem}.csv"] = text.getvalue()
 
-    def add_figure(self, stem: str, figure: "Figure") -> bytes:
+    def add_figure(self, stem: str, figure: "Figure") -> SupportsBytes:
         """Add it in each format, and return it as PNG for the report."""
         from irfmatch.figures.style import render
 
-        drawn = {suffix: render(figure, suffix) for suffix in {"png", *self._formats}}
-        self._files |= {f"{stem}.{suffix}": drawn[suffix] for suffix in self._formats}
-        return drawn["png"]
+        suffixes = dict.fromkeys(["png", *self._formats])
+        drawing = Aside(lambda: {suffix: render(figure, suffix) for suffix in suffixes})
+        if not drawing.is_running:
+            drawing.result()  # now, so that the figure's memory is freed
+        self._files |= {f"{stem}.{suffix}": _Drawn(drawing, suffix) for suffix in self._formats}
+        return _Drawn(drawing, "png")
 
     def protect(self, inputs: Iterable[Path], shocks: Iterable[str] = ()) -> None:
         """Refuse now if a result about these shocks would replace an input or a user's file."""
@@ -69,13 +85,14 @@ class RunFolder:
 
     def write(self, parts: Mapping[str, Any]) -> Path:
         """Write the files, and `parts` as result.json. No file of the earlier result remains."""
-        document = encode(self._kind, {**listing(self._files), **parts})
+        files = {n: one if isinstance(one, str) else bytes(one) for n, one in self._files.items()}
+        document = encode(self._kind, {**listing(files), **parts})
         self._inputs += self._inputs_among_files(parts.get("settings"))
         earlier = self._earlier()
         outgoing = self._outgoing(earlier, self._files)
         edited = earlier.edited(outgoing)
         aside = next(p for n in count(1) if not os.path.lexists(p := self.path / f"kept-{n}"))
-        files = {**self._files, FILE_NAME: document}
+        files[FILE_NAME] = document
         write_folder(self.path, files, stale=outgoing, kept=dict.fromkeys(edited, aside))
         if edited:
             warnings.warn(
