@@ -94,7 +94,7 @@ def run_in_copies(work: Work, backlog: Backlog, workers: int) -> Iterator[Batch]
                 copy.send(indices)
                 busy.append(copy)
             yield from finished  # They are saved while the copies work.
-            idle = connection.wait(busy) if busy else []
+            idle = list[Any](connection.wait(busy)) if busy else []
             busy = [copy for copy in busy if copy not in idle]
             try:
                 finished = [copy.receive() for copy in idle]
