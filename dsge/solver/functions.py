@@ -186,3 +186,8 @@ class StateSpaceFunction(_ParameterFunction):
             shocks=program.source.shocks,
             trend=np.array(slopes) if slopes else None,
         )
+
+
+def values_at(function: ResponseFunction, theta: Sequence[float] | np.ndarray) -> np.ndarray:
+    """The parameters, the steady state and all else that the model's program computes."""
+    return function._solve(theta).values

@@ -7,7 +7,7 @@ import numpy as np
 from dsge.equations.steady_state import differentiate
 from dsge.errors import SolutionError
 from dsge.octave.project import MatchingFile
-from dsge.solver.functions import Baseline, ResponseFunction
+from dsge.solver.functions import Baseline, ResponseFunction, values_at
 
 
 class TransformedResponses(ResponseFunction):
@@ -44,7 +44,7 @@ class TransformedResponses(ResponseFunction):
         point = self._point(theta)
         responses = self._transformed(point)
         changes = self._all.with_jacobian(theta)[1].transpose(0, 2, 3, 1)
-        tangents, moves = differentiate(self._program, self._all._solve(theta).values, self._slots)
+        tangents, moves = differentiate(self._program, values_at(self._all, theta), self._slots)
         seen = np.nan_to_num(np.where(moves[self._seen, None], tangents[self._seen], 0.0))
         directions = np.hstack([seen.T, changes.reshape(len(changes), np.prod(self._shape))])
         jacobian = self._selected(self._file.along(point, directions))
@@ -54,7 +54,7 @@ class TransformedResponses(ResponseFunction):
 
     def _point(self, theta: Sequence[float] | np.ndarray) -> np.ndarray:
         responses = self._all(theta).transpose(1, 2, 0)
-        return np.r_[self._all._solve(theta).values[self._seen], responses.ravel()]
+        return np.r_[values_at(self._all, theta)[self._seen], responses.ravel()]
 
     def _transformed(self, point: np.ndarray) -> np.ndarray:
         values, problem = self._file.at(point)

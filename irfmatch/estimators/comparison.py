@@ -67,9 +67,11 @@ class Comparison(Drawable):
         gaps = table[list(self.models)].sub(table["target"], axis=0)
         return (gaps**2).groupby(["shock", "variable"], sort=False).mean() ** 0.5
 
-    def _extra(self, column: str, default: Any = np.nan) -> pd.Series:
-        present = column in self.extra_columns and column in self.table
-        return self.table[column] if present else pd.Series(default, self.table.index)
+
+def extra_column(comparison: Comparison, name: str, default: Any = np.nan) -> pd.Series:
+    table = comparison.table
+    present = name in comparison.extra_columns and name in table
+    return table[name] if present else pd.Series(default, table.index)
 
 
 def band_columns(model: str) -> tuple[str, str]:
@@ -80,7 +82,7 @@ def left_out(comparison: Comparison) -> pd.Series:
     """The rows that could have been matched and were not. An assumed zero is none of them."""
     table = comparison.table
     return (
-        comparison._extra("matched", True).eq(False)
+        extra_column(comparison, "matched", True).eq(False)
         & table["target"].notna()
         & table["std_error"].ne(0)
     )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any
 
 import numpy as np
@@ -160,3 +160,12 @@ def problem_of(fit: Fit) -> Problem:
 
 def at_estimate(fit: Fit) -> tuple[Problem, np.ndarray]:
     return problem_of(fit), fit.estimates["estimate"].to_numpy()[: len(fit.free)].copy()
+
+
+@singledispatch
+def uncertainty_of(result: Any) -> tuple[Problem | None, Uncertainty | None]:
+    """What bands on the model need, which only a fresh result of matching has."""
+    return None, None
+
+
+uncertainty_of.register(Fit, lambda fit: (fit._problem, fit._uncertainty))

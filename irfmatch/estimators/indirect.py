@@ -19,6 +19,7 @@ from irfmatch.problem.models import require_simulation
 from irfmatch.problem.problem import Problem
 from montecarlo import ModelPlusVarProcess, ModelProcess
 from montecarlo.processes.fitted_var import model_suffices
+from montecarlo.processes.model import needs_model
 from var import SVAR, VarError
 
 SIMULATIONS = 30
@@ -121,7 +122,7 @@ class SimulatedVar:
     def _estimates(self, theta: np.ndarray) -> np.ndarray:
         """The VAR's responses in each sample: (sample, horizon, shock, variable)."""
         model = None
-        if self._process._needs_model:
+        if needs_model(self._process):
             model = self._model.with_parameters(dict(zip(self._box.names, theta, strict=True)))
         samples = self._process.simulate(self._held, self._space(theta), model=model)
         responses = self._svar.estimate_responses(samples, self._cells.periods)

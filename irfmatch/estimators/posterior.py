@@ -13,6 +13,7 @@ from irfcore.results import Savable
 from irfcore.seeds import Seed
 from irfmatch.errors import check
 from irfmatch.estimators.comparison import Comparison
+from irfmatch.estimators.fit import uncertainty_of
 from irfmatch.estimators.model_bands import Uncertainty
 from irfmatch.estimators.records import Context
 from irfmatch.mcmc.chains import Chains
@@ -174,3 +175,6 @@ def sample_posterior(
     resources = Resources(jobs=jobs, checkpoint=checkpoint, progress=progress)
     found = run_chains(log_likelihood, priors, start or {}, settings or {}, sampling, resources)
     return posterior_of(found, Context())
+
+
+uncertainty_of.register(Posterior, lambda result: (result._problem, result._uncertainty))

@@ -9,7 +9,7 @@ from dsge import Model
 from irfcore.errors import IrfmatchError
 from irfmatch.errors import EstimationError, check
 from irfmatch.estimators.comparison import TARGET_COLUMNS, Comparison, band_columns, side_by_side
-from irfmatch.estimators.fit import Fit
+from irfmatch.estimators.fit import Fit, uncertainty_of
 from irfmatch.estimators.posterior import Posterior
 from irfmatch.estimators.records import Context
 from irfmatch.estimators.shown import as_frame, is_matched, widened
@@ -17,7 +17,7 @@ from irfmatch.postestimation.rules import with_rule
 from irfmatch.problem.cells import LEVELS, Cells
 from irfmatch.problem.counterpart import Counterpart
 from irfmatch.problem.link import Link, build_link
-from irfmatch.problem.models import Matchable, require_model
+from irfmatch.problem.models import Matchable, has_parameter, require_model
 from irfmatch.resources import Resources
 
 
@@ -90,7 +90,7 @@ def under_scenarios(
     If `tolerant`, a scenario that fails is left out with a warning.
     """
     check.kind("result", result, Fit | Posterior, "a Fit or a Posterior")
-    problem, uncertainty = result._problem, result._uncertainty
+    problem, uncertainty = uncertainty_of(result)
     if problem is None or uncertainty is None:
         raise EstimationError(
             "A counterfactual needs a result of matching with its model, which one loaded from "
@@ -163,7 +163,7 @@ class _Changed:
         self._after = model = scenario.applied_to(link.model)
         fixed = {_standard(name) for name in scenario.values}
         self._kept = [n for n, name in enumerate(free) if _standard(name) not in fixed]
-        self._lacking = [free[n] for n in self._kept if not _has(model, free[n])]
+        self._lacking = [free[n] for n in self._kept if not has_parameter(model, free[n])]
         self._kept = [n for n in self._kept if free[n] not in self._lacking]
         relinked = build_link(model, cells, link.shocks, link.observables)
         self._changed = Counterpart(relinked, cells, [free[n] for n in self._kept])
@@ -195,11 +195,3 @@ def _standard(name: str) -> tuple[str, ...]:
     """The same for "corr(a,b)" and "corr(b, a)"."""
     kind, _, inside = name.replace(" ", "").rstrip(")").partition("(")
     return (kind, *sorted(inside.split(",")))
-
-
-def _has(model: Matchable, name: str) -> bool:
-    try:
-        model.value(name)
-    except IrfmatchError:
-        return False
-    return True

@@ -19,6 +19,7 @@ from dsge.errors import check
 from irfcore.frames import response_frame
 from irfmatch.problem.differences import Differences, Region
 from irfmatch.problem.function_frames import Layout
+from irfmatch.problem.models import confined, model_hash
 from montecarlo.identity import essence
 from montecarlo.processes.moving_average import MovingAverage
 from var.view import MONTHS
@@ -141,9 +142,6 @@ class FunctionModel:
     ) -> Callable[[np.ndarray], MovingAverage]:
         return partial(_moving_average, self.response_function(free, variables=variables))
 
-    def _within(self, region: Region) -> Self:
-        return self._with(_region=region)
-
     def _with(self, **fields: Any) -> Self:
         changed = copy.copy(self)
         vars(changed).update(fields)
@@ -262,3 +260,5 @@ def _code(function: Callable[..., Any]) -> str:
 
 
 essence.register(FunctionModel, lambda m: {"text": m._fingerprint, "values": m._values})
+model_hash.register(FunctionModel, lambda model: model._fingerprint)
+confined.register(FunctionModel, lambda model, region: model._with(_region=region))

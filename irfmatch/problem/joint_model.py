@@ -68,10 +68,6 @@ class JointModel:
             for name, value in model.parameters.items()
         }
 
-    @property
-    def _fingerprint(self) -> str:
-        return " ".join(dict.fromkeys(map(model_hash, self.models.values())))
-
     def value(self, name: str) -> float:
         target, plain = next(iter(self._places(name).items()))
         return self.links[target].model.value(plain)
@@ -185,3 +181,8 @@ class _JointFunction:
             return function(theta[list(self._free[target])])
         except SolutionError as error:
             raise SolutionError(f"For the target {target}: {error}") from None
+
+
+@model_hash.register
+def _hash(joint: JointModel) -> str:
+    return " ".join(dict.fromkeys(map(model_hash, joint.models.values())))

@@ -5,6 +5,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from functools import singledispatch
 from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
@@ -84,9 +85,10 @@ def has_parameter(model: Any, name: str) -> bool:
     return True
 
 
+@singledispatch
 def confined(model: Any, region: Region) -> Matchable:
     """The model, told where finite differences may step if it takes any."""
-    return model._within(region) if hasattr(model, "_within") else model
+    return model
 
 
 def declared_estimates(model: Matchable) -> dict[str, EstimatedParameter]:
@@ -108,9 +110,8 @@ def shock_sizes(model: Matchable) -> set[str]:
     return sizes | {f"stderr({name})" for name in (*model.shocks, *model.variables)}
 
 
+@singledispatch
 def model_hash(model: Matchable) -> str:
     """Of the model's text, or of its name if it has none."""
-    if fingerprint := getattr(model, "_fingerprint", None):
-        return fingerprint
     source = getattr(model, "source", None)
     return hashlib.sha256((source.text if source else model.name).encode()).hexdigest()

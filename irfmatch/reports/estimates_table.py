@@ -14,7 +14,7 @@ from irfcore.results import Result
 from irfmatch.errors import EstimationError, StudyError, check_study
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.posterior import Posterior
-from irfmatch.estimators.records import Record
+from irfmatch.estimators.records import FitRecord, Record
 from irfmatch.reports.latex import latex_name, latex_number, latex_of, latex_text, tabular
 from irfmatch.reports.loading import load_result
 from irfmatch.reports.run_folder import RunFolder
@@ -110,7 +110,10 @@ def estimates_table(
         digits: The decimals. A row of small numbers gets more, the same in all its cells.
     """
     digits, found = check_study.count("digits", digits, 0, 15), _named(results)
-    own = [one.level if isinstance(one, Posterior) else one._record.level for one in found.values()]
+    own = [
+        one.level if isinstance(one, Posterior) else FitRecord.read(one.settings).level
+        for one in found.values()
+    ]
     level = own[0] if level is None else check_study.level(level)
     names = list(dict.fromkeys(name for one in found.values() for name in one.estimates.index))
     parts, warnings, tex_names = {}, list(_cautions(found)), dict[str, str]()
@@ -189,7 +192,7 @@ def _totals(result: Fit | Posterior) -> pd.Series:
 
 
 def _cautions(found: Mapping[str, Fit | Posterior]) -> Iterator[str]:
-    records = [one._record for one in found.values() if isinstance(one, Fit)]
+    records = [FitRecord.read(one.settings) for one in found.values() if isinstance(one, Fit)]
     if len({(one.sha256.get("target"), one.weights) for one in records}) > 1:
         yield "The fits differ in their targets or weights, so not all criteria can be compared."
     if bayesian := [name for name, one in found.items() if isinstance(one, Posterior)]:

@@ -133,7 +133,7 @@ class ModelProcess(Process):
         if model is not None:
             space = state_space or model.state_space(variables=self.model_variables)
             weights = self._weights_of(model)
-        elif state_space is not None and self._needs_model:
+        elif state_space is not None and needs_model(self):
             raise MonteCarloError(
                 "The observables use parameters or the steady state, which a state space lacks. "
                 "Pass model=model.with_parameters(...) instead."
@@ -153,10 +153,6 @@ class ModelProcess(Process):
 
     def samples(self, count: int, periods: int, rng: np.random.Generator) -> np.ndarray:
         return self.simulate(self.draw(count, periods, rng))
-
-    @property
-    def _needs_model(self) -> bool:
-        return bool(self._observation and self._observation.constants)
 
     def _weights_of(self, model: "Model") -> np.ndarray | None:
         seen = self._observation
@@ -201,3 +197,8 @@ def _shock_map(shocks: Shocks) -> dict[str, str]:
     if isinstance(shocks, Mapping):
         return dict(zip(shocks, _names("shocks", list(shocks.values())), strict=True))
     return {name: name for name in _names("shocks", shocks)}
+
+
+def needs_model(process: ModelProcess) -> bool:
+    """Whether its observables use parameters or the steady state, which a state space lacks."""
+    return bool(process._observation and process._observation.constants)

@@ -70,7 +70,7 @@ def test_old_calls_still_bind(package, name, old):
     positional = [argument for argument in old if not argument.startswith("*")]
     assert new[: len(positional)] == positional
     assert set(old) <= set(new)
-    assert all("=" in argument for argument in set(new) - set(old))
+    assert all("=" in one or one.startswith("**") for one in set(new) - set(old))
 
 
 @pytest.mark.parametrize(("package", "name", "old"), pins("attributes"))

@@ -7,7 +7,7 @@ from typing import Any
 
 from irfcore.results import WRITERS, outline
 from irfcore.tables import format_cell
-from irfmatch.estimators.comparison import Comparison
+from irfmatch.estimators.comparison import Comparison, extra_column
 from irfmatch.estimators.diagnostics import Diagnostics
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.records import FitRecord
@@ -33,7 +33,7 @@ _STORED_TABLES = ("parameters", "estimates", "covariance", "draws", "boundary_dr
 
 @WRITERS.register
 def write(fit: Fit, folder: str | os.PathLike[str], *, formats: Sequence[str]) -> Path:
-    out, record = RunFolder(folder, "fit", formats), fit._record
+    out, record = RunFolder(folder, "fit", formats), FitRecord.read(fit.settings)
     for stem in ("estimates", "covariance", "draws", "boundary_draws"):
         if (table := getattr(fit, stem)) is not None:
             out.add_table(stem, table)
@@ -82,9 +82,9 @@ def _analyses(out: RunFolder, fit: Fit) -> dict[str, list[Block]]:
 
 
 def _about_the_band(fit: Fit) -> str:
-    if fit.comparison._extra("model_lower").isna().all():
+    if extra_column(fit.comparison, "model_lower").isna().all():
         reason = "the estimates have no standard errors"
-        if fit._record.interval == "robust":
+        if FitRecord.read(fit.settings).interval == "robust":
             reason = "the robust interval gives neither draws nor a covariance"
         return f"The model has no band, because {reason}."
     source = "their covariance, by the delta method" if fit.draws is None else "the same draws"
@@ -95,7 +95,7 @@ def _about_the_band(fit: Fit) -> str:
 
 
 def _finding(fit: Fit) -> list[str]:
-    record, count = fit._record, len(fit.free)
+    record, count = FitRecord.read(fit.settings), len(fit.free)
     interval = f"{100 * record.level:g}% interval"
     about_the_fit = [
         f"{count} parameter{'s were' if count > 1 else ' was'} fitted to {fit.matched} responses.",
