@@ -93,7 +93,7 @@ def _tail_quantiles(draws: np.ndarray, tail: float, jobs: int | None) -> np.ndar
             _select(flat, columns.start, sign, tail * (len(flat) - 1), found[side, columns])
 
     run_batches(work, flat.shape[1], 64, jobs)
-    return found.reshape(2, *draws.shape[1:])
+    return found.reshape(2, *draws.shape[1:]) + 0.0  # no negative zeros
 
 
 @compiled()
