@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import MappingProxyType
 from typing import Any
 
@@ -22,9 +22,10 @@ from dsge.equations.diagnosis import raise_if_undefined
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate, uniqueness_warnings
 from dsge.errors import ModelError, check
-from dsge.language.source import Command, ModelFile, names_in
-from dsge.solver.first_order import arbitrary_rule, model_roots, solve
+from dsge.language.source import Command, ModelFile
+from dsge.solver.first_order import FirstOrder, arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
+from dsge.solver.responses import propagate
 from dsge.solver.state_space import StateSpace
 from dsge.solver.transformed import TransformedResponses
 from irfcore.errors import suggestion
@@ -161,7 +162,7 @@ class Model:
     def solve(self) -> Solution:
         """The unique stable solution. Raises SolutionError, with the root counts, if none is."""
         program, layout = self._program, self._program.layout
-        point = solve(program, self._values)
+        point = self._point
         roots = model_roots(layout, point)
         states = pd.Index([layout.names[index] for index in layout.states], name="state")
         names = pd.Index(dict.fromkeys([*self.variables, *states]), name="variable")
@@ -191,12 +192,14 @@ class Model:
         Rows are the horizons 0..horizon-1 and columns are (shock, variable). Correlated shocks are
         made orthogonal in their declared order, as in Dynare.
         """
-        function = ResponseFunction(*self._response_setting((), variables, shocks, horizon))
-        columns = pd.MultiIndex.from_product(
-            [function.shocks, function.variables], names=["shock", "variable"]
-        )
-        index = pd.RangeIndex(horizon, name="horizon")
-        return pd.DataFrame(function(()).reshape(horizon, len(columns)) + 0.0, index, columns)
+        variables, shocks, horizon = self._response_shape(0, variables, shocks, horizon)
+        layout, point = self._program.layout, self._point
+        rows = np.concatenate((layout.states, layout.positions(variables)))
+        impact = point.impact[rows].take([self.shocks.index(name) for name in shocks], axis=1)
+        paths = propagate(point.transition[rows], impact, horizon)[:, :, len(layout.states) :]
+        index, columns = _response_labels(horizon, shocks, variables)
+        values = (paths + 0.0).reshape(horizon, len(columns))
+        return pd.DataFrame(values, index.view(), columns.view(), copy=False)
 
     @_typed
     def simulate(
@@ -269,23 +272,21 @@ class Model:
 
         They are those to match: under `octave`, the file's irf_matching_file has transformed them.
         """
-        setting = self._response_setting(free, variables, shocks, horizon)
+        free = self._settable(free)
+        shape = self._response_shape(len(free), variables, shocks, horizon)
+        setting = (self._baseline_for(free), free, *shape)
         file = self.source.matching_file
         return TransformedResponses(*setting, file) if file else ResponseFunction(*setting)
 
-    def _response_setting(
-        self,
-        free: Sequence[str],
-        variables: Sequence[str] | None,
-        shocks: Sequence[str] | None,
-        horizon: int,
-    ) -> tuple[Baseline, Sequence[str], Sequence[str], Sequence[str], int]:
-        free, horizon = self._settable(free), check.count("horizon", horizon, 1)
+    def _response_shape(
+        self, free: int, variables: Sequence[str] | None, shocks: Sequence[str] | None, horizon: int
+    ) -> tuple[tuple[str, ...], tuple[str, ...], int]:
+        horizon = check.count("horizon", horizon, 1)
         variables = _select("variable", variables, self.variables)
         shocks = _select("shock", shocks, self.shocks)
-        size = (len(free) + 1) * horizon * len(shocks) * len(variables)
+        size = (free + 1) * horizon * len(shocks) * len(variables)
         check.memory("The responses", size, "Ask for fewer periods, shocks or variables.")
-        return self._baseline_for(free), free, variables, shocks, horizon
+        return variables, shocks, horizon
 
     def state_space_function(
         self, free: Sequence[str], *, variables: Sequence[str] | None = None
@@ -318,12 +319,16 @@ class Model:
         return values
 
     @cached_property
+    def _point(self) -> FirstOrder:
+        return solve(self._program, self._values)
+
+    @cached_property
     def _baseline(self) -> Baseline:
         program = self._program
         rule, steady = arbitrary_rule(program.layout), None
         with suppress(ModelError):
             steady = self._values[program.steady]
-            rule = solve(program, self._values).rule
+            rule = self._point.rule
         return Baseline(program, self._inputs, rule, steady)
 
     def _cycle(self, filtered: bool) -> Filter | None:
@@ -357,11 +362,8 @@ class Model:
 
     def _settable(self, names: Sequence[str]) -> tuple[str, ...]:
         names = _distinct("parameter", [self._parameter(name) for name in _listed(names)])
-        read: set[str] = set()
-        for line in self.source.steady_state or ():
-            if set(names) - read:
-                read |= names_in([line.value])
-            if line.name in names and line.name not in read:
+        for name in names:
+            if line := self._program.computed.get(name):
                 raise ModelError(
                     f"'{line.name}' cannot be set or estimated, because "
                     f"{self.source.steady_state_origin} computes it at {line.place}. Choose the "
@@ -373,6 +375,15 @@ class Model:
 def set_values(model: Model) -> Mapping[str, float]:
     """What `with_parameters` has set."""
     return model._settings
+
+
+@lru_cache(maxsize=16)
+def _response_labels(
+    horizon: int, shocks: tuple[str, ...], variables: tuple[str, ...]
+) -> tuple[pd.Index, pd.Index]:
+    """pandas takes longer to make these than a model takes to solve."""
+    columns = pd.MultiIndex.from_product([shocks, variables], names=["shock", "variable"])
+    return pd.RangeIndex(horizon, name="horizon"), columns
 
 
 def _listed(names: Sequence[str]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from dsge.equations.calls import raise_if_failed
 from dsge.equations.program import Program
 from dsge.errors import ModelError, SolutionError
-from dsge.language.source import CALL, ModelFile, names_in, names_in_equations
+from dsge.language.source import CALL, ModelFile, names_in, names_in_equations, timed
 
 
 def describe_equation(source: ModelFile, row: int) -> str:
@@ -70,17 +70,11 @@ def raise_if_undefined(program: Program, values: np.ndarray) -> None:
 
 def undefined_coefficient(program: Program, values: np.ndarray) -> SolutionError:
     raise_if_undefined(program, values)
-    layout = program.layout
-    row, column, _ = layout.entries[np.argmin(np.isfinite(values[layout.entries[:, 2]]))]
-    columns = [
-        *layout.names,
-        *(f"{layout.names[index]}(+1)" for index in layout.forward),
-        *(f"{layout.names[index]}(-1)" for index in layout.states),
-        *program.source.shocks,
-    ]
+    written = program.layout.written
+    row, name, shift, _ = written[np.argmin(np.isfinite(values[[term[3] for term in written]]))]
     return SolutionError(
-        f"The derivative of {describe_equation(program.source, row)} in {columns[column]} is not "
-        "finite at the steady state. Look for a division by zero, or a log or power of zero."
+        f"The derivative of {describe_equation(program.source, row)} in {timed(name, shift)} is "
+        "not finite at the steady state. Look for a division by zero, or a log or power of zero."
     )
 
 

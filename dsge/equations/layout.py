@@ -4,10 +4,13 @@
 
 Longer leads and lags, and lagged shocks, become chains of extra variables. A future shock has
 expectation zero, so at first order it drops out.
+
+A chain usually carries one variable. An equation with long lags of many variables, such as a sum of
+n lagged expectations, would need n^2 / 2 links. Its own chain of partial sums needs only n.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +20,8 @@ from dsge.errors import ModelError
 from dsge.language.source import ModelFile, split_symbol, steady, timed
 
 LARGEST_SYSTEM = 5000  # the solver's matrices are dense: beyond this they take gigabytes each
+PARTIAL_SUM = "sum."  # begins the name of one; no declared name has a dot
+_WORTH_SUMMING = 100  # links saved; short of that, states keep the meaning they have in Dynare
 
 _Term = tuple[int, str, int, int]  # equation, name, shift, slot of the coefficient
 
@@ -34,6 +39,7 @@ class Layout:
     forward: np.ndarray
     shock_count: int
     entries: np.ndarray  # rows of (equation, column, slot)
+    written: tuple[_Term, ...]  # the coefficients as the file has them
 
     def positions(self, names: Sequence[str]) -> np.ndarray:
         position = {name: index for index, name in enumerate(self.names)}
@@ -42,7 +48,9 @@ class Layout:
 
 def first_order_layout(source: ModelFile, unknowns: Sequence[str], tape: Tape) -> Layout:
     """Differentiate each equation, and record the coefficients on the tape."""
-    terms, declared = _shorten(_coefficients(source, unknowns, tape), source, unknowns, tape)
+    written = _coefficients(source, unknowns, tape)
+    terms, sums = _sum_lags(written, len(unknowns), tape)
+    terms, declared = _shorten(terms, source, [*unknowns, *sums], tape)
     if len(declared) > LARGEST_SYSTEM:
         raise ModelError(
             f"{source.name} has {len(declared)} variables once each further lead and lag counts as "
@@ -68,6 +76,7 @@ def first_order_layout(source: ModelFile, unknowns: Sequence[str], tape: Tape) -
         forward=np.array([column[name, 0] for name in forward_names], dtype=np.int64),
         shock_count=len(source.shocks),
         entries=np.array(entries, dtype=np.int64).reshape(-1, 3),
+        written=tuple(written),
     )
 
 
@@ -86,6 +95,38 @@ def _coefficients(source: ModelFile, unknowns: Sequence[str], tape: Tape) -> lis
                 slope *= steady(name)
             terms.append((row, name, shift, tape.record(slope, equation.place)))
     return terms
+
+
+def _links(terms: Iterable[_Term]) -> int:
+    """The extra variables that carry these terms' lags, with one chain for each variable."""
+    longest: Counter[str] = Counter()
+    for _, name, shift, _ in terms:
+        longest[name] = max(longest[name], -shift - 1)
+    return longest.total()
+
+
+def _sum_lags(terms: list[_Term], size: int, tape: Tape) -> tuple[list[_Term], list[str]]:
+    """Terms in which crowded equations carry their long lags as partial sums, and the sums' names.
+
+    The terms c_k x_k(-k) add up to s_1(-1), where s_k = c_k x_k + s_(k+1)(-1).
+    """
+    long: dict[int, list[_Term]] = {}
+    for term in terms:
+        if term[2] < -1:
+            long.setdefault(term[0], []).append(term)
+    depths = {row: max(-shift for _, _, shift, _ in own) for row, own in long.items()}
+    depths = {row: n for row, n in depths.items() if _links(long[row]) - n >= _WORTH_SUMMING}
+    kept = [term for term in terms if term[2] >= -1 or term[0] not in depths]
+    if _links(terms) - _links(kept) - sum(depths.values()) < _WORTH_SUMMING:
+        return terms, []
+    sums: list[str] = []
+    for row, depth in depths.items():
+        rows = [row, *range(size + len(sums), size + len(sums) + depth)]
+        for k in range(1, depth + 1):
+            sums.append(f"{PARTIAL_SUM}{row + 1}.{k}")
+            kept += [(rows[k - 1], sums[-1], -1, tape.one), (rows[k], sums[-1], 0, tape.number(-1))]
+        kept += [(rows[-shift], name, 0, slot) for _, name, shift, slot in long[row]]
+    return kept, sums
 
 
 def _shorten(

@@ -12,7 +12,7 @@ from dsge.equations.layout import Layout, first_order_layout
 from dsge.equations.tape import Call, Tape
 from dsge.equations.timing import Timing, read_timing
 from dsge.errors import ModelError
-from dsge.language.source import Assignment, ModelFile
+from dsge.language.source import Assignment, ModelFile, names_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,17 @@ class Program:
     @property
     def numerical(self) -> bool:
         return self.source.steady_state is None
+
+    @cached_property
+    def computed(self) -> dict[str, Assignment]:
+        """The names that the steady state's block assigns before it reads them, with the lines."""
+        computed: dict[str, Assignment] = {}
+        read: set[str] = set()
+        for line in self.source.steady_state or ():
+            read |= names_in([line.value])
+            if line.name not in read:
+                computed.setdefault(line.name, line)
+        return computed
 
     @cached_property
     def _packed(self) -> bytes:

@@ -9,6 +9,7 @@ from typing import Any
 import symengine
 
 from dsge import Model
+from dsge.equations.layout import PARTIAL_SUM
 from dsge.language.source import (
     Assignment,
     Equation,
@@ -90,6 +91,11 @@ class _Translator:
         unit_shocks = {f"stderr({shock})": 1.0 for shock in model.shocks}
         unit_shocks |= {pair: 0.0 for pair in pairs if model.value(pair)}
         space = model.with_parameters({**self._flexible, **unit_shocks}).state_space(names)
+        if any(state.startswith(PARTIAL_SUM) for state in space.states):
+            raise FormulaError(
+                "flexible() cannot follow an equation with long lags of so many variables. Write "
+                "the flexible economy's equations into the model, and use its variables."
+            )
         states = [split_symbol(symengine.Symbol(state)) for state in space.states]
         inputs = [self._deviation(name, (shift or 0) - 1) for name, shift in states]
         inputs += [timed(shock) for shock in space.shocks]

@@ -1,0 +1,33 @@
+// Mankiw and Reis's (2002) Phillips curve, with an IS curve and an interest-rate rule.
+// Each period a share lambda of firms updates its information. The sum is cut off after `lags`.
+@#ifndef lags
+@#define lags = 150
+@#endif
+
+var y pi i plan g u v;
+varexo e_g e_u e_v;
+parameters lambda alpha sigma phi_pi phi_y rho_g rho_u rho_v;
+lambda = 0.1; alpha = 0.1; sigma = 1; phi_pi = 1.5; phi_y = 0.125;
+rho_g = 0.9; rho_u = 0.8; rho_v = 0.7;
+
+model(linear);
+plan = pi + alpha*(y - y(-1)) + u - u(-1);
+pi = lambda/(1 - lambda)*(alpha*y + u)
+@#for k in 1:lags
+  + lambda*(1 - lambda)^@{k - 1}*EXPECTATION(-@{k})(plan)
+@#endfor
+;
+y = y(+1) - (i - pi(+1))/sigma + g;
+i = phi_pi*pi + phi_y*y + v;
+g = rho_g*g(-1) + e_g;
+u = rho_u*u(-1) + e_u;
+v = rho_v*v(-1) + e_v;
+end;
+
+shocks;
+var e_g; stderr 0.5;
+var e_u; stderr 0.2;
+var e_v; stderr 0.25;
+end;
+
+stoch_simul(order=1, irf=40, nomoments, noprint, nograph);
