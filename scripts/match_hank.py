@@ -5,7 +5,7 @@
 
 The households are those of the package sequence-jacobian (Auclert, Bardoczy, Rognlie and Straub
 2021). They save in one asset, choose their hours, and face uninsurable income risk. Only a tenth
-of them update their expectations each quarter, which gives the responses a hump. No estimated
+of them update their expectations each quarter, which slows their responses. No estimated
 parameter moves the steady state, so the households' Jacobian is computed once.
 
 As in the VAR, only the interest rate moves in the quarter of the shock. The economy is solved from
@@ -102,7 +102,7 @@ def hank_model() -> irfmatch.FunctionModel:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--out", default="hank-results")
-    parser.add_argument("--refits", type=int, default=199)
+    parser.add_argument("--refits", type=int, default=99)
     parser.add_argument("--jobs", type=int)
     options, began = parser.parse_args(), time.perf_counter()
     target = irfmatch.load_study("acel").target(jobs=options.jobs)

@@ -82,3 +82,14 @@ def test_compare_with_dynare(run, tmp_path):
         "var y; varexo e; model; y = 0.5*y(-1) + e; end; shocks; var e = 1; end;\n"
     )
     assert run("compare_with_dynare.py .").endswith("agrees: 1\n")
+
+
+def test_equality_test(run):
+    printed = run("equality_test.py --replications 1 --jobs 1")
+    assert printed.count("(1 samples, 0 without a test)") == 6
+
+
+def test_match_hank(run):
+    pytest.importorskip("sequence_jacobian")
+    assert "one-asset HANK matched to 58" in run("match_hank.py --refits 2 --jobs 1 --out out")
+    assert pd.read_csv("out/estimates.csv")["note"].isna().all()  # no bound binds

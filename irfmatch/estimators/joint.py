@@ -1,9 +1,10 @@
 """Several targets in one fit: they are posed one by one, and then as a single problem."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from irfmatch.errors import EstimationError, check
 from irfmatch.estimators.equality import equality_tests
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.point import Estimator
+from irfmatch.estimators.records import Context
 from irfmatch.estimators.shown import widened
 from irfmatch.problem.constraints import Constraints
 from irfmatch.problem.counterpart import Counterpart
@@ -41,6 +43,32 @@ class Joint:
     parts: Mapping[str, Problem]
     separate: Mapping[str, Sequence[str]]  # each one's names in the stacked problem
     assumption: str
+
+    def named(self, context: Context) -> Context:
+        """With each target's own shocks and quantities called what the plain ones are called."""
+        for part in self.parts.values():
+            context = context.naming(part.link.model, part.box.names)
+        copies = [
+            (name, name.removesuffix(own("", target)), target)
+            for target in self.parts
+            for name in self.problem.names
+            if name.endswith(own("", target))
+        ]
+        labels, long, tex = dict(context.labels), dict(context.long_names), dict(context.tex_names)
+        for target, part in self.parts.items():
+            for shock in part.cells.target.shocks:
+                labels[own(shock, target)] = f"{context.labels.get(shock, shock)} ({target})"
+        for name, plain, target in copies:
+            if plain in long:
+                long.setdefault(name, f"{long[plain]} ({target})")
+            if plain in tex and re.fullmatch(r"[A-Za-z0-9 ]+", target):
+                tex.setdefault(name, rf"{{{tex[plain]}}}^{{\mathrm{{{target}}}}}")
+        if (published := context.published) is not None:
+            published = published.copy()
+            for name, plain, _ in copies:
+                if plain in published.index and name not in published.index:
+                    published.loc[name] = published.loc[plain]
+        return replace(context, labels=labels, long_names=long, tex_names=tex, published=published)
 
     def completed(self, fit: Fit) -> Fit:
         theta = fit.estimates["estimate"].to_numpy()[: len(fit.free)]
@@ -122,7 +150,7 @@ def pose_jointly(
         weighting,
         box,
         Derived(_derived(by_name(choices.derived, "derived"), model, copies), model, box.names),
-        Constraints(model, box, _constraints(choices.constraints, model, copies)),
+        Constraints(model, box, _constraints(choices.constraints, model, box.names)),
     )
     problem.derived(box.start)
     return Joint(problem, parts, copies, assumption)
@@ -141,8 +169,15 @@ def _free_in(model: Matchable, free: Any, models: Sequence[Matchable]) -> Any:
 
 
 def _part(name: str, model: Matchable, target: Responses, choices: Choices) -> Problem:
+    """It keeps the constraints on its model alone, which any finite differences must obey."""
+    texts = [choices.constraints] if isinstance(choices.constraints, str) else choices.constraints
+    kept = [
+        text
+        for text in (texts if isinstance(texts, list | tuple) else ())
+        if all(has_parameter(model, used) for used in _names_in(text))
+    ]
     try:
-        return pose(model, target, replace(choices, derived=None, constraints=None))
+        return pose(model, target, replace(choices, derived=None, constraints=kept))
     except IrfmatchError as error:
         raise type(error)(f"For the target {name}: {error}") from error.__cause__
 
@@ -216,12 +251,16 @@ def _side_by_side(weightings: Sequence[Weighting]) -> Weighting:
     return Weighting(name, block_diag(*(np.diag(f) if f.ndim == 1 else f for f in factors)))
 
 
-def _for_each(text: Any, model: JointModel, copies: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+def _names_in(text: Any) -> set[str]:
+    """Unlike the parser of formulas, this takes inequalities, and leaves mistakes to others."""
+    found = _NAME.findall(text) if isinstance(text, str) else []
+    return {quoted or plain for quoted, plain in found}
+
+
+def _for_each(text: Any, model: JointModel, others: Iterable[str]) -> dict[str, Any]:
     """A formula by target, if it uses a parameter that differs among them. Else it is under ""."""
-    known = {*model.parameters, *(name for names in copies.values() for name in names)}
-    used = {
-        quoted or plain for quoted, plain in _NAME.findall(text if isinstance(text, str) else "")
-    }
+    known = {*model.parameters, *others}
+    used = _names_in(text)
     varied = {name for name in used if any(own(name, target) in known for target in model.links)}
 
     def renamed(target: str, found: re.Match[str]) -> str:
@@ -235,11 +274,11 @@ def _for_each(text: Any, model: JointModel, copies: Mapping[str, Sequence[str]])
     } or {"": text}
 
 
-def _constraints(texts: Any, model: JointModel, copies: Mapping[str, Sequence[str]]) -> Any:
+def _constraints(texts: Any, model: JointModel, free: Sequence[str]) -> Any:
     listed = [texts] if isinstance(texts, str) else texts
     if not isinstance(listed, list | tuple):
         return listed
-    return [one for text in listed for one in _for_each(text, model, copies).values()]
+    return [one for text in listed for one in _for_each(text, model, free).values()]
 
 
 def _derived(
@@ -251,7 +290,7 @@ def _derived(
         if callable(definition):
             found |= {own(name, t): partial(_in_target, definition, t) for t in model.links}
         else:
-            formulas = _for_each(definition, model, copies)
+            formulas = _for_each(definition, model, chain(found, *copies.values()))
             found |= {own(name, t) if t else name: text for t, text in formulas.items()}
     for first, *others in copies.values():
         found |= {f"{other} - {first}": f"`{other}` - `{first}`" for other in others}

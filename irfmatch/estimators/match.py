@@ -81,7 +81,8 @@ def match(
         shocks: The shocks to match: names, or the target's names mapped to the model's.
         variables: The reported variables to match.
         horizons: The horizons to match (0 is the impact), or how many of the first.
-        observables: Linear formulas in the model's variables, for variables that it lacks.
+        observables: Linear formulas in the model's variables, for variables that it lacks. They
+            may use parameters, `steady_state(x)` and `lead(x, k)`.
         weights: "diagonal" (inverse variances), "identity", "full" (inverse covariance), or your
             own, labelled by (shock, variable, horizon).
         derived: Further quantities to report: formulas in the parameters, or functions of a dict.
@@ -106,13 +107,13 @@ def match(
         constraints=constraints,
     )
     resources = Resources(jobs=jobs, progress=progress)
-    options = how, inference, check.seed(seed), resources, Context()
+    options = how, inference, check.seed(seed), resources
     if isinstance(target, Mapping):
         joint = pose_jointly(by_target(model, target, choices), separate, how)
-        return joint.completed(fit_problem(joint.problem, *options))
+        return joint.completed(fit_problem(joint.problem, *options, joint.named(Context())))
     if separate:
         raise EstimationError("`separate` needs several targets, as in {'early': a, 'late': b}.")
-    return fit_problem(pose(require_model(model), target, choices), *options)
+    return fit_problem(pose(require_model(model), target, choices), *options, Context())
 
 
 def fit_problem(

@@ -11,9 +11,9 @@ from typing import Any, Protocol, Self, runtime_checkable
 import numpy as np
 
 from dsge.language.source import EstimatedParameter
-from irfcore.errors import IrfmatchError
 from irfmatch.errors import EstimationError
 from irfmatch.problem.differences import Region
+from montecarlo.processes.observables import has_parameter as has_parameter
 
 
 class ResponseFunction(Protocol):
@@ -75,14 +75,6 @@ def require_simulation(model: Matchable, purpose: str) -> Any:
             "transformed series as variables of the model, and drop irf_matching_file."
         )
     return model
-
-
-def has_parameter(model: Any, name: str) -> bool:
-    try:
-        model.value(name)
-    except IrfmatchError:
-        return False
-    return True
 
 
 @singledispatch

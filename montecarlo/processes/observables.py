@@ -52,7 +52,7 @@ def _tree(name: str, text: str, variables: Collection[str]) -> formula.Node:
         raise VarError(f"Cannot observe {name}. {error}") from None
 
 
-def _is_parameter(model: Any, name: str) -> bool:
+def has_parameter(model: Any, name: str) -> bool:
     try:
         model.value(name)
     except IrfmatchError:
@@ -185,7 +185,7 @@ class _Expansion:
                     f"the observable {used} = {formulas[used]}. Rename one of them."
                 )
             return self._symbol(_Term(used))
-        if (used == owner or used not in formulas) and _is_parameter(model, used):
+        if (used == owner or used not in formulas) and has_parameter(model, used):
             return self.constants.setdefault(used, se.Symbol(used))
         if used in formulas:
             return self._expression(used, (*waiting, owner))

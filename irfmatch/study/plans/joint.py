@@ -1,7 +1,7 @@
 """A study that matches several targets in one fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from irfmatch.estimators.match import Inference, fit_problem
 from irfmatch.estimators.point import Estimator
 from irfmatch.estimators.records import Context
 from irfmatch.problem.posing import Choices
-from irfmatch.problem.stacking import own
 from irfmatch.resources import Resources
 from irfmatch.study.plans.labels import noting_strays
 from irfmatch.study.plans.targets import TargetPlan
@@ -34,19 +33,12 @@ class JointPlan:
             for name, (model, plan, choices) in self.parts.items()
         }
         joint = pose_jointly(given, self.separate, self.estimator)
-        shocks = [
-            (shock, name) for name, (_, target, _) in given.items() for shock in target.shocks
-        ]
         context = noting_strays(
             context,
-            shocks=[shock for shock, _ in shocks],
+            shocks=[shock for _, target, _ in given.values() for shock in target.shocks],
             variables=joint.problem.cells.target.variables,
             model=next(iter(given.values()))[0],
-            estimated=joint.problem.names,
+            estimated=[*joint.problem.names, *(n.rpartition("[")[0] for n in joint.problem.names)],
         )
-        labels = {
-            own(*pair): f"{context.labels.get(pair[0], pair[0])} ({pair[1]})" for pair in shocks
-        }
-        context = replace(context, labels={**context.labels, **labels})
         options = self.estimator, self.inference, np.random.SeedSequence(self.seed), resources
-        return joint.completed(fit_problem(joint.problem, *options, context))
+        return joint.completed(fit_problem(joint.problem, *options, joint.named(context)))

@@ -116,6 +116,22 @@ def test_known_parameters_are_recovered_from_a_simulated_sample(estimator):
     assert (found["std_error"] < 0.05).all()
 
 
+def test_the_monte_carlo_of_the_estimator_centres_on_the_truth():
+    model = FunctionModel(two_shocks, TRUTH)
+
+    def estimator(sample, lags, seed):
+        svar = irfmatch.fit_svar(sample, lags=lags, identification=irfmatch.Recursive())
+        target = svar.responses(6, draws=30, seed=seed, jobs=1)
+        fit = irfmatch.match(model, target, ["rho"], starts=1, interval="sandwich")
+        return fit.estimates.drop(columns="note")
+
+    design = {"periods": 1000, "lags": 1, "replications": 4, "jobs": 1}
+    found = irfmatch.estimator_accuracy(
+        irfmatch.ModelProcess(model), estimator, {"rho": 0.8}, **design
+    )
+    assert found.table["rmse"].item() < 0.03
+
+
 def test_its_samples_are_those_of_the_same_model_in_a_file():
     observables = {"a": "size*lead(y, 2) - diff(z)"}
     own, other = (

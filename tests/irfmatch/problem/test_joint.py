@@ -27,7 +27,8 @@ TARGETS = {"a": table_target(0), "b": table_target(1, 1.1)}
 
 
 def test_with_nothing_shared_the_fits_are_the_separate_ones():
-    options = {"derived": {"sum": "size/(1 - rho)", "f": lambda p: 2 * p["rho"]}} | QUICK
+    derived = {"sum": "size/(1 - rho)", "f": lambda p: 2 * p["rho"], "both": "sum + f"}
+    options = {"derived": derived} | QUICK
     models = {"a": ar1(), "b": irfmatch.FunctionModel(decay, START)}
     differing = {"horizons": {"a": 6}, "variables": {"b": ["y"]}, "weights": {"b": "full"}}
     joint = irfmatch.match(models, TARGETS, FREE, separate=list(FREE), **options, **differing)
@@ -107,6 +108,7 @@ def test_two_samples_with_a_bootstrap_print_save_and_load(tmp_path):
     assert fit.estimates.loc["rho[late] - rho[early]", "upper"] < 0
     assert not any("independent" in text for text in fit.warnings)
     assert fit.comparison.shocks == ("monetary[early]", "monetary[late]")
+    assert fit.comparison.labels["monetary[late]"] == "monetary (late)"
     loaded = irfmatch.load_result(fit.save(tmp_path))
     assert loaded.summary() == pickle.loads(pickle.dumps(fit)).summary()
     assert "p-values: rho 0.008" in loaded.summary()
