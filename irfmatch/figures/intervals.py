@@ -81,6 +81,7 @@ def _scaled(row: np.ndarray) -> tuple[np.ndarray, bool]:
     ours = np.delete(row, [2, 3])
     known = ours[np.isfinite(ours)]
     logged = bool(known.size and _LOG_SCALE * known.min() < known.max() < 1e9 * known.min())
+    logged = logged and bool(4 * row[0] < known.max())  # else the estimate is easy to see anyway
     if logged:
         row = np.log(row, out=np.where(row <= 0, -np.inf, np.nan), where=row > 0)
     known = row[np.isfinite(row)]

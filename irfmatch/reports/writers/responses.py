@@ -30,10 +30,7 @@ def add_counterfactuals(out: RunFolder, comparison: Comparison) -> list[Block]:
 
 
 def with_long_names(table: pd.DataFrame, long_names: Mapping[str, str]) -> pd.DataFrame:
-    meanings = [long_names.get(name, "") for name in table.index]
-    return (
-        table.set_index(pd.Index(meanings, name="meaning"), append=True) if any(meanings) else table
-    )
+    return table.rename(index={name: f"{words} ({name})" for name, words in long_names.items()})
 
 
 def _figures(
