@@ -66,7 +66,16 @@ def test_reproduce_edo(run, part, table):
 
 @pytest.mark.parametrize(
     "group",
-    ["bands", "targets", "solver", "likelihood", "commands", "montecarlo_studies", "growth"],
+    [
+        "bands",
+        "targets",
+        "solver",
+        "likelihood",
+        "commands",
+        "montecarlo_studies",
+        "steady_state_file",
+        "growth",
+    ],
 )
 def test_benchmark(run, group):
     *rows, last = run(f"benchmark.py --quick --here {group}").splitlines()
