@@ -13,7 +13,8 @@ _ROUNDING = 1e-14
 
 def dynare_anchors(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     """From both at the initial values. There are none where Dynare would give up."""
-    pattern = jacobian != 0
+    # Dynare cancels terms such as c/c in the static equations, where we are left with rounding.
+    pattern = np.abs(jacobian) > _ROUNDING * np.abs(jacobian).max(axis=1, keepdims=True)
     # Where only rounding is left of an equation, Dynare takes it to fix its unknown.
     faint = pattern[(np.abs(jacobian) <= _ROUNDING).all(axis=1)].any(axis=0)
     pairs = _matching(pattern)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dsge import ModelError, SolutionError, built_in_models, load_model, parse_model
+from dsge.equations.anchors import dynare_anchors
 from tests.dsge.plain import assert_exact_jacobian
 from tests.dynare import run_dynare
 
@@ -174,3 +175,10 @@ def test_the_same_variable_keeps_its_initial_value_as_in_dynare(order):
     text = MANY.format(order=order)
     theirs = run_dynare(text, commands="stoch_simul(order=1, irf=0);").steady_state
     np.testing.assert_allclose(parse_model(text).steady_state(), theirs, rtol=1e-5)
+
+
+def test_terms_that_cancel_do_not_change_which_variable_keeps_its_value():
+    jacobian = np.array([[1.0, 0, 0, 0], [1, 1, 1, 0], [0, 1, 1, 2], [0, 0, 0, 0]])
+    rounded = jacobian + np.outer([1, 0, 0, 0], [0, 0, 0, 7e-16])
+    anchors = [dynare_anchors(one[:, ::-1], np.zeros(4)).tolist() for one in (jacobian, rounded)]
+    assert anchors[0] == anchors[1] != []
