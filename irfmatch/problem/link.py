@@ -75,11 +75,14 @@ def build_link(
     """Line the target up with the model, or say what is missing."""
     target, given = cells.target, by_name(observables, "observables")
     require_same_period(model, target.origin.period)
-    available = {*model.variables, *given}
-    sources = _sources(target)
+    needed = {name for shock, (name, _) in target.unit_effect.items() if shock in cells.shocks}
+    available, sources = {*model.variables, *given}, _sources(target)
+    # The model may know the variable of a unit effect only by its reported name.
+    for name, text in target.report.formulas.items() if target.report else ():
+        if name in available and (source := text.strip(" `")) in needed - available:
+            given, available = given | {source: f"`{name}`"}, available | {source}
     _check_observables(given, [*sources, *target.variables])
     needs = target.report.inputs(sources) if target.report else {}
-    needed = {name for shock, (name, _) in target.unit_effect.items() if shock in cells.shocks}
     direct = [name for name in needed if name not in sources]
     for name in cells.variables:
         own = name not in sources
@@ -92,7 +95,7 @@ def build_link(
             lacking = next(used for used in needs.get(name, [name]) if used not in available)
             raise _missing_variable(model, lacking, name)
     if absent := sorted(needed - available):
-        raise _missing_variable(model, absent[0], absent[0])
+        raise _missing_variable(model, absent[0], None)
     direct = list(dict.fromkeys(direct))
 
     observe, seen, used = None, None, tuple(dict.fromkeys([*sources, *direct]))
@@ -155,13 +158,15 @@ def _check_observables(observables: Mapping[str, str], wanted: Sequence[str]) ->
             )
 
 
-def _missing_variable(model: Matchable, name: str, reported: str) -> EstimationError:
+def _missing_variable(model: Matchable, name: str, reported: str | None) -> EstimationError:
     purpose = "" if name == reported else f", which the reported variable '{reported}' needs"
+    remedy = f" Or leave '{reported}' out with `variables`."
+    if reported is None:
+        purpose, remedy = ", whose impact fixes the size of the target's shock", ""
     return EstimationError(
         f"The model {model.name} has no variable '{name}'{purpose}. "
         f"{suggestion(name, model.variables)} Define it in `observables` as a linear formula "
-        "of the model's variables. For 100*log(Y), write 100*Y/steady_state(Y). Or leave "
-        f"'{reported}' out with `variables`."
+        f"of the model's variables. For 100*log(Y), write 100*Y/steady_state(Y).{remedy}"
     )
 
 

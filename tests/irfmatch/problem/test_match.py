@@ -134,6 +134,18 @@ def test_derivatives_hold_through_a_report_and_a_unit_effect():
     np.testing.assert_allclose(predictor.with_jacobian(theta)[1], differences, atol=1e-7)
 
 
+def test_a_unit_effect_is_found_in_the_model_under_its_reported_name():
+    data = nk().simulate(200, seed=0).rename(columns={"interest_rate": "gs1"})
+    scheme = irfmatch.Recursive(shocks={"monetary": "gs1"}, unit_effect={"monetary": ("gs1", 0.25)})
+    svar = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    table = irfmatch.compare(
+        nk(), svar.responses(4, report={"interest_rate": "gs1"}, draws=0)
+    ).table
+    assert table["model"][0] == pytest.approx(0.25)
+    with pytest.raises(EstimationError, match="'gs1', whose impact fixes the size"):
+        irfmatch.compare(nk(), svar.responses(4, report={"output": "output"}, draws=0))
+
+
 def test_a_derived_quantity_follows_parameters_that_it_does_not_name():
     text = "var y; varexo e; parameters a b; a = 1; b = 3*a; "
     text += "model; y = a*e; end; shocks; var e = 1; end;"
