@@ -8,6 +8,7 @@ from itertools import accumulate, zip_longest
 from typing import Any
 
 import numpy as np
+from numba import uintp
 
 from irfcore import formula
 from irfcore.checks import MAX_HORIZON
@@ -109,19 +110,28 @@ _FUNCTIONS: Mapping[str, Callable[..., Any]] = {
 
 @compiled()
 def _apply(source: Any, terms: Any, weights: Any, out: Any) -> None:
-    horizon = source.shape[1]
+    """The arrays are (draw, horizon, shock, variable). Unsigned indices need no sign test."""
+    draws, horizon, shocks, _ = source.shape
     path = np.empty(horizon)
-    for draw in range(source.shape[0]):
-        for shock in range(source.shape[2]):
-            for term in range(len(weights)):
-                output, variable, lag = terms[term, 0], terms[term, 1], terms[term, 2]
+    for draw in range(draws):
+        for term in range(len(weights)):
+            output, variable = uintp(terms[term, 0]), uintp(terms[term, 1])
+            lag, sums, weight = terms[term, 2], terms[term, 3], weights[term]
+            for shock in range(shocks):
+                if sums == 0:
+                    for h in range(horizon - lag):
+                        value = source[draw, h, shock, variable]
+                        out[draw, uintp(h + lag), shock, output] += weight * value
+                    continue
                 for h in range(horizon):
                     path[h] = source[draw, h, shock, variable]
-                for _ in range(terms[term, 3]):
-                    for h in range(1, horizon):
-                        path[h] += path[h - 1]
-                for h in range(lag, horizon):
-                    out[draw, h, shock, output] += weights[term] * path[h - lag]
+                for _ in range(sums):
+                    total = 0.0
+                    for h in range(horizon):
+                        total += path[h]
+                        path[h] = total
+                for h in range(horizon - lag):
+                    out[draw, uintp(h + lag), shock, output] += weight * path[h]
 
 
 class LinearMap:

@@ -156,8 +156,7 @@ def derivatives(
         return disturbance(layout.entries, point.row_scale, tangents, moves, known, offset)
 
     closed = doubling.substitute(point.system, point.rule, states)
-    minus_identity = -np.eye(size)
-    inverse = _restricted(program, closed, minus_identity, 0)
+    inverse = _restricted(program, closed, np.diag(np.full(size, -1.0)), 0)
     lead = point.system[:, size : size + leads]
     gaps = unbalanced(point.transition, state_transition, 0)
     d_rule = inverse[forward].dot(gaps)
@@ -173,8 +172,10 @@ def derivatives(
     gaps += lead.dot(d_rule.dot(state_impact).reshape(leads, count * shocks))
     d_impact = inverse[rows].dot(gaps).reshape(len(rows) * count, shocks)
     for group in range(1, len(timing.decided)):
-        restricted = _restricted(program, closed, minus_identity, group)[rows].dot(gaps)
-        np.copyto(d_impact, restricted.reshape(d_impact.shape), where=timing.group == group)
+        late = np.flatnonzero(timing.group == group)
+        pushes = gaps.reshape(size, count, shocks).take(late, axis=2).reshape(size, -1)
+        restricted = _restricted(program, closed, pushes, group)[rows]
+        d_impact[:, late] = -restricted.reshape(len(d_impact), len(late))
     d_impact = d_impact.dot(point.factor).reshape(len(rows), count * shocks)
     if moves[program.covariance.factor].any():
         d_factor = tangents[program.covariance.factor].transpose(0, 2, 1)

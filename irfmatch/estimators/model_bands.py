@@ -62,7 +62,8 @@ class Uncertainty:
             if self.covariance is not None:
                 errors = np.sqrt(np.maximum((self.covariance @ slopes * slopes).sum(axis=0), 0.0))
             elif self.reach is not None:
-                errors = np.array([np.abs(column @ self.reach).sum() for column in slopes.T])
+                parts = np.array_split(slopes.T, 1 + len(values) * self.reach.shape[1] // 30_000)
+                errors = np.concatenate([np.abs(part @ self.reach).sum(axis=1) for part in parts])
             if self.unidentified is not None:
                 moved = np.abs(slopes[self.unidentified]) > 1e-9 * np.nanmax(np.abs(values))
                 lost = moved.any(axis=0) & np.logical_not(pinned)

@@ -1,32 +1,66 @@
 """The minimum of a quadratic, slope' s + s' matrix s / 2, inside bounds and linearised edges."""
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrf, dtrtrs
+from scipy.linalg.lapack import dpotrf, dtrtrs
+
+from irfcore.kernels import compiled
 
 
+@compiled(error_model="numpy")
 def bounded_step(
     point: np.ndarray, slope: np.ndarray, matrix: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> np.ndarray:
     """The quadratic model's minimum, pinning each coordinate that reaches its bound."""
-    trial = point.copy()
-    moving = ~(((point <= lower) & (slope >= 0)) | ((point >= upper) & (slope <= 0)))
-    while moving.any():
-        index = np.flatnonzero(moving)
-        pull = slope + matrix @ (trial - point)
-        _, step, failed = dposv(matrix.take(index, 0).take(index, 1), -pull[index])
-        if failed:
-            step = -pull[index] / matrix.diagonal()[index]
-        wall = np.where(step < 0, lower[index], upper[index])
-        room = wall - trial[index]
-        if (np.abs(step) <= np.abs(room)).all():
-            trial[index] += step
+    size = len(point)
+    trial, pull, moving = np.empty(size), np.empty(size), np.empty(size)
+    for i in range(size):
+        trial[i] = point[i]
+        held = (point[i] <= lower[i] and slope[i] >= 0) or (point[i] >= upper[i] and slope[i] <= 0)
+        moving[i] = not held
+    for _ in range(size):
+        for i in range(size):
+            pull[i] = slope[i]
+            for j in range(size):
+                pull[i] += matrix[i, j] * (trial[j] - point[j])
+        step = _newton_step(matrix, pull, moving)
+        first, share, first_wall = -1, 1.0, 0.0
+        for i in range(size):
+            wall = lower[i] if step[i] < 0 else upper[i]
+            if step[i] != 0 and (wall - trial[i]) / step[i] < share:
+                first, share, first_wall = i, (wall - trial[i]) / step[i], wall
+        for i in range(size):
+            value = trial[i] + share * step[i]
+            trial[i] = lower[i] if value < lower[i] else upper[i] if value > upper[i] else value
+        if first < 0:
             break
-        reach = np.divide(room, step, out=np.full(len(step), np.inf), where=step != 0)
-        first = np.argmin(reach)
-        trial[index] += reach[first] * step
-        trial[index[first]] = wall[first]
-        moving[index[first]] = False
-    return np.minimum(np.maximum(trial, lower), upper)
+        trial[first], moving[first] = first_wall, False
+    return trial
+
+
+@compiled(error_model="numpy")
+def _newton_step(matrix: np.ndarray, pull: np.ndarray, moving: np.ndarray) -> np.ndarray:
+    """-matrix^-1 pull in the moving coordinates, or by the diagonal if it is not positive."""
+    size = len(pull)
+    step, work = np.empty(size), np.empty(size * size)
+    for i in range(size):
+        step[i] = -pull[i] if moving[i] else 0.0
+        for j in range(size):
+            work[i * size + j] = matrix[i, j] if moving[i] and moving[j] else 1.0 * (i == j)
+    for k in range(size):
+        if not work[k * size + k] > 0:
+            for i in range(size):
+                step[i] = -pull[i] / matrix[i, i] if moving[i] else 0.0
+            return step
+        for i in range(k + 1, size):
+            weight = work[k * size + i] / work[k * size + k]
+            step[i] -= weight * step[k]
+            for j in range(i, size):
+                work[i * size + j] -= weight * work[k * size + j]
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
+            step[i] -= work[i * size + j] * step[j]
+        step[i] /= work[i * size + i]
+    return step
 
 
 def constrained_step(
