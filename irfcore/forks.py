@@ -24,10 +24,10 @@ _owner: int | None = None
 _most_aside = 0
 
 
-def allow() -> None:
+def allow(allowed: bool = True) -> None:
     """Declare that no code but ours runs in this process."""
     global _owner
-    _owner = os.getpid()
+    _owner = os.getpid() if allowed else None
 
 
 def use_cores(count: int) -> None:

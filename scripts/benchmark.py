@@ -23,6 +23,7 @@ GROUPS = (
     "likelihood",
     "commands",
     "montecarlo_studies",
+    "workers",
     "steady_state_file",
     "growth",
 )

@@ -167,11 +167,13 @@ def announcing_compilation() -> Iterator[None]:
     """Say that numba is compiling, which it does for kernels that are not in its cache on disk."""
     from numba.core import event
 
+    here = os.getpid()
+
     class Announcer(event.Listener):
         said = False
 
         def on_start(self, started: Any) -> None:
-            if not self.said:
+            if not self.said and os.getpid() == here:  # and not in a forked copy
                 self.said = True
                 note(f"Compiling numerical kernels, which takes under a minute. {_keeping()}")
 

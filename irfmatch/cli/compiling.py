@@ -11,6 +11,7 @@ from dsge import parse_model
 from dsge.solver.responses import propagate_changes
 from irfcore.forks import Aside
 from irfcore.kernels import awaits_caching
+from irfmatch.problem.steps import bounded_step
 
 _MODEL = """var x y; varexo e; parameters a; a = 0.5;
 model(linear); x = a*x(-1) + e; y = a*y(+1) + x; end; shocks; var e = 1; end;"""
@@ -33,6 +34,9 @@ def compiling_the_solver_aside() -> Iterator[None]:
                 pass
 
         with event.install_listener("numba:compile", Waiter()):
+            if aside.is_running:  # The copy has more to do, so this need not come after it.
+                one = np.ones(1)
+                bounded_step(one, one, np.eye(1), -one, one)
             yield
 
 

@@ -71,7 +71,7 @@ def run_command(
     out = out or common.default_folder(study, "results")
     checkpoint = _prepare(study, out, formats)
     aside = compiling_the_solver_aside() if _kind(study) == "fit" else nullcontext()
-    with aside, common.announcing_compilation():
+    with common.announcing_compilation(), aside:
         analyses = {"better_fit_test": _test(study, opened, against, jobs)} if against else {}
         result = study.run(jobs=jobs, checkpoint=checkpoint, progress=sys.stderr.isatty())
     result = replace(result, analyses={**result.analyses, **analyses})

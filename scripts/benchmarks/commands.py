@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import duration, peak_megabytes, seconds, versus
+import numpy as np
+
+from benchmarks.measure import agree, duration, peak_megabytes, seconds, versus
 
 
 def rows(quick: bool) -> Iterator[str]:
@@ -26,14 +28,24 @@ def rows(quick: bool) -> Iterator[str]:
             yield f"`irfmatch run acel --interval sandwich`: {duration(taken)}"
             return
         first = seconds(run, repeats=1, warm=False)
-        yield f"the first `irfmatch run acel`, compiling: {duration(first)} (target: 45 s)"
         short = seconds(partial(run, "--interval", "sandwich"), repeats=5)
         theirs = seconds(partial(python, "-c", "import statsmodels.tsa.api"), repeats=5)
-        work = "`irfmatch run acel --interval sandwich`"
-        yield versus(work, short, "importing statsmodels.tsa.api", theirs, "3.5x its time")
         whole = seconds(run, repeats=3, warm=False)
-        yield f"`irfmatch run acel`: {duration(whole)} (target: 10 s, and 15 s for intervals)"
+        for work, taken, target in (
+            ("the first `irfmatch run acel`, compiling", first, 8),
+            ("`irfmatch run acel --interval sandwich`", short, 3.5),
+            ("`irfmatch run acel`", whole, 3),
+        ):
+            peer = "importing statsmodels.tsa.api"
+            yield versus(work, taken, peer, theirs, f"{target}x its time")
         yield f"  its bootstrap intervals add {duration(whole - short)}"
+        alone = seconds(partial(run, "--jobs", "1", "--out", "alone"), repeats=1, warm=False)
+        yield f"  with --jobs 1: {duration(alone)}"
+        ours, other = (
+            np.loadtxt(Path(folder, out, "draws.csv"), delimiter=",", skiprows=1)
+            for out in ("acel-results", "alone")
+        )
+        yield agree("the refits on one core and on all", np.abs(ours - other).max(), 0)
         yield f"the largest process so far: {peak_megabytes(children=True):.0f} MB (target: 1 GB)"
         for arguments in (("-m", "irfmatch", "--help"), ("-c", "import irfmatch")):
             taken = duration(seconds(partial(python, *arguments)))

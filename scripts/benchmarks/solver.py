@@ -56,7 +56,7 @@ def rows(quick: bool) -> Iterator[str]:
     yield versus("a fit, set up and searched", seconds(search), "lsqnonlin", theirs, "100x")
     yield agree("criteria, relative,", abs(peer["criterion"] / search() - 1), 1e-5)
     work = "`match`, which adds digits, errors, diagnostics and tables"
-    yield versus(work, seconds(fit), "lsqnonlin", theirs, "none")
+    yield versus(work, seconds(fit), "lsqnonlin", theirs, "150x")
 
 
 def _inputs(problem: Any, theta: np.ndarray) -> dict[str, Any]:
