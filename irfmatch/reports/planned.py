@@ -42,7 +42,7 @@ _OUTPUTS = {
     ),
     "likelihood": _Outputs(
         f"estimates draws {_ANALYSES}",
-        f"posterior chains smoothed_forecasts {_ANALYSES}",
+        f"estimates posterior chains smoothed_forecasts {_ANALYSES}",
         _ESTIMATES,
     ),
     "table": _Outputs("table", "", "table.txt table.tex"),
