@@ -4,6 +4,7 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numba import int64, uint64
 
 from irfcore.kernels import compiled
 from var.errors import VarError, check
@@ -87,36 +88,62 @@ def _tail_quantiles(draws: np.ndarray, tail: float, jobs: int | None) -> np.ndar
     """np.quantile(draws, [tail, 1 - tail], axis=0), which would take as long as the bootstrap."""
     flat = np.require(draws.reshape(len(draws), -1), float, ["C", "W"])
     found = np.empty((2, flat.shape[1]))
+    outer, share = divmod(tail * (len(flat) - 1), 1)
 
     def work(columns: slice) -> None:
+        width = columns.stop - columns.start
+        values, counts = np.empty((width + 1, len(flat))), np.empty(width, np.uint64)
         for side, sign in enumerate((1.0, -1.0)):
-            _select(flat, columns.start, sign, tail * (len(flat) - 1), found[side, columns])
+            least = np.full((int(outer) + 2, width), np.inf)
+            _sift(flat, columns.start, sign, least, values, counts)
+            _order(values, counts, least)
+            found[side, columns] = sign * (least[1] + share * (least[0] - least[1]))
 
     run_batches(work, flat.shape[1], 64, jobs)
-    return found.reshape(2, *draws.shape[1:]) + 0.0  # no negative zeros
+    return found.reshape(2, *draws.shape[1:])
 
 
-@compiled()
-def _select(draws: Any, first: int, sign: float, position: float, out: Any) -> None:
-    """The order statistic at a fractional `position` of sign * draws, in the columns from `first`.
+@compiled(fastmath={"nnan", "nsz"})
+def _sift(draws: Any, first: int, sign: float, least: Any, values: Any, counts: Any) -> None:
+    """Put the small values of sign * draws in a row of `values`, for each column from `first`.
 
-    Each column keeps its few smallest values in a heap, whose root is the largest of them.
+    The draws are dealt into n groups, the rows of `least`. The largest of their minima is a ceiling
+    for the n smallest draws. It goes to least[0], and `counts` says how many lie below it.
     """
-    size = int(position) + 2
-    heaps = np.full((len(out), size + 1), np.inf)
-    heaps[:, size] = -np.inf  # so that a last child always has a sibling
+    columns, offset = uint64(len(counts)), uint64(first)
     for draw in range(len(draws)):
-        for column in range(len(out)):
-            value = sign * draws[draw, first + column]
-            if value < heaps[column, 0]:
-                node, child = 0, 1
-                while child < size:
-                    child += heaps[column, child + 1] > heaps[column, child]
-                    if heaps[column, child] <= value:
-                        break
-                    heaps[column, node] = heaps[column, child]
-                    node, child = child, 2 * child + 1
-                heaps[column, node] = value
-    for column in range(len(out)):
-        below = max(heaps[column, 1], heaps[column, 2])
-        out[column] = sign * (below + (position - size + 2) * (heaps[column, 0] - below))
+        group = uint64(draw % len(least))
+        for k in range(columns):
+            least[group, k] = min(least[group, k], sign * draws[draw, offset + k])
+    for k in range(columns):
+        counts[k] = 0
+        for row in range(len(least)):
+            least[0, k] = max(least[0, k], least[row, k])
+    for draw in range(len(draws)):
+        for k in range(columns):
+            value = values[k, counts[k]] = sign * draws[draw, offset + k]
+            counts[k] += uint64(value < least[0, k])  # a branch here would be mispredicted
+
+
+@compiled(fastmath={"nnan", "nsz"})
+def _order(values: Any, counts: Any, least: Any) -> None:
+    """Quickselect: put the nth smallest draw in least[0], and the one before it in least[1]."""
+    spare = len(counts)  # the last row of `values`
+    for k in range(len(counts)):
+        rank, count, before = len(least) - 1, int64(counts[k]), -np.inf
+        while rank < count:
+            pivot, low, high = values[k, count // 2], uint64(0), uint64(0)
+            for i in range(count):
+                value = values[k, i]
+                values[k, low] = values[spare, high] = value
+                low += uint64(value < pivot)
+                high += uint64(value > pivot)
+            if rank < count - int64(high):
+                least[0, k], count = pivot, int64(low)
+            else:
+                before, rank, count = pivot, rank - count + int64(high), int64(high)
+                for i in range(count):
+                    values[k, i] = values[spare, i]
+        for i in range(count):
+            before = max(before, values[k, i])
+        least[1, k] = least[0, k] if count < rank else before

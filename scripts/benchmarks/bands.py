@@ -30,7 +30,7 @@ def rows(quick: bool) -> Iterator[str]:
     )
     # The symmetric band is our default, and the percentile band is the kind that statsmodels gives.
     for band in ("symmetric", "percentile"):
-        for jobs, target in ((1, "80x"), (2, "150x")):
+        for jobs, target in ((1, "100x"), (2, "150x")):
             work = f"{band} bands from {draws} recursive draws, {jobs} thread(s)"
             yield versus(work, timed(recursive, band, jobs), "statsmodels", theirs, target)
     ours = recursive.responses(20, draws=draws, band="percentile")
