@@ -20,6 +20,8 @@ GROUPS = (
     "bands",
     "targets",
     "solver",
+    "python_solvers",
+    "large_model",
     "likelihood",
     "commands",
     "montecarlo_studies",

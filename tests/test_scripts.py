@@ -70,6 +70,8 @@ def test_reproduce_edo(run, part, table):
         "bands",
         "targets",
         "solver",
+        "python_solvers",
+        "large_model",
         "likelihood",
         "commands",
         "montecarlo_studies",

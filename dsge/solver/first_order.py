@@ -1,6 +1,7 @@
 """Solve a model at one point, with its timing restrictions, and differentiate the solution."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -58,12 +59,15 @@ def solve(program: Program, values: np.ndarray, guess: np.ndarray | None = None)
     layout, limit = program.layout, program.source.root_limit
     states, forward = layout.states, layout.forward
     system, row_scale = coefficients(program, values)
-    if guess is None:
-        guess, _ = doubling.find_rule(system, arbitrary_rule(layout), states, forward)
-    rule, solved = doubling.find_rule(system, guess, states, forward)
-    if solved:
+    rule = arbitrary_rule(layout) if guess is None else guess
+    for _ in range(2 if guess is None else 1):  # An arbitrary guess can cost digits.
+        rule, solved = doubling.find_rule(system, rule, states, forward)
+        if not solved:
+            break
         reduced = doubling.substitute(system, rule, states)
         solved = eliminate(reduced) and doubling.certify(reduced, rule, states, forward, limit)
+        if solved:
+            break
     if not solved:
         verdict = solve_by_qz(system, layout, limit)
         if verdict.rule is None:
@@ -88,7 +92,12 @@ def solve(program: Program, values: np.ndarray, guess: np.ndarray | None = None)
 
 def arbitrary_rule(layout: Layout) -> np.ndarray:
     """A guess for doubling. Unlike zero, it keeps B + A X regular when B is not."""
-    return np.random.default_rng(0).uniform(-0.01, 0.01, (len(layout.forward), len(layout.states)))
+    return _small_numbers(len(layout.forward), len(layout.states)).copy()
+
+
+@lru_cache(maxsize=4)
+def _small_numbers(rows: int, columns: int) -> np.ndarray:
+    return np.random.default_rng(0).uniform(-0.01, 0.01, (rows, columns))
 
 
 def model_roots(layout: Layout, point: FirstOrder) -> np.ndarray:

@@ -15,14 +15,18 @@ def propagate(transition: np.ndarray, impact: np.ndarray, horizon: int) -> np.nd
     """Responses (horizon, shock, row) from P and the impact, whose first rows are the states."""
     size, shocks = impact.shape
     lags = transition.shape[1]
-    paths, step = np.empty((horizon, shocks, size)), np.zeros((size, size))
+    paths, step = np.empty((horizon, shocks, size)), np.empty((lags, size))
+    past = np.zeros((shocks, lags))
     for i in range(size):
         for s in range(lags):
             step[s, i] = transition[i, s]
         for shock in range(shocks):
             paths[0, shock, i] = impact[i, shock]
     for h in range(1, horizon):
-        np.dot(paths[h - 1], step, paths[h])
+        for shock in range(shocks):
+            for s in range(lags):
+                past[shock, s] = paths[h - 1, shock, s]
+        np.dot(past, step, paths[h])
     return paths
 
 

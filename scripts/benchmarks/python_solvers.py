@@ -38,7 +38,7 @@ def _compare(name: str, parameter: str, quick: bool) -> Iterator[str]:
     plain = dsge.parse_model(text).with_parameters({parameter: values[-1]})
     expected = plain.responses(HORIZON).to_numpy()
     names = {"shocks": model.shocks, "variables": model.variables, "parameter": parameter}
-    found = _peers(python, names | {"text": text, "values": values[::-10][::-1].tolist()})
+    found = _peers(python, names | {"text": text, "values": values[::20].tolist()})
     for peer in ("puremacro", "dsgelab"):
         yield versus(work, ours, peer, float(found[f"{peer}_seconds"]), "15x")
         gap = np.abs(found[peer] - expected).max() / np.abs(expected).max()

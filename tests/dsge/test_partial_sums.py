@@ -74,3 +74,9 @@ def test_frames_of_responses_share_no_labels():
     second = model.responses(3)
     assert (*second.columns.names, second.index.name) == ("shock", "variable", "horizon")
     assert second.columns.levels[0].name == "shock"
+
+
+def test_the_likelihood_is_that_of_dynares_states(monkeypatch):
+    summed, chained = both_forms(sticky(17), monkeypatch)
+    data = summed.simulate(30, variables=["y", "pi"])
+    assert dsge.log_likelihood(summed, data) == pytest.approx(dsge.log_likelihood(chained, data))
