@@ -34,7 +34,8 @@ def rows(quick: bool) -> Iterator[str]:
         if quick or not octave.available():
             yield f"{work}: {duration(ours)}; {octave.MISSING}"
             continue
-        peer = octave.run(text.replace("by_hand = 0", f"by_hand = {by_hand}"), "responses.m", {})
+        theirs = text.replace("by_hand = 0", f"by_hand = {by_hand}")
+        peer = octave.run(theirs, "responses.m", {"horizon": 40.0})
         name = f"Dynare{', rewritten by hand' * by_hand}, with {peer['size']:.0f} variables"
         yield versus(work, ours, name, peer["seconds"], "no slower")
         found = _responses(text)

@@ -1,6 +1,6 @@
 % Dynare's side of large_model.py: the responses that stoch_simul left, and the time until now.
 found.seconds = cputime();
-found.responses = zeros(options_.irf, M_.exo_nbr, M_.orig_endo_nbr);
+found.responses = zeros(given.horizon, M_.exo_nbr, M_.orig_endo_nbr);
 for shock = 1:M_.exo_nbr
   for variable = 1:M_.orig_endo_nbr
     name = [M_.endo_names{variable} '_' M_.exo_names{shock}];

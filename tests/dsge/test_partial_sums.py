@@ -7,6 +7,7 @@ import pytest
 
 import dsge
 from dsge.equations import layout
+from dsge.likelihood.function import log_likelihood
 
 STICKY = Path(__file__).parents[2] / "scripts/benchmarks/sticky_information.mod"
 FREE = ["lambda", "phi_pi", "rho_u"]
@@ -77,6 +78,6 @@ def test_frames_of_responses_share_no_labels():
 
 
 def test_the_likelihood_is_that_of_dynares_states(monkeypatch):
-    summed, chained = both_forms(sticky(17), monkeypatch)
+    summed, chained = both_forms(sticky(17) + "varobs y pi;", monkeypatch)
     data = summed.simulate(30, variables=["y", "pi"])
-    assert dsge.log_likelihood(summed, data) == pytest.approx(dsge.log_likelihood(chained, data))
+    assert log_likelihood(summed, data) == pytest.approx(log_likelihood(chained, data))

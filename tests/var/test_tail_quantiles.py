@@ -1,8 +1,7 @@
 """The compiled selection of quantiles, against numpy's."""
 
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from var.bands import band_limits
 
