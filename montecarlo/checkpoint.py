@@ -66,6 +66,15 @@ def restarting(folder: Path) -> Iterator[None]:
             aside.unlink()
 
 
+def format1_settings(folder: str | os.PathLike[str]) -> dict[str, Any]:
+    """Those of the first intact batch in or below `folder`, if it has format 1."""
+    for path in sorted(Path(folder).rglob(BATCH_FILES)):
+        with suppress(Exception), np.load(path, allow_pickle=False) as archive:  # It may be torn.
+            header = json.loads(archive["header"].tobytes())
+            return header["settings"] if header["format"] == 1 else {}
+    return {}
+
+
 class Checkpoint:
     """The batches in `folder`, all of which must come from the same settings and seed."""
 

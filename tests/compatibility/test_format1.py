@@ -51,3 +51,13 @@ def test_the_monte_carlo_result_opens_and_its_checkpoint_resumes(tmp_path, monke
     study = irfmatch.load_study(STORED)
     resumed = irfmatch.run_montecarlo(study, estimator=True, checkpoint=checkpoint, jobs=1)
     assert_frame_equal(resumed.estimates, result.estimates, check_exact=True)
+
+
+def test_the_checkpoint_resumes_after_the_study_has_gained_a_derived_quantity(tmp_path):
+    checkpoint = shutil.copytree(STORED / "montecarlo" / "checkpoint", tmp_path / "checkpoint")
+    changes = {"derived": {"twice": "2*multiplier"}, "montecarlo": {"replications": 4}}
+    study = irfmatch.load_study(STORED).with_changes(changes)
+    for _ in range(2):  # The second time, there are batches of both formats.
+        resumed = irfmatch.run_montecarlo(study, estimator=True, checkpoint=checkpoint, jobs=1)
+        assert set(resumed.estimates["parameter"]) == {"rho", "multiplier"}
+        assert any("The checkpoint lacks twice" in text for text in resumed.warnings)

@@ -24,6 +24,7 @@ from irfmatch.study.plans.processes import ProcessPlan, Truth
 from irfmatch.study.plans.targets import ResponsePlan, VarPlan
 from montecarlo import EstimatorAccuracy, VarAccuracy, estimator_accuracy, var_accuracy
 from montecarlo.batch import reason_for
+from montecarlo.checkpoint import format1_settings
 from montecarlo.identity import INCIDENTAL, Identity
 from var.methods import Fitted
 
@@ -117,6 +118,21 @@ class EstimatorAccuracyPlan:
     format1: Mapping[str, Any] = field(metadata=INCIDENTAL)
 
     def run(self, resources: Resources, context: Context) -> EstimatorAccuracy:
+        # A built-in study may have gained derived quantities since its checkpoint was written.
+        ours, folder = self.format1.get("derived", {}), resources.checkpoint
+        known = format1_settings(folder).get("derived", ours) if folder else ours
+        if not known.items() < ours.items():
+            return self._run(resources, context)
+        note = (
+            f"The checkpoint lacks {', '.join(name for name in ours if name not in known)}, so the "
+            "results do too. For all the derived quantities, start again with --restart."
+        )
+        choices = replace(self.replication.choices, derived=known)
+        replication = replace(self.replication, choices=choices)
+        former = replace(self, replication=replication, format1={**self.format1, "derived": known})
+        return former._run(resources, replace(context, warnings=(*context.warnings, note)))
+
+    def _run(self, resources: Resources, context: Context) -> EstimatorAccuracy:
         svar = self.var.fit()
         # A fault in the study should be one error now, not a failure in every replication.
         problem = self.replication.problem(svar, np.random.SeedSequence(0))
