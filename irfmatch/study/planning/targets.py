@@ -38,6 +38,8 @@ def var_plan(keys: Keys) -> VarPlan:
             f"{keys.study.source}: [var] lists '{twice[0]}' twice among its variables, exogenous "
             "series and instruments. List it once."
         )
+    if not keys.take("var", "lags") and not isinstance(scheme, Impulse):
+        raise StudyError(f"{keys.study.source}: var.lags is 0, but a VAR needs at least one lag.")
     data = data_plan(keys, columns or (), ragged)
     prior = None if isinstance(scheme, Impulse) else _prior(keys)
     return keys.fill(
