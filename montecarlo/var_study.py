@@ -22,7 +22,7 @@ from var import SVAR, Report, VarError
 from var.methods import Fitted, require_fitted, responses_of
 from var.report import as_report
 from var.unused import without_draws
-from var.view import Aggregation, View, view_of
+from var.view import MONTHS, Aggregation, View, view_of
 
 # Relative to the largest response. A band that is zero by assumption must cover a true zero.
 _ROUNDING = 1e-12
@@ -123,7 +123,9 @@ def var_accuracy(
     check.among(svar.columns, process.variables, "The process does not generate the VAR's series")
     shocks = shared_shocks(svar, process.shocks)
     report = as_report(report) or Report({name: name for name in svar.variables})
-    view = view_of(svar.variables, svar.period, horizon, report, period, aggregation)
+    if period is not None:
+        check.choice("period", period, MONTHS)
+    view = view_of(svar.variables, svar.period, check.horizon(horizon), report, period, aggregation)
     true = _true_responses(process, svar, shocks, view)
     true[np.abs(true) < _ROUNDING * np.abs(true).max()] = 0.0
     check.count("replications", replications)

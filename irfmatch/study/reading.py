@@ -160,6 +160,11 @@ def _explain(problem: Mapping[str, Any], place: str, known: list[str]) -> str:
                 f"{place} should be a table, not {problem['input']!r}. To estimate it, write {key} "
                 "= { start = ..., lower = ..., upper = ... }. To fix it, put it under [model.set]."
             )
+        case "dict_type" if place == f"targets.{key}":
+            return (
+                f"{place} should be a table, because [targets] holds several targets by name. "
+                "Did you mean 'target'?"
+            )
         case "missing":
             return f"The key {place} is missing. Add it."
         case "model_type" | "dict_type":

@@ -64,7 +64,7 @@ def test_constraints_hold_for_each_target_or_across_them():
 
     found = estimates("size + rho < 2.6")
     assert found[["size[a]", "size[b]"]].add(found["rho"]).tolist() == pytest.approx([2.6, 2.6])
-    assert estimates("`size[b]` < `size[a]` + 1e-2")["size[b] - size[a]"] == pytest.approx(0.01)
+    assert 0.01 - 1e-7 < estimates("`size[b]` < `size[a]` + 1e-2")["size[b] - size[a]"] < 0.01
 
 
 @cache

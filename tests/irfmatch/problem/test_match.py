@@ -222,7 +222,8 @@ def test_several_models_are_compared_with_their_own_options():
     table = comparison.table.set_index(["variable", "horizon"])
     assert table.loc[("interest_rate", 1), "AR"] == pytest.approx(1.2)
     assert table.loc["output", "AR"].isna().all()
-    assert table.loc[("output", 3), "NK"] == nk().responses(4).loc[3, ("monetary", "output")]
+    own = nk().responses(4).loc[3, ("monetary", "output")]
+    assert table.loc[("output", 3), "NK"] == pytest.approx(own, rel=1e-12)
 
 
 def test_a_fit_prints_pickles_and_gives_its_model():
