@@ -29,7 +29,7 @@ def refine(density: LogDensity, position: np.ndarray, root: np.ndarray) -> Mode:
     """Climb and measure the curvature in turn, until the curvature reveals no further ascent."""
     position, log_posterior, converged = climb(density, position, root)
     for _ in range(3):
-        root, curved = _curvature(density, position, root)
+        root, curved = curvature(density, position, root)
         before = log_posterior
         position, log_posterior, converged = climb(density, position, root)
         if log_posterior - before < _WORTHWHILE_GAIN:
@@ -92,7 +92,7 @@ def climb(
     return position, log_posterior, False
 
 
-def _curvature(
+def curvature(
     density: LogDensity, position: np.ndarray, root: np.ndarray
 ) -> tuple[np.ndarray, bool]:
     """Improve `root` by the Hessian in its coordinates, and say whether that needed no repair."""

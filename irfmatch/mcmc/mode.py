@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from irfmatch.mcmc.climbing import Mode, climb, refine, widths
+from irfmatch.mcmc.climbing import Mode, climb, curvature, refine, widths
 from irfmatch.mcmc.density import Density
 from irfmatch.mcmc.edge import beside_edge, modes_at_edge
 
@@ -42,10 +42,21 @@ def find_modes(
     return mode, centre
 
 
-def better_mode(posterior: Density, mode: Mode, position: np.ndarray) -> Mode:
-    """The mode, unless a chain has found a higher `position`. Then the maximum near that."""
-    if posterior.log_posterior(position) <= mode.log_posterior:
+def start_as_modes(posterior: Density, start: np.ndarray) -> tuple[Mode, Mode]:
+    """In place of `find_modes`, for a user who has the mode already."""
+    guess = np.diag(widths(posterior, start, _prior_spread(posterior, start)))
+    root, curved = curvature(posterior, start, guess)
+    centre = Mode(start, posterior(start), root, True, curved)
+    return centre._replace(log_posterior=posterior.log_posterior(start)), centre
+
+
+def better_mode(posterior: Density, mode: Mode, position: np.ndarray, *, search: bool) -> Mode:
+    """The mode, unless a chain has found a higher `position`. Then that, or the maximum near it."""
+    height = posterior.log_posterior(position)
+    if height <= mode.log_posterior:
         return mode
+    if not search:
+        return mode._replace(position=position, log_posterior=height)
     return refine(posterior.log_posterior, position, mode.root)
 
 

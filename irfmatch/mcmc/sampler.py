@@ -17,7 +17,7 @@ from irfmatch.mcmc.chains import Chains
 from irfmatch.mcmc.climbing import Mode
 from irfmatch.mcmc.density import Density, LogLikelihood
 from irfmatch.mcmc.metropolis import Proposal, Stretch, advance, run_rounds, scatter
-from irfmatch.mcmc.mode import better_mode, find_modes
+from irfmatch.mcmc.mode import better_mode, find_modes, start_as_modes
 from irfmatch.mcmc.priors import JointPrior, Prior
 from irfmatch.resources import Resources
 from irfmatch.version import __version__
@@ -33,11 +33,8 @@ _MODE = ("position", "height", "root", "converged", "curved")
 _STRETCH = ("positions", "heights", "accepted", "undefined", "log_steps")
 _UNSEARCHED = (
     "No mode was searched for (mode_compute=0, or search = false): the values shown are the "
-    "starting ones, and have no standard deviations. In a study, search = true finds the mode."
-)
-_SEARCHED_ANYWAY = (
-    "search has no effect when there are draws, nor has mode_compute=0: the mode is found anyway, "
-    "because the chains' proposals are fitted there. That does not change the posterior."
+    "starting ones, or the best draw if that is higher, and have no mode_std. In a study, "
+    "search = true finds the mode."
 )
 
 
@@ -50,7 +47,7 @@ class Sampling:
     chains: int = 4
     thin: int = field(default=1, metadata=INCIDENTAL)
     starts: int = 1
-    search: bool = True  # False, with no draws, reports the start in place of the mode
+    search: bool = True  # False takes the start for the mode
     level: float = field(default=0.95, metadata=INCIDENTAL)
     seed: Seed = 0
 
@@ -69,12 +66,12 @@ class Sampling:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if self.draws and not self.search:
-            return (_SEARCHED_ANYWAY,)
-        names = ["warmup", "chains", "thin", *([] if self.search else ["starts"])]
-        idle = [name for name in names if getattr(self, name) != getattr(Sampling, name)]
-        if self.draws or not idle:
+        names = [] if self.draws else ["warmup", "chains", "thin"]
+        names += [] if self.search else ["starts"]
+        if not (idle := [name for name in names if getattr(self, name) != getattr(Sampling, name)]):
             return ()
+        if self.draws:
+            return ("starts has no effect when no mode is searched for.",)
         return (f"With no draws only the mode is found, which does not use {', '.join(idle)}.",)
 
 
@@ -123,8 +120,8 @@ def run_chains(
     ) as bar:
         runner = _Runner(posterior, root_seed, check.jobs(resources.jobs), store, bar, total)
         origin = posterior.position(point)
-        if searched := bool(draws) or sampling.search:
-            mode, centre, positions = runner.search(origin, sampling.starts, chains)
+        if draws or sampling.search:
+            mode, centre, positions = runner.search(origin, sampling)
         else:
             height = posterior.log_posterior(origin)
             mode = centre = Mode(origin, height, np.eye(len(point)), converged=True, curved=False)
@@ -141,10 +138,11 @@ def run_chains(
     jacobians = np.array([posterior.log_slopes(chain).sum(axis=-1) for chain in kept.positions])
     if draws:
         best = np.argmax(kept.log_posteriors - jacobians)
-        mode = better_mode(posterior, mode, kept.positions.reshape(-1, len(point))[best])
+        highest = kept.positions.reshape(-1, len(point))[best]
+        mode = better_mode(posterior, mode, highest, search=sampling.search)
     r_hat, effective, chain_warnings = diagnostics.judge_chains(values, names)
     mode_std, mode_warnings = np.full(len(point), math.nan), [_UNSEARCHED]
-    if searched:
+    if sampling.search:
         mode_std, mode_warnings = diagnostics.judge_mode(posterior, mode, centre)
     undefined = kept.undefined / max(chains * draws, 1)
     stream = describe_seed(root_seed)
@@ -222,14 +220,17 @@ class _Runner:
             for batch in (store.load() if store else ())
         }
 
-    def search(self, start: np.ndarray, starts: int, chains: int) -> tuple[Mode, Mode, np.ndarray]:
+    def search(self, start: np.ndarray, sampling: Sampling) -> tuple[Mode, Mode, np.ndarray]:
         """The two modes, and where the chains begin."""
         found = self.saved.pop(_SEARCH, None)
         if found is None:
             rng = np.random.default_rng(child_seed(self.seed, _SEARCH))
-            modes = find_modes(self.posterior, start, starts, rng)
+            if sampling.search:
+                modes = find_modes(self.posterior, start, sampling.starts, rng)
+            else:
+                modes = start_as_modes(self.posterior, start)
             found = dict(zip(_MODE, map(np.array, zip(*modes, strict=True)), strict=True))
-            found["starts"] = scatter(self.posterior, modes[1], chains, rng)
+            found["starts"] = scatter(self.posterior, modes[1], int(sampling.chains), rng)
             self._save(_SEARCH, found)
         mode, centre = (
             Mode(position, float(log_posterior), root, bool(converged), bool(curved))

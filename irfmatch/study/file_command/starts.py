@@ -1,6 +1,7 @@
 """Where an estimation command starts: at Dynare's initial values, or at its `mode_file`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -42,11 +43,15 @@ def starting_values(
     return starts
 
 
+def mode_path(source: ModelFile) -> Path | None:
+    file = source.command and source.command.options.get("mode_file")
+    return source.folder / f"{str(file).removesuffix('.mat')}.mat" if file else None
+
+
 def saved_mode(source: ModelFile, notes: list[str]) -> dict[str, float]:
     """The values in the command's mode_file, if it has one."""
-    if source.command is None or not (file := source.command.options.get("mode_file")):
+    if source.command is None or (path := mode_path(source)) is None:
         return {}
-    path = source.folder / f"{str(file).removesuffix('.mat')}.mat"
     place = f"{source.command.place}: the mode_file {path.name}"
     if not path.is_file():
         notes.append(f"{place} does not exist, so the starting values are estimated_params'.")

@@ -6,6 +6,7 @@ from dsge.language.source import Command, ModelFile
 from irfmatch.errors import StudyError, check_study
 from irfmatch.study.document import Document
 from irfmatch.study.file_command.datafile import data_keys
+from irfmatch.study.file_command.starts import mode_path
 
 AnyStudy = TypeVar("AnyStudy", bound=Document)
 
@@ -58,7 +59,7 @@ def _matching_keys(study: Document, source: ModelFile, has_chosen: bool) -> dict
     keys: dict[str, Any] = {"estimator": "bayesian"}
     if source.command is not None and source.command.kind == "method_of_moments":
         draws = own.chain_draws if "chain_draws" in own.model_fields_set else None
-        keys |= _sampling_keys(source.command, draws, with_defaults=not has_chosen)
+        keys |= _sampling_keys(source, source.command, draws, with_defaults=not has_chosen)
     return {"match": {"chain_draws" if name == "draws" else name: keys[name] for name in keys}}
 
 
@@ -72,9 +73,11 @@ def _likelihood_keys(study: Document, source: ModelFile) -> dict[str, Any]:
         raise StudyError(f"{command.place}: estimation needs observables. List them in varobs.")
     draws = own.draws if own and "draws" in own.model_fields_set else None
     if draws is None and not _has_priors(source) and not (own and own.priors):
-        keys = _sampling_keys(command, 0, with_defaults=False) | {"draws": 0}
+        keys = _sampling_keys(source, command, 0, with_defaults=False) | {"draws": 0}
     else:
-        keys = _sampling_keys(command, draws, with_defaults=own is None or study.is_model_file)
+        keys = _sampling_keys(
+            source, command, draws, with_defaults=own is None or study.is_model_file
+        )
     if periods := command.options.get("forecast"):
         keys["forecast"] = check_study.count(f"{command.place}: forecast", periods)
     return {"likelihood": keys, **data_keys(study, command)}
@@ -86,7 +89,9 @@ def _written(source: ModelFile) -> list[Command]:
     return [source.command] if source.command and source.command.place in places else []
 
 
-def _sampling_keys(command: Command, draws: int | None, *, with_defaults: bool) -> dict[str, Any]:
+def _sampling_keys(
+    source: ModelFile, command: Command, draws: int | None, *, with_defaults: bool
+) -> dict[str, Any]:
     """`draws` is the study's own length of the chains, which then have the default warm-up."""
     defaults = _CHAINS | {"mh_replic": _LENGTH[command.kind]} if with_defaults else {}
     options: dict[str, Any] = {**defaults, **command.options}
@@ -102,7 +107,10 @@ def _sampling_keys(command: Command, draws: int | None, *, with_defaults: bool) 
     if draws != 0 and "mh_conf_sig" in options:
         keys["level"] = _share(command, "mh_conf_sig", options["mh_conf_sig"])
     if options.get("mode_compute") == 0 and not options.get("mh_posterior_mode_estimation"):
-        keys["search"] = False
+        # Chains need a mode, so a mode_file that is missing is made up for.
+        saved = mode_path(source)
+        if not draws or saved is None or saved.is_file():
+            keys |= {"search": False, "starts": 1}
     return keys
 
 

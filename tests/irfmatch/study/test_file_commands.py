@@ -140,6 +140,23 @@ def test_a_calibrated_covariance_stays_as_a_deviation_is_estimated():
     assert at_start(result) == pytest.approx(-1638.66, abs=0.01)
 
 
+def test_chains_without_a_search_find_the_same_posterior(monkeypatch):
+    keys = {"draws": 2000, "chains": 2}
+    searched = run("base.mod", likelihood=keys).estimates
+    monkeypatch.setattr("irfmatch.mcmc.sampler.find_modes", pytest.fail)
+    result = run("base.mod", likelihood=keys | {"search": False})
+    assert warns(result, "No mode was searched for")
+    for column in ("estimate", "median"):
+        assert ((result.estimates[column] - searched[column]).abs() < searched["std"] / 3).all()
+
+
+@pytest.mark.parametrize(("more", "searched"), [("", False), (", mode_file=absent", True)])
+def test_chains_follow_mode_compute_0_unless_the_mode_file_is_missing(more, searched):
+    result = run(with_options(f"datafile=d.m{more}"), likelihood={"draws": 40, "warmup": 40})
+    assert warns(result, "No mode was searched for") != searched
+    assert not warns(result, "starts")
+
+
 def test_a_study_overrules_the_files_rows_and_filter():
     assert at_start(run("firstobs.toml", data={"sample": "1:120"})) == pytest.approx(104.0228)
     everything = run("firstobs.mod", likelihood={"first_obs": 1, "nobs": 120})
