@@ -17,7 +17,7 @@ _DESCRIPTIONS = {
 }
 _ENTRY = re.compile(
     rf"""(?P<name>{NAME})\s*(?:\$(?P<tex>[^$]*)\$\s*)?"""
-    r"""(?:\((?P<labels>(?:'[^']*'|"[^"]*"|[^()'"])*+)\))?[\s,]*"""
+    r"""(?:\((?P<labels>(?>'[^']*'|"[^"]*"|[^()'"])*+)\))?[\s,]*"""
 )
 _ROLES = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
 _ROLES |= {"e": "var", "x": "varexo", "p": "parameters"}

@@ -60,7 +60,7 @@ _LAYOUT = re.compile(
     rf"{QUOTED}|(?P<opens>[(\[{{])|(?P<closes>[)\]}}])|(?P<transpose>\.?')|(?P<line>\n)"
     r"""|(?P<gap>(?<=[\w.)\]}'"])[^\S\n]+(?=[-+~]?[\w.(\['"])(?!\.[*/^]))"""
 )
-_ONLY_NUMBERS = re.compile(rf"\[((?:[\s,;]*+{NUMBER}(?![^\s,;\]]))++)[\s,;]*+\]('?)")
+_ONLY_NUMBERS = re.compile(rf"\[((?>[\s,;]*+{NUMBER}(?![^\s,;\]]))++)[\s,;]*+\]('?)")
 
 
 class Variables(Protocol):

@@ -17,7 +17,7 @@ from irfcore.errors import did_you_mean
 MAX_DEPTH = 50
 
 _DIRECTIVE = re.compile(r"[^\S\n]*@#\s*(\w*)")
-_SUBSTITUTION = re.compile(r'@\{((?:"[^"\n]*"|[^}"\n])*+)(\}?)')
+_SUBSTITUTION = re.compile(r'@\{((?>"[^"\n]*"|[^}"\n])*+)(\}?)')
 _CONTINUATION = re.compile(r"\\\\\s*(?://.*)?$")
 _COMMENT = re.compile(r'("[^"]*")|(?://|%).*|/\*.*?\*/')
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}

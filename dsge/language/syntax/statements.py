@@ -15,7 +15,8 @@ ASSIGNMENT, MATLAB = "assignment", "MATLAB"
 EQUALS = r"(?<![=<>~!])=(?!=)"  # of an assignment
 
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*.*?\*/)|(?P<unclosed>/\*)"
-_GAP = re.compile(r"(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+# Before Python 3.11.5, a possessive group that is not also atomic can end in the wrong place.
+_GAP = re.compile(r"(?>[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
 _WORD = re.compile(NAME)
 _ASSIGNS = re.compile(r"\s*=(?!=)|\.\w")
 _DYNARE = re.compile(rf"{_COMMENT}|'[^'\n]*'|\"[^\"\n]*\"|\$[^$\n]*\$|(?P<end>;)", re.DOTALL)
