@@ -69,10 +69,16 @@ def restarting(folder: Path) -> Iterator[None]:
 def format1_settings(folder: str | os.PathLike[str]) -> dict[str, Any]:
     """Those of the first intact batch in or below `folder`, if it has format 1."""
     for path in sorted(Path(folder).rglob(BATCH_FILES)):
-        with suppress(Exception), np.load(path, allow_pickle=False) as archive:  # It may be torn.
-            header = json.loads(archive["header"].tobytes())
+        with suppress(Exception), _opened(path) as (header, _):  # It may be torn.
             return header["settings"] if header["format"] == 1 else {}
     return {}
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Mapping[str, np.ndarray]]]:
+    """A batch's header and its arrays."""
+    with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+        yield json.loads(archive["header"].tobytes()), archive
 
 
 class Checkpoint:
@@ -116,8 +122,7 @@ class Checkpoint:
         """Every intact batch. Torn ones are passed over, and so get recomputed."""
         for path in sorted(self.folder.glob(BATCH_FILES)):
             try:
-                with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
-                    header = json.loads(archive["header"].tobytes())
+                with _opened(path) as (header, archive):
                     self._require_same(header)
                     names = enumerate(header["names"])
                     arrays = {name: archive[f"array_{place}"] for place, name in names}

@@ -23,6 +23,7 @@ Estimator = Callable[[pd.DataFrame, int, np.random.SeedSequence], pd.DataFrame]
 _REQUIRED = ["estimate", "lower", "upper"]
 _REASON = "reason"
 _ROW_SIZE = 40
+_RATIOS = {"interval_score": "score_ratio", "median_width": "width_ratio", "rmse": "rmse_ratio"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,10 +32,11 @@ class EstimatorAccuracy(Savable):
 
     Attributes:
         table: A row for each periods, lags, method and parameter: `true`, the `median` estimate,
-            `bias`, `rmse`, `coverage`, `mean_width` (these four with a `*_mc_error`),
-            `median_width`, the shares of intervals wholly `below` and `above` the truth, the mean
-            of each further column of the estimator, and the numbers of `intervals` and of
-            replications that `failed` to give one.
+            `bias`, `rmse`, `coverage`, `mean_width`, the mean `interval_score` (these five with a
+            `*_mc_error`), `median_width`, the shares of intervals wholly `below` and `above` the
+            truth, the mean of each further column of the estimator, and the numbers of `intervals`
+            and of replications that `failed` to give one. The score is the width plus
+            2 / (1 - level) times the distance by which the truth is missed, so lower is better.
         estimates: What the estimator returned, by periods, lags and replication.
         failures: periods, lags, replication, reason, and the method if only that one failed.
         level: The intervals' nominal coverage.
@@ -51,15 +53,24 @@ class EstimatorAccuracy(Savable):
         return self.table.copy()
 
     def overview(self) -> pd.DataFrame:
-        """Each method's median and worst coverage over the parameters."""
+        """Each method's median and worst coverage over the parameters, and its ratios.
+
+        `score_ratio`, `width_ratio` and `rmse_ratio` are the medians over the parameters of the
+        interval score, the median width and the RMSE, each divided by that of the first method
+        with the same periods and lags. Ratios of two zeros or two infinities are left out.
+        """
+        measures = self.table.filter(_RATIOS)  # An older result has no score.
+        alike = measures.groupby([self.table[name] for name in (*Cell._fields, "parameter")])
+        table = self.table.join((measures / alike.transform(_first)).rename(columns=_RATIOS))
         rows = {
             key: {
                 "median_coverage": part["coverage"].median(),
                 "worst_coverage": part["coverage"].min(),
                 "worst_parameter": part.sort_values("coverage")["parameter"].iloc[0],
+                **{name: part[name].dropna().median() for name in map(_RATIOS.get, measures)},
                 "failed": part["failed"].max(),
             }
-            for key, part in self.table.groupby([*Cell._fields, "method"], sort=False)
+            for key, part in table.groupby([*Cell._fields, "method"], sort=False)
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis([*Cell._fields, "method"])
 
@@ -71,7 +82,12 @@ class EstimatorAccuracy(Savable):
 
     def _shown(self) -> pd.DataFrame:
         columns = ["true", "bias", "rmse", "coverage", "coverage_mc_error", "median_width"]
-        return self.table.set_index([*Cell._fields, "method", "parameter"])[[*columns, "failed"]]
+        columns += ["interval_score", "interval_score_mc_error", "failed"]
+        return self.table.set_index([*Cell._fields, "method", "parameter"]).filter(columns)
+
+
+def _first(values: pd.Series) -> float:
+    return values.iloc[0]
 
 
 def estimator_accuracy(
@@ -93,15 +109,16 @@ def estimator_accuracy(
     """Run `estimator(sample, lags, seed_sequence)` on samples of `process`; compare with `truth`.
 
     The estimator returns a frame indexed by (method, parameter), or by parameter alone, with
-    `estimate`, `lower`, `upper` and any further numeric columns. It raises a ValueError if it
-    fails altogether. If one method fails, its rows hold NaN, and a column `reason` may say why.
+    `estimate`, `lower`, `upper` and any further columns; those of text are left out, so a fit's
+    `estimates` will do. It raises a ValueError if it fails altogether. If one method fails, its
+    rows hold NaN, and a column `reason` may say why.
     Coverage is the share of the intervals that were obtained; the others are counted beside it.
     A column `at_bound`, of zeros and ones, gives a warning if most fits end on a bound.
 
     Args:
         truth: The true value of each parameter to study.
         periods, lags: One value or several; every pair is studied.
-        level: The coverage that the estimator aims at. It only labels the results.
+        level: The coverage that the estimator aims at. It sets the interval score's penalty.
         settings: Needed with `checkpoint`: whatever defines the estimator, as JSON values.
 
     The other options are those of `replicate`.
@@ -136,7 +153,8 @@ def estimator_accuracy(
     )
     groups = estimates.groupby([*Cell._fields, "method", "parameter"], sort=False)
     table = pd.DataFrame(
-        dict(zip(groups.keys, key, strict=True)) | _summarise(part, true[key[-1]], replications)
+        dict(zip(groups.keys, key, strict=True))
+        | _summarise(part, true[key[-1]], replications, level)
         for key, part in groups
     )
     partial_failures = _missing_intervals(estimates)
@@ -185,11 +203,15 @@ def _replication(
     if absent := set(parameters) - {parameter for _, parameter in rows}:
         raise MonteCarloError(f"The estimator returned no row for {', '.join(sorted(absent))}.")
 
+    text = {name for name, values in frame.items() if any(isinstance(v, str) for v in values)}
+    if wrong := text.intersection(_REQUIRED):
+        raise WrongTypeError(f"The estimator must return numbers as '{min(wrong)}', not text.")
+
     # A last row of NaN stands for the parameters that a method leaves out.
     columns = {
         name: np.append(frame[name].to_numpy(float, na_value=np.nan), np.nan)
         for name in frame.columns
-        if name != _REASON
+        if name not in {_REASON, *text}
     }
     reasons = list(frame[_REASON]) if _REASON in frame else [""] * len(frame)
     arrays: dict[str, Any] = {}
@@ -215,11 +237,14 @@ def _unpack(run: Replications, parameters: tuple[str, ...]) -> pd.DataFrame:
     return pd.concat(map(pd.DataFrame, methods.values()), ignore_index=True)
 
 
-def _summarise(rows: pd.DataFrame, true: float, replications: int) -> dict[str, Any]:
+def _summarise(rows: pd.DataFrame, true: float, replications: int, level: float) -> dict[str, Any]:
     estimates = rows["estimate"].dropna()
-    lower, upper = rows[["lower", "upper"]].dropna().to_numpy().T
+    points, lower, upper = rows[_REQUIRED].dropna(subset=["lower", "upper"]).to_numpy().T
     # An empty confidence set, with its limits crossed, has no width and covers nothing.
     widths = np.maximum(upper - lower, 0.0)
+    # It has no limit to measure a miss from, so it misses by the error of the estimate.
+    misses = np.where(lower > upper, np.abs(points - true), np.maximum(lower - true, true - upper))
+    scores = widths + 2 / (1 - level) * np.maximum(misses, 0.0)
     labels = [*Cell._fields, "replication", "method", "parameter", _REASON]
     return {
         "true": true,
@@ -228,6 +253,7 @@ def _summarise(rows: pd.DataFrame, true: float, replications: int) -> dict[str, 
         **grid.mean_with_error("coverage", (lower <= true) & (true <= upper)),
         **grid.mean_with_error("mean_width", widths),
         "median_width": pd.Series(widths).median(),
+        **grid.mean_with_error("interval_score", scores),
         "below": pd.Series(upper < true).mean(),
         "above": pd.Series(lower > true).mean(),
         **rows.drop(columns=[*labels, *_REQUIRED]).mean().add_prefix("mean_"),

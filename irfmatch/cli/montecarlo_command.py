@@ -36,6 +36,12 @@ def _list_option(*names: str, kind: click.ParamType, **settings: Any) -> Any:
     "--estimator", is_flag=True, help="Study the parameter estimates, not the VAR's responses."
 )
 @_list_option(
+    "--estimators",
+    kind=click.STRING,
+    metavar="NAME,...",
+    help="The estimators to compare; implies --estimator. [default: the study's]",
+)
+@_list_option(
     "--interval",
     "intervals",
     kind=click.STRING,
@@ -101,6 +107,7 @@ def montecarlo_command(
     from montecarlo.errors import DifferentSettingsError
 
     design = {key: options.pop(key, None) for key in MonteCarloSection.model_fields}
+    estimator = estimator or bool(design["estimators"])
     if design["intervals"] and not estimator:
         raise click.UsageError("--interval applies to the estimator study. Add --estimator.")
     study = common.with_flags(common.open_study(name, **options), "montecarlo", **design)

@@ -1,7 +1,6 @@
 """Figures of Monte Carlo studies."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,13 @@ from montecarlo.grid import Cell
 
 _MARKERS = "osD^v<>"
 _MC_ERRORS = 1.96
+_MEASURES = {
+    "coverage": "Coverage",
+    "bias": "Bias",
+    "rmse": "RMSE",
+    "median_width": "Median width",
+    "interval_score": "Interval score",
+}
 
 
 @drawing
@@ -88,10 +94,10 @@ def _draw_coverage(panel: Axes, cells: dict[str, pd.DataFrame], level: float) ->
 
 @drawing
 def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
-    """Coverage, bias and width by parameter, with 95% Monte Carlo intervals for the first two.
+    """Coverage, bias, RMSE, width and interval score by parameter, with 95% Monte Carlo intervals.
 
-    Bias and width are relative to the RMSE of the first method in the first
-    cell of the grid, so that parameters of different units share an axis.
+    All but coverage are relative to the RMSE of the first method in the first cell of the grid, so
+    that parameters of different units share an axis. The RMSE is drawn only if it varies.
     """
     table = result.table
     parameters = pd.Index(table["parameter"].unique())
@@ -102,27 +108,41 @@ def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
         for method, rows in part.groupby("method", sort=False)
     }
     spread = table.groupby("parameter", sort=False)["rmse"].first().replace(0, np.nan)
+    measures = table.filter(_MEASURES).columns  # An older result has no score.
+    if table.groupby("parameter")["rmse"].nunique().max() < 2:
+        measures = measures.drop("rmse")
     height = len(parameters) * (0.16 + 0.06 * len(series)) + 0.6
-    figure, (coverage, bias, width) = panels(
-        3, title=f"Accuracy over {result.replications} replications", size=(3.6, height)
+    figure, axes = panels(
+        len(measures),
+        title=f"Accuracy over {result.replications} replications",
+        columns=len(measures),
+        size=(11 / len(measures), height),
     )
-    for number, (label, rows) in enumerate(series.items()):
-        place = np.arange(len(parameters)) + 0.7 * ((number + 0.5) / len(series) - 0.5)
-        colour, marker = line_style(number)["color"], _MARKERS[number % len(_MARKERS)]
-        style: dict[str, Any] = {"color": colour, "marker": marker, "ms": 4, "ls": "", "lw": 0.8}
-        error = _MC_ERRORS * rows["coverage_mc_error"]
-        coverage.errorbar(rows["coverage"], place, xerr=error, label=label, **style)
-        error = _MC_ERRORS * rows["bias_mc_error"] / spread
-        bias.errorbar(rows["bias"] / spread, place, xerr=error, **style)
-        width.plot(rows["median_width"] / spread, place, **style)
+    for name, panel in zip(measures, axes, strict=True):
+        unit = 1.0 if name == "coverage" else spread
+        for number, (label, rows) in enumerate(series.items()):
+            panel.errorbar(
+                (rows[name] / unit).where(np.isfinite),
+                np.arange(len(parameters)) + 0.7 * ((number + 0.5) / len(series) - 0.5),
+                xerr=_MC_ERRORS * rows.get(f"{name}_mc_error", 0.0) / unit,
+                label=label,
+                color=line_style(number)["color"],
+                marker=_MARKERS[number % len(_MARKERS)],
+                ms=4,
+                ls="",
+                lw=0.8,
+            )
+        title = _MEASURES[name] + (", if finite" if np.isinf(table[name]).any() else "")
+        panel.set(title=title, xlabel="Multiples of the RMSE")
+        if name != "bias":
+            panel.set_xlim(left=0)
 
+    coverage, bias = axes[:2]
     coverage.axvline(result.level, color=INK, linewidth=1, label=f"Nominal, {result.level:.0%}")
+    coverage.set(xlabel="Share of intervals", xlim=(0, 1.02))
     bias.axvline(0, color=INK, linewidth=1)
-    coverage.set(title="Coverage", xlabel="Share of intervals", xlim=(0, 1.02))
-    bias.set(title="Bias", xlabel="Multiples of the RMSE")
-    width.set(title="Median width", xlabel="Multiples of the RMSE", xlim=(0, None))
     left = (0.3 + 0.075 * max(map(len, parameters))) / figure.get_figwidth()
-    step = (1 - min(left, 0.4)) / 3
+    step = (1 - min(left, 0.4)) / len(measures)
     for column, panel in enumerate(figure.axes):
         panel.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.set_yticks(range(len(parameters)), parameters if panel is coverage else [])
@@ -130,5 +150,5 @@ def plot_estimator_accuracy(result: EstimatorAccuracy) -> Figure:
         for row in range(0, len(parameters), 2):
             panel.axhspan(row - 0.5, row + 0.5, color=BAND, alpha=0.35, linewidth=0, zorder=0)
         box = panel.get_position()
-        panel.set_position((1 - (3 - column) * step, box.y0, 0.9 * step, box.height))
+        panel.set_position((1 - (len(measures) - column) * step, box.y0, 0.9 * step, box.height))
     return figure

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt
 
 from irfcore.checks import MAX_DRAWS
 from irfmatch.estimators.indirect import SIMULATIONS
-from irfmatch.estimators.point import STARTS
+from irfmatch.estimators.point import ESTIMATORS, STARTS
 from irfmatch.intervals.method import REFITS
 from irfmatch.intervals.registry import METHODS
 from irfmatch.problem.weights import SCHEMES
@@ -29,6 +29,7 @@ Sizes = PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)]
 Period = Annotated[str, one_of(MONTHS)]
 Rule = Annotated[str, one_of(RULES)]
 Interval = Annotated[str, one_of(["auto", *METHODS])]
+EstimatorName = Annotated[str, one_of(ESTIMATORS)]
 
 
 def _weights(text: str) -> str:
@@ -138,6 +139,7 @@ class MonteCarloSection(Section):
     periods: Sizes | None = None
     lags: Sizes | None = None
     draws: Draws = 200
+    estimators: Annotated[tuple[EstimatorName, ...], Field(min_length=1)] | None = None
     intervals: Annotated[tuple[Interval, ...], Field(min_length=1)] = ("sandwich",)
     starts: PositiveInt = 1
     damped_root: Annotated[float, Field(gt=0, lt=1)] = DAMPED_ROOT

@@ -84,6 +84,44 @@ def test_a_replication_is_what_match_gives_on_that_sample(path):
     np.testing.assert_allclose(found, fit.estimates[columns], rtol=1e-4)
 
 
+def compare(path, **design):
+    changes = {"match": {"simulations": 2}, "montecarlo": {"replications": 2, **design}}
+    study = irfmatch.load_study(path).with_changes(changes)
+    return irfmatch.run_montecarlo(study, estimator=True, jobs=1)
+
+
+def test_each_of_several_estimators_gives_what_it_gives_alone(path):
+    both = compare(path, estimators=["indirect", "direct"], intervals=["sandwich", "hessian"])
+    assert not any("simulations" in text for text in both.warnings)
+    rows, columns = both.estimates.groupby("method"), ["estimate", "lower", "upper"]
+    for name in ("direct", "indirect"):
+        alone = compare(path, estimators=[name]).estimates
+        assert set(alone["method"]) == {"sandwich"}
+        np.testing.assert_array_equal(rows.get_group(f"{name}/sandwich")[columns], alone[columns])
+    assert both.overview().loc[(300, 1, "direct/hessian"), "rmse_ratio"] != 1
+
+
+def test_an_estimator_that_fails_leaves_the_rows_of_the_others(path, tmp_path, monkeypatch):
+    def fail(*arguments):
+        raise irfmatch.EstimationError("No solution")
+
+    monkeypatch.setattr("irfmatch.estimators.point.indirect_problem", fail)
+    done = command(path, tmp_path, "--estimators", "direct,indirect", "--replications", "2")
+    assert done.exit_code == 0 and "score_ratio" in done.stdout, done.output
+    result = irfmatch.load_result(tmp_path)
+    assert result.overview()["failed"].droplevel([0, 1]).to_dict() == {"direct": 0, "indirect": 2}
+    assert (
+        result.failures[["method", "reason"]].values.tolist() == [["indirect", "No solution"]] * 2
+    )
+
+
+def test_an_impossible_interval_is_refused_with_its_estimator(path):
+    changes = {"match": {"weights": "identity"}, "montecarlo": {"draws": 0}}
+    changes["montecarlo"] |= {"estimators": ["direct", "indirect"], "intervals": ["bootstrap"]}
+    with pytest.raises(irfmatch.EstimationError, match="direct estimator .* interval 'bootstrap'"):
+        irfmatch.run_montecarlo(irfmatch.load_study(path).with_changes(changes), estimator=True)
+
+
 def test_the_truth_can_be_the_estimate_or_the_fitted_var(path):
     study = irfmatch.load_study(path).with_changes({"match": {"interval": "sandwich"}})
     impact = run(path, truth="estimate", draws=0).table["true"][0]
@@ -169,6 +207,7 @@ def test_ctrl_c_ends_quietly_and_the_run_resumes_to_the_same_numbers(path, tmp_p
     [
         (["--interval", "hessian"], "Add --estimator"),
         (["--estimator", "--interval", "sandwhich"], "Did you mean 'sandwich'"),
+        (["--estimators", "direct,indirekt"], "Did you mean 'indirect'"),
         (["--estimator", "--draws", "0"], "draws"),
         (["--lags", "2,x"], "'x' is not a valid"),
         (["--true", "roh=0.5"], "Did you mean 'rho'"),

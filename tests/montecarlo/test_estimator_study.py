@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+from scipy import stats
 
 from montecarlo import ModelProcess, MonteCarloError, estimator_accuracy
 from tests.montecarlo.economies import two_shock_model, two_shock_process
@@ -30,6 +31,10 @@ def test_coverage_width_and_rmse_match_normal_theory():
     rows = pickle.loads(pickle.dumps(result)).table.set_index("method")
     student, rmse = rows.loc["student"], 2 / np.sqrt(10)
     expected = {"coverage": 0.95, "bias": 0, "rmse": rmse, "mean_width": 2 * T_9 * 0.9727 * rmse}
+    # E(|Z| - c)+ = 2 (pdf(c) - c sf(c)), averaged over the chi distribution of the error.
+    reach = T_9 * stats.chi(9).ppf((np.arange(2000) + 0.5) / 2000) / 3
+    miss = 2 * rmse * np.mean(stats.norm.pdf(reach) - reach * stats.norm.sf(reach))
+    expected["interval_score"] = expected["mean_width"] + 40 * miss
     for name, value in expected.items():
         assert abs(student[name] - value) < 3 * student[f"{name}_mc_error"]
     assert student["bias_mc_error"] == pytest.approx(rmse / np.sqrt(1000), rel=0.1)
@@ -37,6 +42,28 @@ def test_coverage_width_and_rmse_match_normal_theory():
     assert student["coverage"] + student["below"] + student["above"] == pytest.approx(1)
     assert rows.loc["one error", "coverage"] == pytest.approx(0.657, abs=0.045)
     assert result.overview().loc[(10, 1, "student"), "worst_parameter"] == "mean"
+    ratios = result.overview().loc[(10, 1, "one error")]
+    assert ratios["score_ratio"] > 1.4 and ratios["width_ratio"] == pytest.approx(1 / T_9)
+
+
+def test_scores_and_ratios_of_missing_infinite_and_empty_intervals():
+    rows = {
+        ("first", "hit"): [1, -1, 3],
+        ("first", "miss"): [2, 1, 3],
+        ("first", "wide"): [1, 0, np.inf],
+        ("second", "hit"): [3, -1, 1],
+        ("second", "miss"): [-2, np.inf, -np.inf],
+        ("second", "wide"): [5, -np.inf, np.inf],
+    }
+    returned = table(rows).assign(note="text, as in a fit's estimates")
+    truth = dict.fromkeys(["hit", "miss", "wide"], 0.0)
+    design = {"periods": [5, 6], "lags": 1, "replications": 2, "level": 0.8}
+    result = estimator_accuracy(two_shock_process(), lambda *_: returned, truth, **design)
+    scores = [4, 2 + 10 * 1, np.inf, 2, 10 * 2, np.inf]
+    assert result.table["interval_score"].tolist() == pytest.approx(scores * 2)
+    ratios = result.overview()[["score_ratio", "width_ratio", "rmse_ratio"]]
+    np.testing.assert_allclose(ratios, [[1, 1, 1], [(2 / 4 + 20 / 12) / 2, 0.25, 3]] * 2)
+    assert result.plot().axes[-1].get_title() == "Interval score, if finite"
 
 
 def test_the_bias_of_an_autoregression_is_kendalls():
@@ -97,6 +124,7 @@ def test_a_method_that_never_gives_an_interval_is_shown_as_such():
         (mean_of_x, {}, MonteCarloError, "truth must give"),
         (mean_of_x, {"maen": 0}, MonteCarloError, "no row for maen"),
         (lambda *_: 1.0, {"mean": 0}, TypeError, "must return a frame"),
+        (lambda *_: table({"a": [1, "low", 2]}), {"a": 0}, TypeError, "numbers as 'lower'"),
     ],
 )
 def test_bad_input_is_explained(estimator, truth, error, message):

@@ -16,6 +16,11 @@ from montecarlo import EstimatorAccuracy, VarAccuracy
 from montecarlo.grid import Cell
 
 _FAILURES_SHOWN = 50
+_MEASURES = (
+    "Each ratio is to the first method, for the median parameter. The interval score is the width "
+    "plus a penalty for missing the truth, so lower is better."
+)
+_RATIOS = {"score_ratio": "interval score", "width_ratio": "median width", "rmse_ratio": "RMSE"}
 
 
 @WRITERS.register
@@ -77,7 +82,7 @@ def _report(
         tables.append("Means are over the horizons. accuracy.csv has each horizon.")
     else:
         subject, finding = "Accuracy of the estimator", _estimator_finding(result)
-        tables.append(outline(result).table.drop(columns="failed"))
+        tables += [_MEASURES, outline(result).table.drop(columns="failed")]
     failures = len(result.failures)
     finding += f" There were {result.replications} replications and {failures or 'no'} failure"
     finding += "." if failures == 1 else "s."
@@ -115,9 +120,17 @@ def _var_finding(result: VarAccuracy) -> str:
 
 
 def _estimator_finding(result: EstimatorAccuracy) -> str:
-    return " ".join(
-        f"With {Cell(periods, lags)}, the {100 * result.level:g}% {method} intervals hold the "
-        f"truth {row['median_coverage']:.0%} of the time for the median parameter, and "
-        f"{row['worst_coverage']:.0%} for the worst, {row['worst_parameter']}."
-        for (periods, lags, method), row in result.overview().dropna().iterrows()
-    )
+    sentences = []
+    for cell, rows in result.overview().reset_index().groupby(list(Cell._fields), sort=False):
+        first, opening = rows["method"].iloc[0], f"With {Cell(*cell)}, the"
+        for _, row in rows.dropna(subset="median_coverage").iterrows():
+            sentences.append(
+                f"{opening} {100 * result.level:g}% {row['method']} intervals hold the truth "
+                f"{row['median_coverage']:.0%} of the time for the median parameter, and "
+                f"{row['worst_coverage']:.0%} for the worst, {row['worst_parameter']}."
+            )
+            opening, ratios = "The", row.filter(_RATIOS).dropna()
+            ratios = [f"{v:.2f} for the {_RATIOS[name]}" for name, v in ratios.items() if v != 1]
+            if ratios:
+                sentences.append(f"The ratio to {first} is {', '.join(ratios)}.")
+    return " ".join(sentences)

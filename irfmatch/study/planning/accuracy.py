@@ -25,11 +25,14 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
     if not estimator:
         truth = None if process.process == "var" else _truth(keys, process)
         return VarAccuracyPlan(var_plan(keys), estimation, process, truth, grid)
-    if settings.match.estimator == "bayesian":
+    names = keys.take("montecarlo", "estimators") or [keys.take("match", "estimator")]
+    if "bayesian" in names:
         raise StudyError(
-            f"{study.source}: the Monte Carlo study covers direct and indirect matching, not "
-            "match.estimator = 'bayesian'. Change that key."
+            f"{study.source}: the Monte Carlo study covers the point estimators, not "
+            "match.estimator = 'bayesian'. Change that key, or list montecarlo.estimators."
         )
+    starts = keys.take("montecarlo", "starts")
+    estimators = {name: estimator_of(keys, estimator=name, starts=starts) for name in names}
     keys.take("model", "period")
     replication = keys.fill(
         Replication,
@@ -37,7 +40,8 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
         model=model_of(keys),
         estimation=estimation,
         choices=choices_of(keys),
-        estimator=estimator_of(keys, starts=keys.take("montecarlo", "starts")),
+        estimator=estimators.pop(names[0]),
+        rivals=estimators,
         intervals=keys.take("montecarlo", "intervals"),
     )
     former = estimator_settings(study)

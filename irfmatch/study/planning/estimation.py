@@ -65,7 +65,7 @@ def model_of(keys: Keys) -> Model:
 
 
 def estimator_of(keys: Keys, **given: Any) -> Estimator:
-    if keys.settings.match.estimator != "indirect":
+    if given.get("estimator", keys.settings.match.estimator) != "indirect":
         given["simulations"] = Estimator.simulations
     return keys.fill(Estimator, "match", **given)
 

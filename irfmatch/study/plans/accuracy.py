@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from dsge import Model
 from irfcore.seeds import child_seed
+from irfmatch.errors import EstimationError
 from irfmatch.estimators.indirect import require_imitable
 from irfmatch.estimators.point import Estimator, estimate
 from irfmatch.estimators.records import Context
@@ -27,6 +29,10 @@ from montecarlo.batch import reason_for
 from montecarlo.checkpoint import format1_settings
 from montecarlo.identity import INCIDENTAL, Identity
 from var.methods import Fitted
+
+_NO_FIT: dict[str, Any] = dict.fromkeys(
+    ["estimate", "std_error", "at_bound", "converged", "lower", "upper"], np.nan
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,24 +70,80 @@ class VarAccuracyPlan:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Replication:
-    """The whole estimator on one sample, by the stages of a run, with each kind of interval."""
+    """Each estimator on one sample and its target, by the stages of a run, with each interval."""
 
     model: Model
     estimation: ResponsePlan
     choices: Choices
     estimator: Estimator
+    rivals: Mapping[str, Estimator] = field(default_factory=dict)
     intervals: tuple[str, ...]
     level: float
     refits: int
 
+    @property
+    def estimators(self) -> list[Estimator]:
+        return [self.estimator, *self.rivals.values()]
+
     def problem(self, svar: Fitted, seed: np.random.SeedSequence) -> Problem:
         return pose(self.model, self.estimation.estimate(svar, seed, 1), self.choices)
+
+    def check(self, problem: Problem) -> list[str]:
+        """Refuse what would fail in every replication, and return warnings of idle settings."""
+        methods: dict[str, None] = {}
+        for how in self.estimators:
+            methods |= dict.fromkeys(self._methods(problem, how).values())
+            if how.is_indirect:
+                require_imitable(problem)
+        asked = list(methods), self.refits, self.level
+        notes = [unused_arguments(problem, how, *asked) for how in self.estimators]
+        return list(dict.fromkeys(chain(*notes)))
 
     def __call__(
         self, svar: Fitted, sample: pd.DataFrame, lags: int, seed: np.random.SeedSequence
     ) -> pd.DataFrame:
         problem = self.problem(svar.refit(sample, lags=lags), child_seed(seed, 0))
-        found = estimate(problem, self.estimator, child_seed(seed, 1))
+        rows: dict[str, dict[str, Any]] = {}
+        for how in self.estimators:
+            methods = self._methods(problem, how)
+            try:
+                rows |= self._rows(problem, how, methods, seed)
+            except (ValueError, ArithmeticError) as error:
+                if not self.rivals:
+                    raise
+                rows |= dict.fromkeys(methods, _NO_FIT | {"reason": reason_for(error)})
+        return pd.concat({label: pd.DataFrame(row, problem.names) for label, row in rows.items()})
+
+    def _methods(self, problem: Problem, how: Estimator) -> dict[str, str]:
+        """An estimator's interval methods, by the labels of their rows.
+
+        If all the names lead to one method, as when the estimator has its own, there is one row.
+        """
+        methods = {}
+        for name in self.intervals:
+            try:
+                method = choose_method(problem, name, indirect=how.is_indirect)
+            except EstimationError as error:
+                raise EstimationError(
+                    f"The {how.estimator} estimator cannot be studied with the interval '{name}', "
+                    f"which montecarlo.intervals or --interval sets. {error}"
+                ) from None
+            methods[name if name == "auto" else method] = method
+        if not self.rivals:
+            return methods
+        if len(set(methods.values())) == 1:
+            return {how.estimator: method}
+        return {f"{how.estimator}/{name}": method for name, method in methods.items()}
+
+    def _rows(
+        self,
+        problem: Problem,
+        how: Estimator,
+        methods: dict[str, str],
+        seed: np.random.SeedSequence,
+    ) -> dict[str, dict[str, Any]]:
+        """One estimator's columns, for each kind of interval."""
+        found = estimate(problem, how, child_seed(seed, 1))
         problem, best = found.problem, found.best
         at_bound = np.full(len(problem.names), np.nan)
         at_bound[: len(best.point)] = problem.box.binding(best.point) != 0
@@ -92,18 +154,17 @@ class Replication:
             "converged": float(best.converged),
         }
         request = Request(level=self.level, refits=self.refits, seed=child_seed(seed, 2), jobs=1)
-        tables = {}
-        for method in self.intervals:
+        rows = {}
+        for label, method in methods.items():
             try:
-                chosen = choose_method(problem, method, indirect=problem.is_indirect)
-                ends = find_intervals(problem, found.local, chosen, request)
+                ends = find_intervals(problem, found.local, method, request)
                 # An empty set is a miss, not a failure: crossed limits cover nothing.
                 lower, upper = (np.inf, -np.inf) if ends.empty else (ends.lower, ends.upper)
                 limits = {"lower": lower, "upper": upper, "reason": ""}
             except ValueError as error:
                 limits = {"lower": np.nan, "upper": np.nan, "reason": reason_for(error)}
-            tables[method] = pd.DataFrame(shared | limits, index=problem.names)
-        return pd.concat(tables)
+            rows[label] = shared | limits
+        return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,18 +197,13 @@ class EstimatorAccuracyPlan:
         svar = self.var.fit()
         # A fault in the study should be one error now, not a failure in every replication.
         problem = self.replication.problem(svar, np.random.SeedSequence(0))
-        how, asked = self.replication.estimator, self.replication.intervals
-        methods = [choose_method(problem, name, indirect=how.is_indirect) for name in asked]
-        if how.is_indirect:
-            require_imitable(problem)
+        idle = self.replication.check(problem)
 
         model, box = self.truth.model(resources.jobs), problem.box
         theta = np.array([model.value(name) for name in box.names])
         derived = replace(problem.derived, model=model)(theta)
         process = self.process.build(svar, model)
-        process.warnings += context.warnings
-        refits, level = self.replication.refits, self.replication.level
-        process.warnings += tuple(unused_arguments(problem, how, methods, refits, level))
+        process.warnings += (*context.warnings, *idle)
         process.warnings += tuple(
             f"The true {name}, {value:g}, lies outside its bounds, so no interval can cover it."
             for name, value, low, high in zip(box.names, theta, box.lower, box.upper, strict=True)
@@ -161,7 +217,7 @@ class EstimatorAccuracyPlan:
             process,
             partial(self.replication, svar),
             dict(zip(problem.names, [*theta, *derived], strict=True)),
-            level=level,
+            level=self.replication.level,
             settings=Identity(plan={"study": self}, format1=self.format1),  # type: ignore[arg-type]
             **self.grid.options(svar, resources),
         )

@@ -181,6 +181,7 @@ TRIALS = {
     "montecarlo.periods": 40,
     "montecarlo.lags": 2,
     "montecarlo.draws": 10,
+    "montecarlo.estimators": ["direct", "indirect"],
     "montecarlo.intervals": ["hessian"],
     "montecarlo.starts": 2,
     "montecarlo.damped_root": 0.9,
