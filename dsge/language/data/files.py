@@ -1,7 +1,6 @@
 """MATLAB's functions that read a file, each with its own rule for headers and empty fields."""
 
 import csv
-import io
 import math
 import os
 import re
@@ -16,12 +15,15 @@ import numpy as np
 from dsge.language.data.mat_files import mat_variables
 from dsge.language.data.values import Data, limited, whole
 from dsge.octave import HOW_TO_ALLOW
+from irfcore.errors import suggestion
 from irfcore.text import decode
+from irfcore.workbooks import UNCALCULATED, Workbook
 
 MAX_BYTES = 100_000_000
 NUMBER = r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?|NaN|nan|Inf|inf)"
 
 _MISSING = re.compile(r"n\.?/?a\.?|null|[.-]+|#\S+", re.IGNORECASE)
+_SHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _SHEETS = (".xlsx", ".xlsm", ".xls")
 _Cells = list[list[float | str]]  # an empty field is ""
 
@@ -210,23 +212,34 @@ def _split(lines: list[str], mark: Data) -> _Cells:
 def _table(path: Path, mark: Data = "", sheet: Data = "") -> _Cells:
     if path.suffix.lower() not in _SHEETS:
         return _split(_lines(path), mark)
-    import pandas as pd
-
-    content = io.BytesIO(_content(path))
-    engine = "xlrd" if path.suffix.lower() == ".xls" else "openpyxl"
-    which = (sheet or 0) if isinstance(sheet, str) else max(whole(sheet) - 1, 0)
+    content = _content(path)
     try:
-        frame = pd.read_excel(
-            content, which, engine=engine, header=None, dtype=object, na_filter=False
-        )
-    except Exception as error:  # The libraries raise almost anything for a damaged file.
-        raise ValueError(f"{path.name} cannot be read ({error})") from None
-    return [list(row) for row in frame.map(_sheet_cell).to_numpy(dtype=object)]
+        rows = _sheet_rows(Workbook(content), sheet)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # A panic in Rust is no Exception.
+        raise ValueError(f"{path.name} cannot be read: {error}") from None
+    return [list(map(_sheet_cell, row)) for row in rows]
+
+
+def _sheet_rows(book: Workbook, sheet: Data) -> list[list[Any]]:
+    if book.unpacked_bytes > MAX_BYTES:
+        raise ValueError(f"once unpacked, it is larger than the limit of {MAX_BYTES:,} bytes")
+    titles = list(book.sheets)
+    if not isinstance(sheet, str):
+        if whole(sheet) > len(titles):
+            raise ValueError(f"it has no sheet {whole(sheet)}, only {len(titles)}")
+        sheet = titles[max(whole(sheet) - 1, 0)]
+    if sheet and sheet not in titles:
+        raise ValueError(f"it has no sheet '{sheet}'. {suggestion(sheet, titles)}")
+    return book.rows(sheet or titles[0], lambda *shape: limited(shape))
 
 
 def _sheet_cell(cell: Any) -> float | str:
-    """A date stays text, as it does when MATLAB reads a sheet through Excel."""
-    return float(cell) if isinstance(cell, int | float) else str(cell).strip()
+    """An error is NaN and a date is text, as when MATLAB reads a sheet through Excel."""
+    if isinstance(cell, int | float):
+        return float(cell)
+    return math.nan if _SHEET_ERROR.fullmatch(text := str(cell).strip()) else text
 
 
 def _within(cells: _Cells, area: Data) -> _Cells:
@@ -261,6 +274,8 @@ def _refuse_misspelt_numbers(cells: _Cells) -> None:
 
 
 def _with_nan(cells: _Cells, empty: float = math.nan) -> np.ndarray:
+    if any(UNCALCULATED in row for row in cells):
+        raise ValueError("a formula was never calculated. Save the file from a spreadsheet")
     data = np.full(limited((len(cells), max(map(len, cells), default=0))), empty)
     for row, found in zip(data, cells, strict=True):
         row[: len(found)] = [empty if isinstance(cell, str) else cell for cell in found]

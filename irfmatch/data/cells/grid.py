@@ -20,8 +20,6 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 5_000_000
 
-UNCALCULATED = "=(never calculated)"
-
 # A float is a number that the file stores as such. Text is stripped, and "" is an empty cell.
 Cell = str | float
 

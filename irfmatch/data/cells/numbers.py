@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from irfmatch.data.cells.grid import UNCALCULATED, Cell, Grid, quoted, shown
+from irfcore.workbooks import UNCALCULATED
+from irfmatch.data.cells.grid import Cell, Grid, quoted, shown
 from irfmatch.data.options import Marks, ReadOptions, listed, spelled
 
 MISSING_MARKS = frozenset(

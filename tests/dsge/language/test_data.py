@@ -13,6 +13,7 @@ from scipy.io import savemat
 from dsge import ModelError
 from dsge.language import read_variables
 from dsge.octave import Octave
+from tests.workbooks import xls
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
 NAN = np.nan
@@ -113,6 +114,31 @@ def test_sheets(tmp_path):
     np.testing.assert_array_equal(found["a"], [[1, 2], [NAN, 4.5]])
     np.testing.assert_array_equal(found["b"], [[2], [4.5]])
     np.testing.assert_array_equal(found["c"][:, 1:], found["a"])
+
+
+@pytest.mark.parametrize("call", ["xlsread('f')", "readmatrix('f.xls')", "importdata('f.xls')"])
+def test_an_old_workbook_keeps_missing_values_apart_from_zeros(tmp_path, call):
+    (tmp_path / "f.xls").write_bytes(xls([(2000, 1.5), (2001, None), (2002, 0)]))
+    found = read(tmp_path, f"x = {call};")["x"]
+    np.testing.assert_array_equal(found, [[2000, 1.5], [2001, NAN], [2002, 0]])
+
+
+def test_sheets_that_would_be_misread(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([1, "#DIV/0!", 2], ["=NA()", 3, "=A1+1"]):
+        book.active.append(row)
+    book.save(tmp_path / "f.xlsx")
+    (tmp_path / "torn.xls").write_bytes(xls([(1, 2)])[:600])
+    found = read(tmp_path, "x = xlsread('f', 'Sheet', 'A1:B2');")["x"]
+    np.testing.assert_array_equal(found, [[1, NAN], [NAN, 3]])
+    for arguments, message in {
+        "'f'": "never calculated",
+        "'f', 2": "no sheet 2, only 1",
+        "'f', 'Shet'": "Did you mean 'Sheet'",
+        "'torn'": "torn.xls cannot be read",
+    }.items():
+        with pytest.raises(ModelError, match=message):
+            read(tmp_path, f"x = xlsread({arguments});")
 
 
 @settings(max_examples=15)
