@@ -22,6 +22,7 @@ class Document:
     `command` is the command line that runs it, and `flags` names the flag behind each dotted key
     that a flag has set. `octave` lets the model's MATLAB code run; no key of the file can set it.
     `implied` are the keys that the model's file stands for, which those of `tables` overrule.
+    `changes` are what the user has changed in a built-in study. In any other, they are None.
     """
 
     path: Path
@@ -31,6 +32,7 @@ class Document:
     octave: bool = field(default=False, kw_only=True)
     flags: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     implied: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    changes: Mapping[str, Any] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         _ = self.settings

@@ -54,7 +54,7 @@ def load_study(
         )
     is_model = path.suffix.lower() in (".mod", ".dyn")
     tables = {"model": {"file": path.name}} if is_model else read_tables(path)
-    loaded = Study(path, tables, octave=octave)
+    loaded = Study(path, tables, octave=octave, changes={} if path.parent == BUILT_IN else None)
     for name, changes in loaded.settings.variants.items():
         validate(merge(tables, changes), f"{loaded.source}, variant '{name}'")
     return loaded if variant is None else loaded.with_variant(variant)
@@ -94,7 +94,8 @@ class Study(Document):
     def with_changes(self, changes: Mapping[str, Any]) -> "Study":
         """A copy with some keys changed, nested as in the file: ``{"var": {"lags": 6}}``."""
         check_study.kind("changes", changes, Mapping, "a dict, nested as the file is")
-        return replace(self, tables=merge(self.tables, changes))
+        own = None if self.changes is None else merge(self.changes, changes)
+        return replace(self, tables=merge(self.tables, changes), changes=own)
 
     def with_variant(self, name: str) -> "Study":
         """A copy with the changes that the file lists under [variants.NAME]."""

@@ -77,7 +77,9 @@ def _unused(keys: Keys, kind: str) -> Iterator[str]:
     advice["parameters"] = f"{misspelt} {advice.get('parameters', '')}".strip()
     by_advice: dict[str, list[str]] = {}
     for key in keys.left_over():
-        by_advice.setdefault(advice.get(key[0], ""), []).append(_named(keys, key))
+        # A table with a remedy has lost its effect because the user changed the kind of study.
+        if keys.is_users(*key) or (kind, key[0]) in _REMEDIES:
+            by_advice.setdefault(advice.get(key[0], ""), []).append(_named(keys, key))
     for text, names in by_advice.items():
         yield f"{kind} does not use {', '.join(names)}. {text}".rstrip()
 
@@ -94,7 +96,7 @@ def _idle(keys: Keys) -> Iterator[str]:
     said: set[Key] = set()
     for reason, dotted in idle_keys(keys):
         listed = (tuple(name.split(".", 2)) for name in dotted)
-        idle = [key for key in listed if keys.is_set(*key) and keys.taken(*key) and key not in said]
+        idle = [k for k in listed if keys.is_users(*k) and keys.taken(*k) and k not in said]
         said.update(idle)
         if idle:
             names = ", ".join(_named(keys, key) for key in idle)

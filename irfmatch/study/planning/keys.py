@@ -53,9 +53,10 @@ class Keys:
     def taken(self, *key: str) -> bool:
         return any(key[:length] in self._used for length in range(1, len(key) + 1))
 
-    def is_set(self, *key: str) -> bool:
-        """Whether the file, a variant or a flag gives the key."""
-        return _has(self.study.tables, key)
+    def is_users(self, *key: str) -> bool:
+        """Whether the user gave the key: by a flag, a change, or a file that is not built in."""
+        changes = self.study.changes
+        return _has(self.study.tables, key) and (changes is None or _has(changes, key))
 
     def series_left_out(self) -> set[str]:
         """Those of [data.series] that the study's VAR does not have, as in a smaller variant."""

@@ -7,6 +7,9 @@ import irfmatch
 from irfmatch import StudyError, load_study
 from irfmatch.cli.main import cli
 from irfmatch.study.copying import copy_study
+from irfmatch.study.planning.accuracy import accuracy_plan
+from irfmatch.study.planning.context import context_of
+from irfmatch.study.planning.keys import Keys
 
 QUICK = {"target": {"draws": 50}, "match": {"interval": "sandwich", "starts": 1}}
 
@@ -117,6 +120,17 @@ def test_a_likelihood_study_names_the_keys_that_it_passes_over():
     warnings = " ".join(load_study("nk").with_changes(changes).run(jobs=1).warnings)
     assert "does not use model.observables" in warnings
     assert "does not use [parameters]" in warnings
+
+
+def test_a_built_in_study_names_only_the_unused_keys_of_its_user(folder):
+    def unused(study):
+        keys = Keys(study)
+        return context_of(keys, accuracy_plan(keys, estimator=True).KIND).warnings
+
+    assert not unused(load_study("acel", variant="monetary_only"))
+    (text,) = unused(load_study("nk").with_changes({"target": {"draws": 1000}}))
+    assert text.endswith("does not use target.draws.")
+    assert "does not use target.draws, [figures]" in unused(load_study(folder))[0]
 
 
 def test_an_estimator_study_says_when_most_fits_end_on_a_bound():
