@@ -13,21 +13,21 @@ import pandas as pd
 
 from dsge import SolutionError
 from irfcore.frames import response_frame
-from irfmatch.errors import EstimationError
+from irfmatch.errors import EstimationError, check
 from irfmatch.problem.cells import Cells
 from irfmatch.problem.models import require_simulation
 from irfmatch.problem.problem import Problem
 from montecarlo import ModelPlusVarProcess, ModelProcess
 from montecarlo.processes.fitted_var import model_suffices
-from montecarlo.processes.model import needs_model
+from montecarlo.processes.model import BURN_IN, needs_model
 from var import SVAR, VarError
 
 SIMULATIONS = 30
 _STEP = 0.5  # in units of the criterion's root
 
 
-def require_imitable(problem: Problem) -> SVAR:
-    """The target's VAR, if it can be run on samples from the model."""
+def require_imitable(problem: Problem, simulations: int = 1) -> SVAR:
+    """The target's VAR, if it can be run on that many samples from the model."""
     link = problem.link
     require_simulation(link.model, "Indirect inference")
     try:
@@ -37,11 +37,20 @@ def require_imitable(problem: Problem) -> SVAR:
     else:
         lacking = set(svar.variables) - {*link.observables, *link.model.variables}
         if not lacking:
+            size = simulations * _numbers_per_sample(problem, svar)
+            check.memory(f"{simulations:,} simulations", size, "Ask for fewer.")
             return svar
         reason = f"the model lacks {', '.join(sorted(lacking))}. Define them in `observables`"
     raise EstimationError(
         f"Indirect inference runs the target's VAR on samples from the model, but {reason}."
     )
+
+
+def _numbers_per_sample(problem: Problem, svar: SVAR) -> int:
+    """What is held at once: copies of the shocks, of the series and of the VAR's responses."""
+    series, shocks = len(svar.columns), len(problem.link.model.shocks)
+    responses = problem.cells.periods * len(svar.shocks) * series
+    return (BURN_IN + len(svar.sample)) * (2 * shocks + 3 * series) + 3 * responses
 
 
 def indirect_problem(
@@ -62,7 +71,7 @@ class SimulatedVar:
     def __init__(
         self, direct: Problem, theta: np.ndarray, simulations: int, rng: np.random.Generator
     ) -> None:
-        self._svar = svar = require_imitable(direct)
+        self._svar = svar = require_imitable(direct, simulations)
         self._cells, self._box, link = direct.cells, direct.box, direct.link
         model: Any = link.model.with_parameters(dict(zip(self._box.names, theta, strict=True)))
         design: dict[str, Any] = {"observables": link.observables or None, "shocks": link.shocks}

@@ -51,7 +51,7 @@ class PointEstimate:
 
 def estimate(problem: Problem, how: Estimator, seed: np.random.SeedSequence) -> PointEstimate:
     if how.is_indirect:
-        require_imitable(problem)
+        require_imitable(problem, how.simulations)
     minima = search(problem, how.starts, np.random.default_rng(child_seed(seed, _STARTS)))
     if how.is_indirect:
         rng = np.random.default_rng(child_seed(seed, _SIMULATIONS))

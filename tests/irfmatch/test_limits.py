@@ -1,6 +1,7 @@
 """Counts beyond their limits and arguments of the wrong type are refused, in irfmatch's words."""
 
 import os
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import irfmatch
 from irfcore.checks import _LIMITS
 from irfmatch.reports import document
 from irfmatch.study import reading
+from irfmatch.study.study import Study
 from tests.irfmatch.cases import ar1, target_of
 from tests.support import ROOT
 
@@ -63,6 +65,15 @@ def test_a_count_beyond_its_limit_is_refused(name):
 def test_counts_that_are_too_much_together_are_refused(call):
     with pytest.raises(irfmatch.IrfmatchError, match="the limit is 4 GB"):
         call()
+
+
+@pytest.mark.parametrize("run", [Study.run, partial(irfmatch.run_montecarlo, estimator=True)])
+def test_too_many_simulations_are_refused_before_the_search(run, monkeypatch):
+    monkeypatch.setattr("irfmatch.estimators.point.search", pytest.fail)
+    changes = {"match": {"simulations": 100_000}, "target": {"draws": 20}}
+    study = irfmatch.load_study("nk", variant="indirect").with_changes(changes)
+    with pytest.raises(irfmatch.EstimationError, match="100,000 simulations would take .* GB"):
+        run(study, jobs=1)
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ class Replication:
         for how in self.estimators:
             methods |= dict.fromkeys(self._methods(problem, how).values())
             if how.is_indirect:
-                require_imitable(problem)
+                require_imitable(problem, how.simulations)
         asked = list(methods), self.refits, self.level
         notes = [unused_arguments(problem, how, *asked) for how in self.estimators]
         return list(dict.fromkeys(chain(*notes)))
