@@ -1,6 +1,6 @@
 """Where responses came from, and so what can be done with them as a target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -29,6 +29,7 @@ class Origin:
     draws: str = "bootstrap"
     ratios: tuple[str, ...] = ()
     step: int = 1  # how many of the data's periods make one of the responses'
+    fitted: Any = field(default=None, kw_only=True, repr=False)  # any `SVAR` or `Projections`
 
     @property
     def truncates_lags(self) -> bool:

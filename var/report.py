@@ -166,6 +166,11 @@ class LinearMap:
         _apply(source.reshape(shape), self._terms, self._weights, out)
         return out.reshape(*source.shape[:-1], len(self.outputs))
 
+    @property
+    def terms(self) -> list[tuple[Any, ...]]:
+        """(output, input, lag, running sums, weight) of each term that the map adds up."""
+        return [(*term, w) for term, w in zip(self._terms.tolist(), self._weights, strict=True)]
+
     def frequency_response(self, frequencies: np.ndarray) -> np.ndarray:
         """The map at L = exp(-i w), for each w in (0, pi]: (frequency, output, input)."""
         z = np.exp(-1j * np.asarray(frequencies, dtype=float))

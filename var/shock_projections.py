@@ -317,7 +317,9 @@ class Projections(Result):
         check.jobs(jobs or 1)
         values, scores, relative = self._estimate(view)
         known = Ratios.from_scores(scores, relative) if len(instruments) == 1 else None
-        origin = _ProjectionsOrigin(self.variables, view.period, "normal", (), view.step, known)
+        origin = _ProjectionsOrigin(
+            self.variables, view.period, "normal", (), view.step, known, fitted=self
+        )
         kept = None
         if draws:
             errors = normal_errors(scores.reshape(len(scores), -1), draws, rng)

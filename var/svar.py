@@ -443,7 +443,7 @@ def response_settings(svar: SVAR, view: View, band: str | None, level: float) ->
     kind = (PosteriorSampler if svar.prior else Bootstrap).KIND
     return {
         "report": view.report,
-        "origin": Origin(svar.variables, view.period, kind, ratios, view.step),
+        "origin": Origin(svar.variables, view.period, kind, ratios, view.step, fitted=svar),
         "band": check_band(band),
         "level": check.level(level),
         "set_identified": scheme.set_identified,

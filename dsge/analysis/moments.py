@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -174,33 +175,48 @@ def _bounded_part(space: StateSpace, cycle: Filter | None) -> tuple[StateSpace, 
 
 
 def _stationary_part(space: StateSpace) -> tuple[StateSpace, np.ndarray]:
-    """The system without its unit roots, and the variables that shocks move through those roots.
-
-    An ordered Schur form and a Sylvester equation split the states into two independent blocks.
-    """
+    """The system without its unit roots, and the variables that shocks move through those roots."""
     wanders = np.zeros(len(space.variables), dtype=bool)
-    if not space.states:
+    unit, stable = split_unit_roots(Block(space.transition, space.impact, space.state_loading))
+    if not len(unit.transition):
         return space, wanders
-    form, basis, count = linalg.schur(
-        space.transition, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT
-    )
-    if count == 0:
-        return space, wanders
+    loading_sizes = np.linalg.norm(space.state_loading, axis=1, keepdims=True)
+    loading_sizes += 1e-5 * loading_sizes.max()
+    noise = 1e-9 * loading_sizes * np.linalg.norm(space.impact, axis=0)
+    permanent = unit.impact
+    for _ in unit.transition:
+        wanders |= (np.abs(unit.state_loading @ permanent) > noise).any(axis=1)
+        permanent = unit.transition @ permanent
+    return replace(space, **stable._asdict()), wanders
+
+
+class Block(NamedTuple):
+    """The responses state_loading transition^j impact, for j = 0, 1, ..."""
+
+    transition: np.ndarray
+    impact: np.ndarray
+    state_loading: np.ndarray
+
+
+def split_unit_roots(block: Block) -> tuple[Block, Block]:
+    """Two blocks whose responses add up to this one's: that of its unit roots, and the rest.
+
+    An ordered Schur form and a Sylvester equation make them independent.
+    """
+    form, basis, count = block.transition, np.eye(len(block.transition)), 0
+    if len(form):
+        form, basis, count = linalg.schur(
+            form, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT
+        )
     unit, stable = form[:count, :count], form[count:, count:]
     coupling = np.zeros((count, len(stable)))
-    if len(stable):
+    if coupling.size:
         coupling = linalg.solve_sylvester(unit, -stable, -form[:count, count:])
-    impact, loading = basis.T @ space.impact, space.state_loading @ basis
-    permanent = impact[:count] - coupling @ impact[count:]
-    loading_sizes = np.linalg.norm(loading, axis=1, keepdims=True)
-    loading_sizes += 1e-5 * loading_sizes.max()
-    noise = 1e-9 * loading_sizes * np.linalg.norm(impact, axis=0)
-    for _ in range(count):
-        wanders |= (np.abs(loading[:, :count] @ permanent) > noise).any(axis=1)
-        permanent = unit @ permanent
-    stable_loading = loading[:, count:] + loading[:, :count] @ coupling
-    part = replace(space, transition=stable, impact=impact[count:], state_loading=stable_loading)
-    return part, wanders
+    impact, loading = basis.T @ block.impact, block.state_loading @ basis
+    return (
+        Block(unit, impact[:count] - coupling @ impact[count:], loading[:, :count]),
+        Block(stable, impact[count:], loading[:, count:] + loading[:, :count] @ coupling),
+    )
 
 
 def _warning(space: StateSpace, marked: np.ndarray, opening: str) -> tuple[str, ...]:
