@@ -12,7 +12,7 @@ from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
 from montecarlo import Replications, replicate
 
-_NEGLIGIBLE = 0.01  # of what a draw's noise lets the criterion gain through one parameter
+_NEGLIGIBLE = 1e-4  # of what a draw's noise lets the criterion gain through one parameter
 
 
 def refit(

@@ -12,13 +12,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsge import SolutionError
+from irfmatch.problem.curvature import Quadratic
 from irfmatch.problem.steps import bounded_step, constrained_step
 
 Residuals = Callable[[np.ndarray], np.ndarray]
 Linearisation = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 Margins = Linearisation  # and their gradients in rows
 
-_CAUTION = 30  # at first, a step across the whole box costs a few times the criterion
+_CAUTION = 30  # from a cold start, a step across the box costs a few times the criterion
+_LIGHT_DAMPING = 1e-3  # With more, a step gains only a part of what is left along a valley.
 _DAMPING_GROWTH = 2.0 ** np.arange(1, 14)  # after each rejected step in a row
 _FAILURES_BEFORE_EDGES = 3  # A stray long step is cheaper to shorten than the edges are to find.
 _RETURNS = 4
@@ -60,11 +62,12 @@ def minimise(
 
     `linearise` gives the residuals and their Jacobian, (parameters, residuals). Either function
     may raise SolutionError at a trial point, which is then stepped back from. The search ends
-    when two steps in a row gain, and promise, less than `tolerance` times the criterion or than
-    `negligible`, or when no step gains at all.
+    when two steps in a row gain, and promise, less than `tolerance` times the criterion, or when
+    no step gains at all. It also ends when a step gains less than `negligible`, and the next
+    promises no more. A heavily damped step has to gain less in proportion.
 
-    From a `cold` start, far from the minimum, the first steps are short relative to the box.
-    Otherwise a parameter that does not matter yet would be thrown onto a bound, and stay there.
+    The first steps are short relative to the box, above all from a `cold` start, far from the
+    minimum. Otherwise a parameter that does not matter yet would be thrown onto a bound, and stay.
 
     Once several trial points have failed, steps keep the linearised `margins` from turning
     negative, and so run along an edge. Where the edge curves away, they are brought back to it.
@@ -73,8 +76,9 @@ def minimise(
     gaps, jacobian = linearise(point)
     criterion = float(gaps @ gaps)
     rounding = 1e-24 * criterion
-    damping, scale = 0.1 if cold else 1e-3, np.zeros(len(point))
-    caution = _CAUTION / (upper - lower) ** 2 if cold else 0.0
+    model = Quadratic(gaps, jacobian)
+    damping, scale = 0.1 if cold else 0.01, np.zeros(len(point))
+    caution = _CAUTION / np.where(lower < upper, upper - lower, np.inf) ** 2
     region = _Region(residuals, margins, lower, upper)
     small_steps, last_unsolvable = 0, -max_iterations
 
@@ -84,17 +88,23 @@ def minimise(
         return Minimum(point, criterion, converged, iteration, region.evaluations, blocked)
 
     for iteration in range(1, max_iterations + 1):
-        slope, curvature = jacobian @ gaps, jacobian @ jacobian.T
+        slope = model.slope
+        moving = np.where(slope < 0, point < upper, point > lower)
         # Old curvature fades, or a parameter that was once stiff would crawl for ever.
-        scale = np.maximum(0.5 * scale, curvature.diagonal())
+        scale = np.maximum(0.5 * scale, model.gauss_newton.diagonal())
         metric = np.where(scale > 0, np.maximum(scale, 1e-24 * scale.max()), 1.0)
         metric = np.diag(metric + caution * criterion)
         for growth in _DAMPING_GROWTH:
-            matrix = curvature + damping * metric
+            penalty = damping * metric
+            curvature = model.curvature(penalty, moving)
+            matrix = curvature + penalty
             trial = region.step(point, slope, matrix)
             step = trial - point
-            promised = -step @ (2 * slope + curvature @ step)
+            promised = -step.dot(2 * slope + curvature.dot(step))
+            little = negligible * min(1.0, _LIGHT_DAMPING / damping)
             if promised > 1e-15 * criterion + rounding:
+                if small_steps and promised < little and last_unsolvable < iteration:
+                    return ended(iteration)
                 try:
                     trial, trial_gaps = region.reach(trial, matrix)
                     gained = criterion - float(trial_gaps @ trial_gaps)
@@ -106,9 +116,10 @@ def minimise(
             damping *= growth
         else:
             return ended(iteration)
+        model.move(trial - point, gained, gaps, jacobian)
         point, criterion = trial, float(gaps @ gaps)
         damping = max(damping * max(1 / 5, 1 - (2 * gained / promised - 1) ** 3), 1e-12)
-        small = max(gained, promised) < max(tolerance * criterion, negligible)
+        small = max(gained, promised) < max(tolerance * criterion, little)
         # A step that an unseen edge cut short says nothing about the minimum.
         cut_short = last_unsolvable == iteration and not region.knows_edges
         small_steps = small_steps + 1 if small and not cut_short else 0

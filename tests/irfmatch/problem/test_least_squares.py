@@ -47,6 +47,30 @@ def test_a_curved_valley_agrees_with_scipy(upper):
     np.testing.assert_allclose(found.point, expected.x, atol=1e-6)
 
 
+def test_large_residuals_do_not_slow_the_search():
+    """The minimum is at zero, and Gauss-Newton's error falls by only 1% a step."""
+    found = solve(
+        lambda x: np.array([x[0] + 1, 0.99 * x[0] ** 2 + x[0] - 1]),
+        lambda x: np.array([[1], [1.98 * x[0] + 1]]),
+        [1.0],
+    )
+    assert found.point == pytest.approx([0.0], abs=1e-6)
+    assert found.iterations < 25
+
+
+@given(st.integers(0, 10_000))
+def test_scipy_gains_nothing_from_the_minimum_of_a_bad_fit(seed):
+    rng = np.random.default_rng(seed)
+    matrix, goal = rng.standard_normal((30, 4)), 5 * rng.standard_normal(30)
+
+    def residuals(x):
+        return np.exp(matrix @ x) - goal
+
+    found = solve(residuals, lambda x: np.exp(matrix @ x)[:, None] * matrix, np.zeros(4), -1, 0.3)
+    further = least_squares(residuals, found.point, bounds=(-1, 0.3), xtol=1e-14, ftol=1e-14)
+    assert found.criterion <= 2 * further.cost * (1 + 1e-10)
+
+
 def walled(wall):
     def residuals(x):
         if x[0] > wall:
