@@ -1,6 +1,7 @@
 """The root of every error that is raised on purpose."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 _MOST_LISTED = 20
@@ -12,9 +13,14 @@ class IrfmatchError(ValueError):
 
 def nearest(name: object, known: Iterable[object]) -> str | None:
     """The known name that `name` may be a misspelling of."""
-    choices = {str(choice).casefold(): str(choice) for choice in known}
-    close = difflib.get_close_matches(str(name).casefold(), choices, n=1)
+    choices = {_folded(choice): str(choice) for choice in known}
+    close = difflib.get_close_matches(_folded(name), choices, n=1)
     return choices[close[0]] if close else None
+
+
+def _folded(name: object) -> str:
+    """Without case, and with full-width letters as plain ones."""
+    return unicodedata.normalize("NFKC", str(name)).casefold()
 
 
 def did_you_mean(name: object, known: Iterable[object]) -> str:

@@ -30,7 +30,7 @@ PLUS: "+"
 MINUS: "-"
 TIMES: "*"
 OVER: "/"
-NAME: /[^\W\d]\w*/
+NAME: /[^\W\d][\w\u0300-\u036f]*/  // Text from macOS may hold accents as separate characters.
 QUOTED: /`[^`]+`/
 %import common.NUMBER
 %ignore /\s+/

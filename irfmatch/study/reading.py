@@ -56,6 +56,8 @@ def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
     line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
     if "\\" in line:
         remedy = "Write paths with / or put them in 'single quotes'."
+    elif line.startswith("```"):
+        remedy = "Delete the lines that begin with ```. They only mark an example in a text."
     elif "\u00a0" in line:
         remedy = "The line has a no-break space, as text from a web page does. Type it again."
     elif call := re.match(r"(stderr|corr)\b[^=]*?(?=\s*=)", line):

@@ -35,6 +35,8 @@ def written(folder, text):
         ('[data.series]\nx = "y"\nlags = 2', r"belongs under \[var\]"),
         ("[match]\nhabit = { lower = 0 }", r"belongs under \[parameters\]"),
         ("seed\u00a0= 1", "no-break space"),
+        ("```toml\nseed = 1\n```", "Delete the lines that begin with ```"),
+        ('[match]\ninterval = "\uff41\uff55\uff54\uff4f"', "Did you mean 'auto'"),
         ("[match]\nseed = 3", "top of the file"),
         ("[parameters]\nhabit = 0.5", r"habit = \{ start.*\[model.set\]"),
         ("[parameters]\nstderr(e) = {}", r'in quotes: "stderr\(e\)"'),
@@ -104,6 +106,14 @@ def test_a_command_with_the_wrong_argument(folder, command, file, message):
 @pytest.mark.parametrize("name", ["NK.MOD", "nk.dyn"])
 def test_a_model_file_is_a_study_under_its_other_suffixes(folder, name):
     assert "habit" in load_study((folder / "nk.mod").rename(folder / name)).model().parameters
+
+
+@pytest.mark.parametrize("header", ["ch\u00f4mage", "cho\u0302mage"])
+def test_a_formula_finds_a_name_whose_accent_is_a_separate_character(tmp_path, header):
+    (tmp_path / "d.csv").write_text(f"year,{header}\n2000,1\n2001,2\n2002,4\n", "utf-8")
+    text = '[data]\nfile = "d.csv"\nseries.x = "2*cho\u0302mage"'
+    (tmp_path / "study.toml").write_text(text, "utf-8")
+    assert load_study(tmp_path).data()["x"].tolist() == [2, 4, 8]
 
 
 def test_new_series_can_go_with_an_exogenous_column(folder):
