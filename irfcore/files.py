@@ -1,8 +1,21 @@
-"""Writing files so that an interruption never leaves half of one."""
+"""Reading files of a bounded size, and writing so that an interruption never leaves half of one."""
 
 import os
 import uuid
+from itertools import islice
 from pathlib import Path
+
+_BLOCK = 1 << 18
+
+
+def read_at_most(path: Path, limit: int) -> bytes | None:
+    """The file's bytes, or None if there are more than `limit`."""
+    with path.open("rb") as file:
+        if os.fstat(file.fileno()).st_size > limit:
+            return None
+        # In blocks, because one read reserves all that it is allowed. A pipe has no size.
+        content = b"".join(islice(iter(lambda: file.read(_BLOCK), b""), limit // _BLOCK + 1))
+    return content if len(content) <= limit else None
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from irfcore.errors import suggestion
+from irfcore.files import read_at_most
 from irfcore.text import decode
 from irfmatch.errors import StudyError
 from irfmatch.study.schema import FORMAT, ParameterSection, StudyFile
@@ -21,11 +22,10 @@ _TYPOGRAPHIC_QUOTES = "\u201c\u201d\u2018\u2019"
 def read_text(path: Path) -> str:
     """The file as UTF-8, or as UTF-16, with plain line ends."""
     try:
-        with path.open("rb") as stream:
-            raw = stream.read(MAX_BYTES + 1)
+        raw = read_at_most(path, MAX_BYTES)
     except OSError as error:
         raise StudyError(f"Cannot read the study {path}: {error.strerror}.") from None
-    if len(raw) > MAX_BYTES:
+    if raw is None:
         raise StudyError(
             f"{path} is larger than {MAX_BYTES // 10**6} MB, the limit for a study. Put data and "
             "responses in files of their own."

@@ -16,6 +16,7 @@ from dsge.language.data.mat_files import mat_variables
 from dsge.language.data.values import Data, limited, whole
 from dsge.octave import HOW_TO_ALLOW
 from irfcore.errors import suggestion
+from irfcore.files import read_at_most
 from irfcore.text import decode
 from irfcore.workbooks import UNCALCULATED, Workbook
 
@@ -158,9 +159,9 @@ class Files:
 
 
 def _content(path: Path) -> bytes:
-    if path.stat().st_size > MAX_BYTES:
+    if (content := read_at_most(path, MAX_BYTES)) is None:
         raise ValueError(f"{path.name} is larger than the limit of {MAX_BYTES:,} bytes")
-    return path.read_bytes()
+    return content
 
 
 def _mat(path: Path) -> dict[str, Data]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from dsge.errors import ModelError
 from dsge.language.source import Place
+from irfcore.files import read_at_most
 from irfcore.text import decode
 
 MAX_CHARACTERS = 20_000_000
@@ -23,11 +24,10 @@ _GROUPING = rf"(?P<quoted>{QUOTED}|\$[^$\n]*\$)|(?P<opens>[(\[{{])|(?P<closes>[)
 def read_text(path: Path) -> str:
     """A file's text. Only comments and labels can be non-ASCII, so any code page will do."""
     try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_CHARACTERS + 1)
+        raw = read_at_most(path, MAX_CHARACTERS)
     except OSError as error:
         raise ModelError(f"Cannot read {path}: {error.strerror}.") from None
-    if len(raw) > MAX_CHARACTERS:
+    if raw is None:
         raise ModelError(f"{path} is larger than the limit of {MAX_CHARACTERS:,} bytes.")
     text = decode(raw).text
     if "\0" in text.rstrip("\0"):

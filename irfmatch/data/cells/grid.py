@@ -103,21 +103,20 @@ def quoted(cell: Cell) -> str:
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
-    _check_limit(name, rows, MAX_ROWS, "rows")
-    _check_limit(name, columns, MAX_COLUMNS, "columns")
-    _check_limit(name, rows * columns, MAX_CELLS, "cells")
+    for count, limit, unit in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise too_large(name, limit, unit)
 
 
-def check_bytes(name: str, count: float) -> None:
-    _check_limit(name, count / 1e6, MAX_BYTES // 1_000_000, "MB")
-
-
-def _check_limit(name: str, count: float, limit: int, unit: str) -> None:
-    if count > limit:
-        raise DataError(
-            f"{name} has more than {limit:,} {unit}, which is the limit. "
-            "Save the series and periods you need in a smaller file."
-        )
+def too_large(name: str, limit: int = MAX_BYTES // 10**6, unit: str = "MB") -> DataError:
+    return DataError(
+        f"{name} has more than {limit:,} {unit}, which is the limit. "
+        "Save the series and periods you need in a smaller file."
+    )
 
 
 def check_lengths(grid: Grid, rows: list[int], expected: int, *, needed: int) -> None:

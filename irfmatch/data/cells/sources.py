@@ -2,7 +2,6 @@
 
 import io
 import os
-from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from irfcore.errors import did_you_mean
-from irfmatch.data.cells.grid import MAX_BYTES, Grid, as_cell, check_bytes, check_size, damage
+from irfcore.files import read_at_most
+from irfmatch.data.cells.grid import MAX_BYTES, Grid, as_cell, check_size, damage, too_large
 from irfmatch.data.cells.matlab import arrays_frame, matlab_arrays
 from irfmatch.data.cells.numbers import note_marks
 from irfmatch.data.cells.text import text_grid
@@ -25,7 +25,6 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF document. Save the data as CSV",
     b"PAR1": "a Parquet file. Save the data as CSV",
 }
-_BLOCK = 1 << 18
 
 
 def read_grid(source: Source, options: ReadOptions) -> Grid:
@@ -62,11 +61,7 @@ def _any_grid(source: Source, options: ReadOptions) -> Grid:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
-            check_bytes(str(path), os.fstat(file.fileno()).st_size)
-            # In blocks, because one read reserves all that it is allowed. A pipe has no size.
-            blocks = islice(iter(lambda: file.read(_BLOCK), b""), MAX_BYTES // _BLOCK + 1)
-            content = b"".join(blocks)
+        content = read_at_most(path, MAX_BYTES)
     except FileNotFoundError:
         nearby = [other.name for other in path.parent.glob("*.*")]
         hint = did_you_mean(path.name, nearby) or "Check the path."
@@ -74,7 +69,8 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         reason = "it is a folder" if os.path.isdir(path) else error.strerror  # noqa: PTH112
         raise DataError(f"{path} cannot be read: {reason}.") from None
-    check_bytes(str(path), len(content))
+    if content is None:
+        raise too_large(str(path))
     return content
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from irfcore.errors import suggestion
 from irfcore.workbooks import Workbook
-from irfmatch.data.cells.grid import Grid, as_cell, check_bytes, check_size, damage
+from irfmatch.data.cells.grid import MAX_BYTES, Grid, as_cell, check_size, damage, too_large
 from irfmatch.data.cells.numbers import is_number
 from irfmatch.data.options import spelled
 from irfmatch.errors import DataError
@@ -14,7 +14,8 @@ def workbook_grid(content: bytes, name: str, sheet: str | int | None) -> Grid:
     """The sheet that is asked for, or else the only one that holds a table."""
     with damage(name, "a workbook"):
         book = Workbook(content)
-        check_bytes(f"{name}, once unpacked,", book.unpacked_bytes)
+        if book.unpacked_bytes > MAX_BYTES:
+            raise too_large(f"{name}, once unpacked,")
         titles = [title for title, visible in book.sheets.items() if visible]
         if sheet is not None or not titles:
             titles = _named(list(book.sheets), name, sheet)
