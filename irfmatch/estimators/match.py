@@ -142,7 +142,8 @@ def fit_problem(
     names = pd.Index(problem.names, name="parameter")
     values = problem.quantities(best.point)
     columns: dict[str, Any] = {"estimate": values, "std_error": errors.values}
-    columns |= {"lower": intervals.lower, "upper": intervals.upper, "note": _notes(problem, local)}
+    columns |= {"lower": intervals.lower, "upper": intervals.upper}
+    columns["note"] = notes_on(problem, local)
     estimates = pd.DataFrame(columns, names)
     responses = problem.predictor.frame(best.point)
     diagnostics = diagnose(problem, local, found.minima)
@@ -197,7 +198,7 @@ def _limits(intervals: Intervals, names: pd.Index) -> pd.DataFrame:
     return pd.DataFrame({"error": errors, "lowest": lowest, "highest": highest}, names)
 
 
-def _notes(problem: Problem, local: Linearised) -> list[str]:
+def notes_on(problem: Problem, local: Linearised) -> list[str]:
     sides = {-1: "at lower bound", 0: "", 1: "at upper bound"}
     notes = [sides[side] for side in local.bounds]
     for name, held in zip(local.edges.names, local.on_edge, strict=True):
