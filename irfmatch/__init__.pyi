@@ -27,6 +27,7 @@ from .postestimation import (
     smooth as smooth,
 )
 from .postestimation.counterfactuals import counterfactual as counterfactual
+from .postestimation.design_bias import design_bias as design_bias
 from .postestimation.policy import loss_surface as loss_surface
 from .postestimation.shares import variance_shares as variance_shares
 from .problem.free import Free as Free

@@ -18,7 +18,7 @@ from irfmatch.figures.layout import drawing, emptied, panels
 from irfmatch.figures.style import BAND, INK, MUTED, line_style
 from var import Responses
 
-_MAX_PANELS = 144
+MAX_PANELS = 144
 _LEFT_OUT = "left out()"  # a column that no model can be expected to be named as
 _UNMATCHED = "#fdf3d9"
 
@@ -47,7 +47,7 @@ def plot_comparison(
     columns = {name: table[name].to_numpy() for name in table}
     paths = table.groupby(["variable", "shock"], sort=False).indices
     places = [(variable, name) for variable in table["variable"].unique() for name in shocks]
-    if len(places) > _MAX_PANELS and len(shocks) > 1:
+    if len(places) > MAX_PANELS and len(shocks) > 1:
         raise IrfmatchError(f"{len(places)} panels are too many. Choose one with shock='...'.")
     label = {name: name for place in places for name in place} | labels
     single = len(shocks) == 1
@@ -75,13 +75,13 @@ def plot_comparison(
         heading = label[variable] if single else f"{label[variable]} to {label[name]}"
         if path[_LEFT_OUT].any() and not path["matched"].any():
             heading += " (not matched)"
-        panel.set_title(_wrapped(heading), y=1)
+        panel.set_title(wrapped(heading), y=1)
         if variable in units:
             panel.set_ylabel(units[variable], fontsize=8)
     return figure
 
 
-def _wrapped(heading: str) -> str:
+def wrapped(heading: str) -> str:
     """In at most two lines that a panel can hold."""
     return textwrap.fill(heading, 36, max_lines=2, placeholder="…")
 

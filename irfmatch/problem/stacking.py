@@ -92,6 +92,11 @@ def stack(targets: Mapping[str, Responses]) -> Responses:
     )
 
 
+def unstacked(target: Responses) -> Mapping[str, Responses]:
+    """The targets that `stack` was given."""
+    return target.origin.targets  # type: ignore[attr-defined]
+
+
 def stack_cells(parts: Mapping[str, Cells], target: Responses) -> Cells:
     """The parts' cells in the stacked `target`, one part after another."""
     columns = [

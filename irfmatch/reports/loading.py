@@ -10,7 +10,7 @@ from irfmatch.reports.writers import READERS
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:
-    """The Fit, Posterior, VarAccuracy or EstimatorAccuracy saved in a folder or its result.json.
+    """The fit, posterior, design bias or Monte Carlo study saved in a folder or its result.json.
 
     Nothing is estimated again, and nothing in the files is executed.
     """

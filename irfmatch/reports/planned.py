@@ -11,6 +11,7 @@ COMMANDS = {
     "posterior": "irfmatch run",
     "likelihood": "irfmatch run",
     "table": "irfmatch run --all-variants",
+    "design bias": "DesignBias.save",
     "var": "irfmatch var",
     "var accuracy": "irfmatch montecarlo",
     "estimator accuracy": "irfmatch montecarlo --estimator",
@@ -28,15 +29,17 @@ class _Outputs(NamedTuple):
 _ESTIMATES = "report.html estimates.tex"
 _ANALYSES = "smoothed smoothed_shocks contributions forecast variance_shares cumulated_shares"
 _OF_VAR = "shocks forecast_error_shares spectral_shares history lags roots residual_tests"
-_OF_MATCH = "responses_* counterfactuals_* changes_*"
+_OF_MATCH = "responses_* counterfactuals_* changes_* design_bias"
+_OF_BIAS = "design_bias design_bias_shocks design_bias_responses"
 _OUTPUTS = {
     "fit": _Outputs(
-        "estimates responses counterfactuals covariance draws boundary_draws better_fit_test",
+        "estimates responses counterfactuals covariance draws boundary_draws better_fit_test "
+        + _OF_BIAS,
         f"estimates better_fit_test {_OF_MATCH}",
         _ESTIMATES,
     ),
     "posterior": _Outputs(
-        "estimates responses counterfactuals draws",
+        f"estimates responses counterfactuals draws {_OF_BIAS}",
         f"estimates posterior chains {_OF_MATCH}",
         _ESTIMATES,
     ),
@@ -45,6 +48,7 @@ _OUTPUTS = {
         f"estimates posterior chains smoothed_forecasts {_ANALYSES}",
         _ESTIMATES,
     ),
+    "design bias": _Outputs(_OF_BIAS, "design_bias_*"),
     "table": _Outputs("table", "", "table.txt table.tex"),
     "var": _Outputs(f"responses {_OF_VAR}", f"responses_* bands_* {_OF_VAR}", ""),
     "var accuracy": _Outputs("accuracy overview failures", "responses_* coverage_*"),

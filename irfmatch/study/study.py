@@ -15,6 +15,7 @@ from irfcore.seeds import Seed
 from irfmatch.errors import StudyError, check_study
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.posterior import Posterior
+from irfmatch.postestimation.design_bias import with_design_bias
 from irfmatch.resources import Resources
 from irfmatch.study.document import Document
 from irfmatch.study.file_command.translation import completed
@@ -151,6 +152,7 @@ class Study(Document):
             keys.notes.append("checkpoint has no effect: only chains and replications resume.")
         scenarios = {} if keys.settings.likelihood else scenarios_of(keys)
         result = plan.run(resources, context_of(keys, plan.KIND, "montecarlo"))
+        result = with_design_bias(result)
         return _shareable(with_counterfactuals(result, scenarios, resources), self)
 
     def run_variants(

@@ -25,6 +25,7 @@ from irfmatch.reports.page import (
     warning_count,
 )
 from irfmatch.reports.run_folder import RunFolder
+from irfmatch.reports.writers.design_bias import add_design_bias, skipped
 from irfmatch.reports.writers.responses import add_counterfactuals, add_responses, with_long_names
 
 _STORED = ("criterion", "matched", "converged", "iterations", "evaluations", "warnings", "settings")
@@ -47,9 +48,11 @@ def write(fit: Fit, folder: str | os.PathLike[str], *, formats: Sequence[str]) -
         ],
         "Warnings": [Cautions(fit.warnings)],
         "Model against target": add_responses(out, fit.comparison, _about_the_band(fit)),
+        **add_design_bias(out, fit),
         **_analyses(out, fit),
         "Diagnostics": [
             *fit.diagnostics.lines(),
+            *skipped(fit),
             "Each response's share of the criterion, in percent:",
             (100 * fit.diagnostics.shares).map(lambda share: format_cell(round(share, 1), 1)),
         ],

@@ -19,6 +19,7 @@ from irfmatch.estimators.posterior import Posterior
 from irfmatch.estimators.records import Record
 from irfmatch.mcmc.priors import Prior
 from irfmatch.postestimation import Smoothed
+from irfmatch.postestimation.design_bias import DesignBias
 from irfmatch.reports import findings
 from irfmatch.reports.document import rebuilt
 from irfmatch.reports.latex import frame_as_latex
@@ -32,11 +33,13 @@ from irfmatch.reports.page import (
     warning_count,
 )
 from irfmatch.reports.run_folder import RunFolder
+from irfmatch.reports.writers.design_bias import add_design_bias, skipped
 from irfmatch.reports.writers.responses import add_counterfactuals, add_responses, with_long_names
 from montecarlo.checkpoint import digest
 
 _BY_PARAMETER = ("mode", "mode_std", "r_hat", "effective_draws")
 _BAND = "The dashed line is the model at the mode, and the thin ones are its posterior band."
+_IN_SECTIONS = {"counterfactuals": Comparison, "design_bias": DesignBias}
 _AS_THEY_ARE = ("log_posterior_at_mode", "log_marginal_likelihood", "level", "acceptance")
 
 
@@ -57,7 +60,11 @@ def write(posterior: Posterior, folder: str | os.PathLike[str], *, formats: Sequ
     }
     if posterior.comparison is not None:
         band = _BAND if posterior.draws.size else "The model has no band, since there are no draws."
-        sections["Model against target"] = add_responses(out, posterior.comparison, band)
+        sections["Model against target"] = [
+            *add_responses(out, posterior.comparison, band),
+            *skipped(posterior),
+        ]
+        sections |= add_design_bias(out, posterior)
     if isinstance(changed := posterior.analyses.get("counterfactuals"), Comparison):
         sections["Counterfactuals"] = add_counterfactuals(out, changed)
     for stem, figure in _figures(posterior):
@@ -107,7 +114,7 @@ def _other_analyses(posterior: Posterior) -> list[tuple[str, Any]]:
     return [
         (name, result)
         for name, result in posterior.analyses.items()
-        if name != "counterfactuals" or not isinstance(result, Comparison)
+        if not isinstance(result, _IN_SECTIONS.get(name, ()))
     ]
 
 

@@ -1,0 +1,128 @@
+"""Each of a fit's targets, with the population that the fitted model gives it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from irfcore.errors import IrfmatchError
+from irfcore.frames import response_frame
+from irfmatch.errors import EstimationError
+from irfmatch.problem.joint_model import JointModel
+from irfmatch.problem.link import Link
+from irfmatch.problem.models import require_simulation
+from irfmatch.problem.problem import Problem
+from irfmatch.problem.stacking import own, unstacked
+from montecarlo import ModelPlusVarProcess, ModelProcess
+from montecarlo.limits import projection_limit, recoverable_shares, var_limit
+from montecarlo.processes.fitted_var import DAMPED_ROOT, model_suffices
+from montecarlo.processes.population import population_of
+from var import SVAR, Responses
+from var.methods import generating_var
+
+
+class Design:
+    """One target. Its samples are those of indirect inference and of a Monte Carlo study.
+
+    `name` is the target's among several, and otherwise empty.
+    """
+
+    def __init__(self, name: str, target: Responses, link: Link) -> None:
+        self._name, self._target, self.fitted = name, target, target.origin.fitted
+        self.source, self.warnings = "the fitted model", list[str]()
+        with self._explained():
+            self._require_samples(link)
+            self.svar = svar = generating_var(self.fitted)
+            given = link.observables or None
+            process = ModelProcess(
+                require_simulation(link.model, "It"),
+                svar.variables,
+                observables=given,
+                shocks=link.shocks,
+            )
+            if not model_suffices(process, svar):
+                process = ModelPlusVarProcess(
+                    link.model,  # type: ignore[arg-type]
+                    svar,
+                    observables=given,
+                    shocks=link.shocks,
+                )
+                self.source = "the fitted model with the VAR's other shocks"
+                if svar.largest_root >= 1:
+                    self.warnings.append(
+                        f"The VAR's largest root is {svar.largest_root:.3f}. It was damped to "
+                        f"{DAMPED_ROOT:g}, so that the VAR's other shocks have a finite variance."
+                    )
+            self._shocks, self._population = process.shocks, population_of(process)
+        self.warnings += getattr(process.state_space, "warnings", ())
+        if target.set_identified:
+            self.warnings.append(
+                "Sign restrictions identify a set of responses. The limit is that of the member "
+                "nearest the median, which need not be the truth even if the set contains it."
+            )
+
+    def limit(self, lags: int | None) -> tuple[pd.DataFrame, pd.Series]:
+        """The target and the shocks' recoverable shares, by default with the target's own lags."""
+        fitted, target, population = self.fitted, self._target, self._population
+        lags = fitted.lags if lags is None else lags
+        with self._explained("In an infinite sample from the fitted model, "):
+            if isinstance(fitted, SVAR):
+                projected = target.svar is None
+                paths = var_limit(population, fitted, lags, target.horizon, projected=projected)
+            else:
+                paths = projection_limit(population, fitted, lags, target.horizon)
+            shares = recoverable_shares(population, self.svar, lags)
+        variables = fitted.variables
+        if target.report:
+            paths, variables = target.report.bind(variables)(paths), target.report.names
+        frame = response_frame(paths, [self._own(shock) for shock in fitted.shocks], variables)
+        return frame, pd.Series(shares, [self._own(shock) for shock in self._shocks])
+
+    def _require_samples(self, link: Link) -> None:
+        if self.fitted is None:
+            raise EstimationError(
+                "The target is a table, so the VAR behind it is not known. Estimate the target "
+                "from the data."
+            )
+        if self._target.origin.step > 1:
+            raise EstimationError(
+                f"The target is estimated by {self.fitted.period}, and the model gives samples "
+                f"only by {self._target.origin.period}. Aggregate the data, not the responses."
+            )
+        series = generating_var(self.fitted).variables
+        if lacking := [x for x in series if x not in (*link.observables, *link.model.variables)]:
+            raise EstimationError(
+                f"The model lacks the series {', '.join(lacking)}. Define them in `observables`."
+            )
+
+    def _own(self, shock: str) -> str:
+        return own(shock, self._name) if self._name else shock
+
+    @contextmanager
+    def _explained(self, opening: str = "") -> Iterator[None]:
+        try:
+            yield
+        except IrfmatchError as error:
+            text, place = str(error), f" for the target {self._name}" * bool(self._name)
+            if opening and text[1:2].islower():
+                text = text[0].lower() + text[1:]
+            raise EstimationError(
+                f"The design bias cannot be computed{place}. {opening}{text}"
+            ) from None
+
+
+def designs_of(problem: Problem, theta: np.ndarray) -> list[Design]:
+    """One for each target, with the model at `theta`."""
+    link, cells = problem.link, problem.cells
+    model = link.model.with_parameters(dict(zip(problem.box.names, theta, strict=True)))
+    if not isinstance(model, JointModel):
+        return [Design("", cells.target, replace(link, model=model))]
+    designs = []
+    for name, target in unstacked(cells.target).items():
+        # These links also pair the shocks that are only shown.
+        pairs: Mapping[str, str] = model.links[name].shocks
+        matched = {shock: pairs[shock] for shock in pairs if own(shock, name) in cells.shocks}
+        designs.append(Design(name, target, replace(model.links[name], shocks=matched)))
+    return designs
