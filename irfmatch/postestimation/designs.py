@@ -57,11 +57,6 @@ class Design:
                     )
             self._shocks, self._population = process.shocks, population_of(process)
         self.warnings += getattr(process.state_space, "warnings", ())
-        if target.set_identified:
-            self.warnings.append(
-                "Sign restrictions identify a set of responses. The limit is that of the member "
-                "nearest the median, which need not be the truth even if the set contains it."
-            )
 
     def limit(self, lags: int | None) -> tuple[pd.DataFrame, pd.Series]:
         """The target and the shocks' recoverable shares, by default with the target's own lags."""
