@@ -1,6 +1,7 @@
 """The model's true responses against those that an infinite sample would give."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -57,7 +58,10 @@ def plot_design_bias(
         panel.plot(path["horizon"], path["true"], color=INK, marker=dots, label="True")
         for number, lags in enumerate(result.lags):
             name = f"{lags} lag{'s' * (lags != 1)}" + " (the target's)" * (not number)
-            style = line_style(number) | {"lw": 1.2 if number else 2, "marker": dots}
+            style: dict[str, Any] = line_style(number) | {
+                "lw": 1.2 if number else 2,
+                "marker": dots,
+            }
             panel.plot(path["horizon"], path[f"limit_{lags}"], **style, label=name)
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 4, 5, 10]))
         panel.margins(x=0)

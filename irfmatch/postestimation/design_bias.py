@@ -256,4 +256,4 @@ def _responses(
         "true": problem.predictor.frame(theta).reindex_like(target.values),
         **{f"limit_{count}": frame for count, frame in limits.items()},
     }
-    return long_form(frames).dropna(subset="true").reset_index(drop=True)  # type: ignore[arg-type]
+    return long_form(frames).dropna(subset="true").reset_index(drop=True)
