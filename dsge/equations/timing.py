@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,11 @@ class Timing:
     group: np.ndarray
     decided: np.ndarray
     unseen_by: dict[str, tuple[str, ...]]
+
+    @cached_property
+    def late(self) -> dict[int, np.ndarray]:
+        """The positions of the shocks in each group that some decision does not see."""
+        return {one: np.flatnonzero(self.group == one) for one in set(self.group.tolist()) - {0}}
 
 
 def read_timing(source: ModelFile, layout: Layout) -> Timing:

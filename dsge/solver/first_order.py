@@ -8,7 +8,6 @@ import numpy as np
 from dsge.equations import diagnosis
 from dsge.equations.layout import Layout
 from dsge.equations.program import Program
-from dsge.equations.steady_state import differentiate
 from dsge.errors import SolutionError
 from dsge.solver import doubling
 from dsge.solver.kernels import eliminate
@@ -27,7 +26,9 @@ class FirstOrder:
     system: np.ndarray
     row_scale: np.ndarray
     rule: np.ndarray  # X
+    closed: np.ndarray  # [M -A -C -D]
     feedback: np.ndarray  # F
+    loadings: np.ndarray  # [P Q]
     transition: np.ndarray  # P
     unit_impact: np.ndarray  # Q
     factor: np.ndarray  # L
@@ -56,6 +57,12 @@ def solve(program: Program, values: np.ndarray, guess: np.ndarray | None = None)
     Doubling is tried first, from a guess at the rule X. Its answer stands only if it proves to be
     accurate and unique. QZ decides all other cases.
     """
+    return solve_by_doubling(program, values, guess) or _solve_robustly(program, values)
+
+
+def solve_by_doubling(
+    program: Program, values: np.ndarray, guess: np.ndarray | None
+) -> FirstOrder | None:
     layout, limit = program.layout, program.source.root_limit
     states, forward = layout.states, layout.forward
     system, row_scale = coefficients(program, values)
@@ -64,30 +71,41 @@ def solve(program: Program, values: np.ndarray, guess: np.ndarray | None = None)
         rule, solved = doubling.find_rule(system, rule, states, forward)
         if not solved:
             break
-        reduced = doubling.substitute(system, rule, states)
-        solved = eliminate(reduced) and doubling.certify(reduced, rule, states, forward, limit)
-        if solved:
-            break
-    if not solved:
-        verdict = solve_by_qz(system, layout, limit)
-        if verdict.rule is None:
-            raise unsolved(program, verdict.problem)
-        rule = verdict.rule
-        reduced = doubling.substitute(system, rule, states)
-        if not eliminate(reduced):
-            raise unsolved(program, "it is singular on impact. Look for a redundant equation.")
-    middle = len(system) + len(forward)
-    last = middle + len(states)
-    unit_impact = reduced[:, last:].copy()
-    for group in range(1, len(program.timing.decided)):
-        shocks = program.timing.group == group
         closed = doubling.substitute(system, rule, states)
-        unit_impact[:, shocks] = _restricted(program, closed, closed[:, last:][:, shocks], group)
+        reduced = closed.copy()
+        if eliminate(reduced) and doubling.certify(reduced, rule, states, forward, limit):
+            parts = _loadings(program, values, closed, reduced)
+            return FirstOrder(values, system, row_scale, rule, closed, *parts)
+    return None
+
+
+def _solve_robustly(program: Program, values: np.ndarray) -> FirstOrder:
+    system, row_scale = coefficients(program, values)
+    verdict = solve_by_qz(system, program.layout, program.source.root_limit)
+    if verdict.rule is None:
+        raise unsolved(program, verdict.problem)
+    closed = doubling.substitute(system, verdict.rule, program.layout.states)
+    reduced = closed.copy()
+    if not eliminate(reduced):
+        raise unsolved(program, "it is singular on impact. Look for a redundant equation.")
+    parts = _loadings(program, values, closed, reduced)
+    return FirstOrder(values, system, row_scale, verdict.rule, closed, *parts)
+
+
+def _loadings(
+    program: Program, values: np.ndarray, closed: np.ndarray, reduced: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """F, [P Q], P, Q and L, from [M -A -C -D] and its solution without timing restrictions."""
+    middle = len(closed) + len(program.layout.forward)
+    last = middle + len(program.layout.states)
+    for group, shocks in program.timing.late.items():
+        columns = last + shocks
+        reduced[:, columns] = _restricted(program, closed, closed.take(columns, 1), group)
     factor = values[program.covariance.factor]
     if not np.isfinite(factor).all():
         raise diagnosis.undefined_covariance(program, values)
-    feedback, transition = reduced[:, len(system) : middle].copy(), reduced[:, middle:last].copy()
-    return FirstOrder(values, system, row_scale, rule, feedback, transition, unit_impact, factor)
+    feedback, loadings = reduced[:, len(closed) : middle], reduced[:, middle:]
+    return feedback, loadings, reduced[:, middle:last], reduced[:, last:], factor
 
 
 def arbitrary_rule(layout: Layout) -> np.ndarray:
@@ -144,9 +162,9 @@ def _require_positive(program: Program, values: np.ndarray) -> None:
 
 
 def derivatives(
-    program: Program, point: FirstOrder, free: np.ndarray, rows: np.ndarray
+    program: Program, point: FirstOrder, tangents: np.ndarray, moves: np.ndarray, rows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """dP and d(Q L) in the input slots `free`, as (row, parameter, column), for some rows.
+    """dP and d(Q L) for the tape's `tangents`, as (row, parameter, column), for some rows.
 
     Differentiating  A X P[states] + B P + C = 0  gives  M dP + A dX P[states] = -R,  where R is
     the change in the coefficients times the unchanged solution. Its forward rows are a Sylvester
@@ -155,38 +173,34 @@ def derivatives(
     layout, timing = program.layout, program.timing
     states, forward = layout.states, layout.forward
     size, leads, lags, shocks = len(point.system), len(forward), len(states), layout.shock_count
-    count = len(free)
-    tangents, moves = differentiate(program, point.values, free)
-    state_transition, state_impact = point.transition[states], point.unit_impact[states]
+    count, width = tangents.shape[1], lags + shocks
+    of_states = point.loadings[states]
+    known = np.concatenate((point.loadings, point.rule.dot(of_states)))
+    gaps = disturbance(layout.entries, point.row_scale, tangents, moves, known, size + leads)
+    inverse = _restricted(program, point.closed, _minus_identity(size), 0)
 
-    def unbalanced(now: np.ndarray, now_states: np.ndarray, offset: int) -> np.ndarray:
-        known = np.concatenate((now, point.rule.dot(now_states)))
-        offset += size + leads
-        return disturbance(layout.entries, point.row_scale, tangents, moves, known, offset)
-
-    closed = doubling.substitute(point.system, point.rule, states)
-    inverse = _restricted(program, closed, np.diag(np.full(size, -1.0)), 0)
-    lead = point.system[:, size : size + leads]
-    gaps = unbalanced(point.transition, state_transition, 0)
-    d_rule = inverse[forward].dot(gaps)
-    limit = program.source.root_limit
-    if not solve_sylvester(point.feedback[forward], state_transition, d_rule, count, limit):
+    d_rule = inverse[forward].dot(gaps).reshape(leads * count, width)[:, :lags].copy()
+    feedback, transition = point.feedback[forward], of_states[:, :lags].copy()
+    side_by_side, limit = d_rule.reshape(leads, count * lags), program.source.root_limit
+    if not solve_sylvester(feedback, transition, side_by_side, count, limit):
         raise unsolved(program, "the solution has no derivative: it is about to be indeterminate.")
-    d_rule = d_rule.reshape(leads * count, lags)
-    d_transition = inverse[rows].dot(gaps)
-    ahead = d_rule.dot(state_transition).reshape(leads, count * lags)
-    d_transition += point.feedback[rows].dot(ahead)
+    ahead = d_rule.dot(of_states).reshape(leads, count * width)
+    gaps += point.system[:, size : size + leads].dot(ahead)
 
-    gaps = unbalanced(point.unit_impact, state_impact, lags)
-    gaps += lead.dot(d_rule.dot(state_impact).reshape(leads, count * shocks))
-    d_impact = inverse[rows].dot(gaps).reshape(len(rows) * count, shocks)
-    for group in range(1, len(timing.decided)):
-        late = np.flatnonzero(timing.group == group)
-        pushes = gaps.reshape(size, count, shocks).take(late, axis=2).reshape(size, -1)
-        restricted = _restricted(program, closed, pushes, group)[rows]
-        d_impact[:, late] = -restricted.reshape(len(d_impact), len(late))
-    d_impact = d_impact.dot(point.factor).reshape(len(rows), count * shocks)
+    changes = inverse[rows].dot(gaps).reshape(len(rows) * count, width)
+    for group, late in timing.late.items():
+        columns = lags + late
+        pushes = gaps.reshape(size * count, width)[:, columns].reshape(size, -1)
+        restricted = _restricted(program, point.closed, pushes, group)[rows]
+        changes[:, columns] = -restricted.reshape(len(changes), len(late))
+    d_impact = changes[:, lags:].dot(point.factor).reshape(len(rows), count * shocks)
     if moves[program.covariance.factor].any():
         d_factor = tangents[program.covariance.factor].transpose(0, 2, 1)
         d_impact += point.unit_impact[rows].dot(d_factor.reshape(shocks, count * shocks))
+    d_transition = changes[:, :lags].copy().reshape(len(rows), count * lags)
     return d_transition, d_impact.reshape(len(rows), count, shocks)
+
+
+@lru_cache(maxsize=1)
+def _minus_identity(size: int) -> np.ndarray:
+    return -np.eye(size)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from dsge.equations.steady_state import differentiate, evaluate
 from dsge.errors import ModelError, SolutionError
 from dsge.solver.first_order import FirstOrder, derivatives, solve, unsolved
 from dsge.solver.margins import linearised_margins, root_margins, unit_roots
+from dsge.solver.pruning import Pruned, prune
 from dsge.solver.responses import propagate, propagate_changes
 from dsge.solver.state_space import StateSpace
 
@@ -36,27 +38,20 @@ class _ParameterFunction:
         self._baseline = baseline
         program = baseline.program
         self._slots = np.array([program.given[name] for name in free], dtype=np.int64)
-        self._rows = np.r_[program.layout.states, program.layout.positions(variables)]
-        self._last: tuple[bytes, FirstOrder] | None = None
 
-    def _solve(self, theta: Sequence[float] | np.ndarray) -> FirstOrder:
+    def _checked(self, theta: Sequence[float] | np.ndarray) -> np.ndarray:
         theta = np.asarray(theta, dtype=float)
         if theta.shape != self._slots.shape:
             raise ModelError(
                 f"Expected {len(self.free)} values, for {', '.join(self.free) or 'no parameters'}, "
                 f"but got an array of shape {theta.shape}."
             )
-        key, last = theta.tobytes(), self._last
-        if last is not None and last[0] == key:
-            return last[1]
+        return theta
+
+    def _evaluate(self, theta: np.ndarray) -> np.ndarray:
         if not np.isfinite(theta).all():
             name = self.free[int(np.argmin(np.isfinite(theta)))]
             raise SolutionError(f"The value of '{name}' is not a finite number.")
-        point = solve(self._baseline.program, self._evaluate(theta), self._baseline.rule)
-        self._last = key, point
-        return point
-
-    def _evaluate(self, theta: np.ndarray) -> np.ndarray:
         values = self._baseline.inputs.copy()
         values[self._slots] = theta
         evaluate(self._baseline.program, values, self._baseline.steady)
@@ -79,8 +74,32 @@ class _ParameterFunction:
         return 0
 
 
+class _Selection(NamedTuple):
+    """A program, its rows for the states and then the variables, and its columns for the shocks."""
+
+    program: Program
+    rows: np.ndarray
+    columns: np.ndarray
+
+
+class _Solved(NamedTuple):
+    """A solution, with P and the responses in the selected rows. `key` stands for theta."""
+
+    key: bytes
+    selection: _Selection
+    point: FirstOrder
+    transition: np.ndarray
+    paths: np.ndarray
+
+    @property
+    def responses(self) -> np.ndarray:
+        return self.paths[:, :, self.transition.shape[1] :].copy()
+
+
 class ResponseFunction(_ParameterFunction):
     """theta -> responses (horizon, shock, variable). A bad point raises SolutionError."""
+
+    _latest: _Solved | None = None
 
     def __init__(
         self,
@@ -92,22 +111,19 @@ class ResponseFunction(_ParameterFunction):
     ) -> None:
         super().__init__(baseline, free, variables)
         self.shocks, self.horizon = tuple(shocks), horizon
-        declared = baseline.program.source.shocks
-        self._columns = np.array([declared.index(shock) for shock in shocks], dtype=np.int64)
 
     def __call__(self, theta: Sequence[float] | np.ndarray) -> np.ndarray:
-        point = self._solve(theta)
-        return self._paths(point)[:, :, point.transition.shape[1] :].copy()
+        return self._solve(theta).responses
 
     def with_jacobian(self, theta: Sequence[float] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The responses, and their exact derivatives (parameter, horizon, shock, variable)."""
-        program, point = self._baseline.program, self._solve(theta)
-        paths = self._paths(point)
-        responses = paths[:, :, point.transition.shape[1] :].copy()
-        d_transition, d_impact = derivatives(program, point, self._slots, self._rows)
-        d_impact = d_impact.take(self._columns, axis=2).reshape(len(self._rows), -1)
+        solved = self._solve(theta)
+        (program, rows, columns), responses = solved.selection, solved.responses
+        tangents, moves = differentiate(self._baseline.program, solved.point.values, self._slots)
+        d_transition, d_impact = derivatives(program, solved.point, tangents, moves, rows)
+        d_impact = d_impact.take(columns, axis=2).reshape(len(rows), -1)
         jacobian = np.empty((len(self.free), *responses.shape))
-        propagate_changes(point.transition[self._rows], d_transition, d_impact, paths, jacobian)
+        propagate_changes(solved.transition, d_transition, d_impact, solved.paths, jacobian)
         if not np.isfinite(jacobian).all():
             name = self.free[int(np.argmin(np.isfinite(jacobian).all(axis=(1, 2, 3))))]
             raise unsolved(
@@ -119,12 +135,12 @@ class ResponseFunction(_ParameterFunction):
 
     def constants(self, theta: np.ndarray, names: Sequence[str]) -> np.ndarray:
         """The values of parameters, and the steady state of variables."""
-        return self._solve(theta).values[self._slots_of(names)]
+        return values_at(self, theta)[self._slots_of(names)]
 
     def constants_jacobian(self, theta: np.ndarray, names: Sequence[str]) -> np.ndarray:
         """Their exact derivatives, (free parameter, name)."""
         program, slots = self._baseline.program, self._slots_of(names)
-        tangents, moves = differentiate(program, self._solve(theta).values, self._slots)
+        tangents, moves = differentiate(program, values_at(self, theta), self._slots)
         return np.where(moves[slots], tangents[slots].T, 0.0)
 
     def _slots_of(self, names: Sequence[str]) -> list[int]:
@@ -136,9 +152,44 @@ class ResponseFunction(_ParameterFunction):
                 raise ModelError(f"An observable cannot use '{name}'. Make it a parameter.")
         return [slots[name] for name in names]
 
-    def _paths(self, point: FirstOrder) -> np.ndarray:
-        impact = point.impact[self._rows].take(self._columns, axis=1)
-        return propagate(point.transition[self._rows], impact, self.horizon)
+    def _solve(self, theta: Sequence[float] | np.ndarray) -> _Solved:
+        theta = self._checked(theta)
+        key, latest = theta.tobytes(), self._latest
+        if latest is not None and latest.key == key:
+            return latest
+        values = self._evaluate(theta)
+        if self._part and (point := self._part[0].solve(values)):
+            selection = self._part[1]
+        else:
+            selection = self._whole
+            point = solve(selection.program, values, self._baseline.rule)
+        transition = point.transition[selection.rows]
+        impact = point.unit_impact[selection.rows].dot(point.factor.take(selection.columns, 1))
+        paths = propagate(transition, impact, self.horizon)
+        self._latest = solved = _Solved(key, selection, point, transition, paths)
+        return solved
+
+    def _select(self, program: Program) -> _Selection:
+        rows = np.concatenate((program.layout.states, program.layout.positions(self.variables)))
+        columns = [program.source.shocks.index(shock) for shock in self.shocks]
+        return _Selection(program, rows, np.array(columns, dtype=np.int64))
+
+    @cached_property
+    def _whole(self) -> _Selection:
+        return self._select(self._baseline.program)
+
+    @cached_property
+    def _part(self) -> tuple[Pruned, _Selection] | None:
+        """The model without what these shocks cannot move, if that is smaller."""
+        baseline, (program, rows, columns) = self._baseline, self._whole
+        if len(columns) == len(program.source.shocks):
+            return None
+        with suppress(ModelError):
+            values, wanted = baseline.inputs.copy(), rows[len(program.layout.states) :]
+            evaluate(program, values, baseline.steady)
+            if pruned := prune(program, values, baseline.rule, wanted, columns):
+                return pruned, self._select(pruned.program)
+        return None
 
 
 class StateSpaceFunction(_ParameterFunction):
@@ -148,6 +199,7 @@ class StateSpaceFunction(_ParameterFunction):
         super().__init__(baseline, free, variables)
         program = baseline.program
         moments, layout = program.covariance.moments, program.layout
+        self._rows = np.r_[layout.states, layout.positions(variables)]
         self._states = tuple(layout.names[index] for index in layout.states)
         self._means = program.steady[[program.unknowns.index(name) for name in variables]]
         self._errors = np.array([moments[f"stderr({name})"] for name in variables], dtype=np.int64)
@@ -159,7 +211,8 @@ class StateSpaceFunction(_ParameterFunction):
         }
 
     def __call__(self, theta: Sequence[float] | np.ndarray) -> StateSpace:
-        program, point = self._baseline.program, self._solve(theta)
+        program = self._baseline.program
+        point = solve(program, self._evaluate(self._checked(theta)), self._baseline.rule)
         for name, slot in self._error_correlations.items():
             if point.values[slot] != 0:
                 raise ModelError(
@@ -190,4 +243,4 @@ class StateSpaceFunction(_ParameterFunction):
 
 def values_at(function: ResponseFunction, theta: Sequence[float] | np.ndarray) -> np.ndarray:
     """The parameters, the steady state and all else that the model's program computes."""
-    return function._solve(theta).values
+    return function._solve(theta).point.values

@@ -41,8 +41,9 @@ def linearised_margins(
     """The margins of the critical roots that the `free` slots move, and their gradients in rows."""
     system, row_scale = coefficients(program, values)
     roots, margins, stable = _margins(program, system, units)
-    nearest = [margins[side].min(initial=np.inf) for side in (stable, ~stable)]
-    critical = (margins < _NEAR) | np.isin(margins, nearest)
+    nearest = np.where(stable, *(margins[side].min(initial=np.inf) for side in (stable, ~stable)))
+    # The margins of a complex pair can differ by rounding.
+    critical = margins < np.maximum(_NEAR, nearest + _SAME)
     critical &= np.isfinite(margins) & (np.abs(roots) > 1e-3) & (roots.imag > -_SAME)
     entries = program.layout.entries
     changes = differentiate(program, values, free)[0][entries[:, 2]] * row_scale[entries[:, :1]]

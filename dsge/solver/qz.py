@@ -9,6 +9,7 @@ from dsge.equations.layout import Layout
 from dsge.equations.scaling import equilibrate
 
 _ZERO = 1e-11
+_CLEAR = 1e-6  # A root alpha / beta with either part above this is surely not 0 / 0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,11 @@ def solve_by_qz(system: np.ndarray, layout: Layout, limit: float) -> Verdict:
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
     if not len(pencil[0]):
         return Verdict(np.empty(0), np.empty((0, 0)))
+    # Counting the roots is far cheaper than ordering them, and a search along an edge often fails.
+    if (pairs := _root_pairs(pencil)) and np.abs(pairs).max(axis=0).min() > _CLEAR:
+        roots = _by_modulus(*pairs)
+        if (explosive := int((np.abs(roots) > limit).sum())) != len(forward):
+            return Verdict(roots, problem=_miscount(roots, explosive, len(forward)))
     try:
         *_, alpha, beta, _, basis = linalg.ordqz(
             *pencil, sort=lambda alpha, beta: np.abs(alpha) <= limit * np.abs(beta)
@@ -60,8 +66,13 @@ def sorted_roots(system: np.ndarray, layout: Layout) -> np.ndarray | None:
         return None
     if not len(pencil[0]):
         return np.empty(0, dtype=complex)
+    pairs = _root_pairs(pencil)
+    return None if pairs is None else _by_modulus(*pairs)
+
+
+def _root_pairs(pencil: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray] | None:
     real, imaginary, beta, *_, failed = linalg.lapack.dggev(*pencil, compute_vl=0, compute_vr=0)
-    return None if failed else _by_modulus(real + 1j * imaginary, beta)
+    return None if failed else (real + 1j * imaginary, beta)
 
 
 def _by_modulus(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
@@ -95,21 +106,24 @@ def _pencil(
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """(G, H) in G z = H z(+1), for z = (y(-1)[states], y[forward]), free of static variables."""
     states, forward = layout.states, layout.forward
-    static = np.setdiff1d(np.arange(len(current)), np.r_[states, forward])
+    as_state, is_static = np.full(len(current), -1), np.ones(len(current), dtype=bool)
+    as_state[states] = np.arange(len(states))
+    is_static[states] = is_static[forward] = False
+    static = np.flatnonzero(is_static)
     without_static = np.eye(len(current))
     if len(static):
         basis, triangle, _ = linalg.qr(current[:, static], pivoting=True)
         if np.abs(np.diag(triangle)).min() < _ZERO:
             return None
         without_static = basis[:, len(static) :].T
-    only_forward = ~np.isin(forward, states)
+    only_forward = as_state[forward] < 0
     today = without_static @ np.hstack([-lag[:, states], -current[:, forward] * only_forward])
     tomorrow = without_static @ np.hstack([current[:, states], lead[:, forward]])
-    _, as_state, as_forward = np.intersect1d(states, forward, return_indices=True)
+    both = np.flatnonzero(~only_forward)
     identity = np.eye(len(states) + len(forward))
     return (
-        np.vstack([today, identity[len(states) + as_forward]]),
-        np.vstack([tomorrow, identity[as_state]]),
+        np.vstack([today, identity[len(states) + both]]),
+        np.vstack([tomorrow, identity[as_state[forward[both]]]]),
     )
 
 
