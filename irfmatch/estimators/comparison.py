@@ -144,7 +144,9 @@ def side_by_side(
     )
     frames = {name: values * np.nan if part is None else part for name, part in parts}
     extras = extras or {}
-    frames |= {name: frame.reindex_like(values) for name, frame in {**models, **extras}.items()}
+    for name, frame in {**models, **extras}.items():
+        aligned = frame.columns.equals(values.columns) and frame.index.equals(values.index)
+        frames[name] = frame if aligned else frame.reindex_like(values)
     table = long_form(frames)[shown.repeat(len(values))].reset_index(drop=True)
     if "matched" in extras:
         table["matched"] = table["matched"].astype(bool)

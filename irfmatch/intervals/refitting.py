@@ -1,15 +1,17 @@
 """Matching the model again to many targets, on all cores."""
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 
 from irfmatch.errors import EstimationError
 from irfmatch.intervals.boundary import released
 from irfmatch.intervals.method import Request
 from irfmatch.problem.linearised import Linearised
-from irfmatch.problem.problem import Problem
+from irfmatch.problem.problem import Predictor, Problem
 from montecarlo import Replications, replicate
 
 _NEGLIGIBLE = 1e-4  # of what a draw's noise lets the criterion gain through one parameter
@@ -22,7 +24,9 @@ def refit(
     if request.released:
         targets = released(problem, local, targets)
     noise = problem.weighting.whiten(targets - targets.mean(axis=0)) @ local.span
-    task = partial(_refit, problem.portable(), local.theta, targets, _NEGLIGIBLE * noise.var())
+    start = problem.box.from_search(problem.box.to_search(local.theta))
+    portable = replace(problem.portable(), predictor=_Remembering(problem.predictor, start))
+    task = partial(_refit, portable, local.theta, targets, _NEGLIGIBLE * noise.var())
     found = replicate(
         task, len(targets), jobs=request.jobs, progress=request.progress, label="refits"
     )
@@ -41,6 +45,28 @@ def refit_warnings(*runs: Replications) -> Iterator[str]:
             f"{blocked} of {total} bootstrap searches ended next to values at which the model "
             "has no solution, and could not move along them. They were kept."
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _Remembering:
+    """A predictor that differentiates only once at the point where every refit starts."""
+
+    predictor: Predictor
+    start: np.ndarray
+
+    def __call__(self, theta: np.ndarray) -> np.ndarray:
+        return self.predictor(theta)
+
+    def with_jacobian(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        at_start = theta.tobytes() == self.start.tobytes()
+        return self._at_start if at_start else self.predictor.with_jacobian(theta)
+
+    def frame(self, theta: np.ndarray) -> pd.DataFrame:
+        return self.predictor.frame(theta)
+
+    @cached_property
+    def _at_start(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.predictor.with_jacobian(self.start)
 
 
 def _refit(

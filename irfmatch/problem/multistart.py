@@ -9,17 +9,19 @@ from dsge import SolutionError
 from irfmatch.problem.least_squares import Minimum
 from irfmatch.problem.problem import Problem
 
-_SCOUTING = 1e-7
+_SCOUTING = 1e-7  # the tolerance for random starts, of which only a winner is refined
 _SAME_OPTIMUM = 1e-4  # relative gap between criteria
 
 
 def search(problem: Problem, starts: int, rng: np.random.Generator) -> list[Minimum]:
     """One minimum for each start, best first. The first start is the user's."""
     box = problem.box
-    found = [problem.solve(box.start, tolerance=_SCOUTING, cold=True)]
-    found += [_solve_from_near(problem, start) for start in box.scatter(starts - 1, rng)]
+    own = problem.solve(box.start, cold=True)
+    found = [own, *(_solve_from_near(problem, start) for start in box.scatter(starts - 1, rng))]
     found.sort(key=lambda minimum: minimum.criterion)
-    return [problem.solve(found[0].point).after(found[0]), *found[1:]]
+    if found[0] is not own or not own.converged:
+        found[0] = problem.solve(found[0].point).after(found[0])
+    return found
 
 
 def _solve_from_near(problem: Problem, start: np.ndarray) -> Minimum:
@@ -41,7 +43,12 @@ def distinct_optima(found: Sequence[Minimum], names: Sequence[str]) -> pd.DataFr
             groups[-1].append(minimum)
         else:
             groups.append([minimum])
-    index = pd.MultiIndex.from_tuples(
-        [(group[0].criterion, len(group)) for group in groups], names=["criterion", "starts"]
+    criteria = [group[0].criterion for group in groups]
+    counts, codes = np.unique([len(group) for group in groups], return_inverse=True)
+    index = pd.MultiIndex(  # pandas is slow to find levels, and the criteria are distinct
+        [criteria, counts],
+        [np.arange(len(groups)), codes],
+        names=["criterion", "starts"],
+        verify_integrity=False,
     )
     return pd.DataFrame([group[0].point for group in groups], index=index, columns=list(names))

@@ -1,5 +1,6 @@
 """One matching problem: minimise (m(theta) - target)' W (m(theta) - target) inside a region."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -105,9 +106,11 @@ class Problem:
             theta = box.from_search(point)
             self.constraints.require(theta)
             values, jacobian = self.predictor.with_jacobian(theta)
-            if not np.isfinite(jacobian.sum() + values.sum()):
+            gaps, jacobian = whiten(values - goal), whiten(jacobian)
+            jacobian *= box.stretch(theta)[:, None]
+            if not math.isfinite(jacobian.dot(gaps).sum()):
                 raise SolutionError("The responses or their derivatives are not finite.")
-            return whiten(values - goal), whiten(jacobian) * box.stretch(theta)[:, None]
+            return gaps, jacobian
 
         point = box.to_search(start)
         lower, upper = (bound.copy() for bound in box.search_bounds)
