@@ -8,6 +8,7 @@ from scipy.linalg import solve_triangular
 from montecarlo.processes.population import TREND, Population
 from var import SVAR, Projections, VarError
 from var.estimation.regression import Regression
+from var.methods import Fitted
 
 _PERIODS = 10**12  # so many that no divisor's small correction counts
 _COLLINEAR = 1e-8  # of a variable's size
@@ -31,15 +32,33 @@ class _Moments(Regression):
         return self.errors.T @ series
 
 
-def var_limit(
-    population: Population, svar: SVAR, lags: int, horizon: int, *, projected: bool = False
-) -> np.ndarray:
-    """The responses (horizon, shock, variable) of the VAR, or those `projected` on its shocks.
+def limit_of(
+    population: Population, fitted: Fitted, lags: int, horizon: int, *, projected: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The responses (horizon, shock, variable), and the recoverable share of the process's shocks.
 
-    Deterministic terms, a prior and a correction for bias all cease to matter in the limit.
+    The responses are those of `fitted`, or those `projected` on a VAR's shocks. Deterministic
+    terms, a prior and a correction for bias all cease to matter in the limit. A share is the
+    R-squared of the shock on the series and their lags. The shock is independent of the lags, so
+    that is d' S^-1 d, with d its impact and S the covariance of the residuals.
     """
-    n, estimator = len(svar.variables), replace(svar.estimator, lags=lags)
-    factor, width = _factor(population, svar, lags, horizon if projected else 1), lags * n
+    n = population.series
+    if isinstance(fitted, SVAR):
+        factor = _factor(population, lags, horizon if projected else 1)
+        responses = _var_limit(population, fitted, factor, horizon)
+    else:
+        responses = _projection_limit(population, fitted, lags, horizon)
+        factor = _factor(population, lags, 1)
+    root = factor[-n:, lags * n : (lags + 1) * n]
+    shares = np.square(solve_triangular(root, population.impact.T, trans="T")).sum(axis=0)
+    return responses, np.minimum(shares, 1.0)
+
+
+def _var_limit(population: Population, svar: SVAR, factor: np.ndarray, horizon: int) -> np.ndarray:
+    """If the `factor` has later periods too, they are projected on the VAR's shocks."""
+    n = population.series
+    width, lags = len(factor) - n, len(factor) // n - 1
+    estimator = replace(svar.estimator, lags=lags)
     coefficients = solve_triangular(factor[:width, :width], factor[:width, width : width + n]).T
     now = population.seen_root @ population.first[0]
     now = np.vstack([now, -now])  # Schemes take out the instruments' means, which must be zero.
@@ -57,25 +76,13 @@ def var_limit(
         replace(regression, samples=sizes), found.impact[0], svar.variables
     )
     responses = estimator.responses(found.coefficients, found.impact, horizon)[0]
-    if projected:
+    if factor.shape[1] > len(factor):
         slopes = solve_triangular(factor[width:, width : width + n], factor[width:, width:])
         return (responses[0] @ slopes).reshape(-1, horizon, n).swapaxes(0, 1)
     return responses
 
 
-def recoverable_shares(population: Population, svar: SVAR, lags: int) -> np.ndarray:
-    """The R-squared of each of the process's shocks on the VAR's variables and their lags.
-
-    A shock is independent of the lags, so this is d' S^-1 d, with d its impact and S the
-    covariance of the residuals.
-    """
-    n = len(svar.variables)
-    root = _factor(population, svar, lags, 1)[-n:, -n:]
-    shares = np.square(solve_triangular(root, population.impact[:, :n].T, trans="T")).sum(axis=0)
-    return np.minimum(shares, 1.0)
-
-
-def projection_limit(
+def _projection_limit(
     population: Population, projections: Projections, lags: int, horizon: int
 ) -> np.ndarray:
     """The responses (horizon, 1, variable) of projections on an observed or instrumented shock."""
@@ -115,21 +122,22 @@ def projection_limit(
     return size * slopes * others / own
 
 
-def _factor(population: Population, svar: SVAR, lags: int, horizon: int) -> np.ndarray:
+def _factor(population: Population, lags: int, horizon: int) -> np.ndarray:
     """R of the lags and `horizon` periods more, as far as the rows of the first of those."""
-    n = len(svar.variables)
+    n = population.series
     rows, width = population.rows(lags + horizon)[:, :, :n], (lags + 1) * n
     rows = rows.reshape(len(rows), -1)
     factor = np.linalg.qr(np.pad(rows, ((0, max(width - len(rows), 0)), (0, 0))), mode="r")[:width]
     own = np.diag(factor).reshape(-1, n) / population.scale[:n]
+    names = population.variables
     if (lost := (np.abs(own) < _COLLINEAR).any(axis=0)).any():
         raise VarError(
-            f"'{svar.variables[lost.argmax()]}' is an exact combination of the other series and "
-            f"{lags} lags. Give the model another shock or a measurement error, or leave it out."
+            f"'{names[lost.argmax()]}' is an exact combination of the other series and {lags} "
+            "lag(s). Give the model another shock or a measurement error, or leave it out."
         )
     if (wanders := np.abs(own[-1]) > _WANDERS).any():
         raise VarError(
-            f"'{svar.variables[wanders.argmax()]}' has more unit roots than {lags} lag(s) can "
-            "remove. Use more lags, or difference it."
+            f"'{names[wanders.argmax()]}' has more unit roots than {lags} lag(s) can remove. Use "
+            "more lags, or difference it."
         )
     return factor * np.sign(own).reshape(-1, 1)

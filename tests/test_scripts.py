@@ -43,6 +43,11 @@ def test_target_coverage(run):
     assert len(rows) == 7 and all(row.endswith("| 0 |") for row in rows)
 
 
+def test_design_bias(run):
+    header, *rows = run("design_bias.py nk --rows 2000 --samples 2").strip().splitlines()[4:]
+    assert header.split()[-2:] == ["simulated", "its_error"] and len(rows) == 7
+
+
 def test_interval_coverage(run):
     printed = run("interval_coverage.py nk --replications 2 --jobs 1 --out out")
     assert "The 5% test of fit rejects" in printed

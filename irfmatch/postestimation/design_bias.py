@@ -23,7 +23,7 @@ from var.estimation.regression import MAX_LAGS
 LARGE = 0.25  # of the interval's width: one standard error, for a normal 95% interval
 SKIPPED = "design_bias_skipped"  # the setting in which a study's result gives the reason
 _UNCORRECTED = ("direct", "bayesian")
-_TOLERANCE = 1e-8
+_TOLERANCE = 1e-6  # On ACEL, the search then ends within 0.001 standard errors of the limit.
 _QUICK_REGRESSORS = 1000  # Longer lags are tried only on request.
 _NAMED = 3
 
@@ -81,7 +81,8 @@ class DesignBias(Savable):
 
     def _shown(self) -> pd.DataFrame:
         table = self.table.drop(columns="note")
-        table = table.round({"bias": 6, "share_of_interval": 2}) + 0.0
+        table.loc[unbiased(table), "bias"] = 0.0
+        table = table.round({"share_of_interval": 3})
         if not table["share_of_interval"].notna().any():
             del table["share_of_interval"]
         table = table.join(self.limits.iloc[:, 1:].rename(columns="limit_{}_lags".format))
@@ -131,10 +132,11 @@ def design_bias(fit: Fit | Posterior, *, lags: int | Sequence[int] | None = None
     True
     """
     problem = _direct_problem(fit)
-    theta = fit.estimates["estimate"][list(problem.box.names)].to_numpy()
+    estimates = fit.estimates.loc[list(problem.names)]
+    theta = estimates["estimate"].to_numpy()[: len(problem.box.names)].copy()
     designs = designs_of(problem, theta)
     own = max(design.fitted.lags for design in designs)
-    further = _further_lags(lags, own, max(len(design.svar.variables) for design in designs))
+    further = _further_lags(lags, own, max(design.population.series for design in designs))
     cells, warnings = problem.cells, [text for design in designs for text in design.warnings]
     frames, minima, shares = {}, {}, {}
     for count in (own, *further):
@@ -158,9 +160,9 @@ def design_bias(fit: Fit | Posterior, *, lags: int | Sequence[int] | None = None
     local = linearise(problem, minima[own].point)
     limits = pd.DataFrame({n: problem.quantities(one.point) for n, one in minima.items()}, names)
     limits[local.undetermined] = np.nan
-    table = pd.DataFrame({"value": problem.quantities(theta), "limit": limits[own]}, names)
+    table = pd.DataFrame({"value": estimates["estimate"], "limit": limits[own]}, names)
     table["bias"] = table["limit"] - table["value"]
-    table["share_of_interval"] = _share_of_interval(problem, table.join(fit.intervals()))
+    table["share_of_interval"] = _share_of_interval(problem, estimates.assign(limit=limits[own]))
     table["note"] = notes_on(problem, local)
     shown: Any = fit.comparison
     result = DesignBias(
@@ -190,6 +192,11 @@ def with_design_bias(result: Any) -> Any:
         analyses={**result.analyses, "design_bias": found},
         warnings=(*result.warnings, *large_bias(found)),
     )
+
+
+def unbiased(table: pd.DataFrame) -> pd.Series:
+    """For each quantity, whether its limit is its value but for rounding."""
+    return table["bias"].abs() <= 1e-6 * table["value"].abs() + 1e-10
 
 
 def large_bias(result: DesignBias) -> tuple[str, ...]:
@@ -225,6 +232,8 @@ def _direct_problem(fit: Fit | Posterior) -> Problem:
             "a likelihood or was loaded from disk. Match the model, or run the study again."
         )
     problem = problem or problem_of(fit)  # type: ignore[arg-type]
+    if isinstance(problem.predictor, Counterpart):
+        return problem
     predictor = Counterpart(problem.link, problem.cells, problem.box.names)
     return replace(problem, predictor=predictor, simulations=None)
 
@@ -239,7 +248,7 @@ def _further_lags(lags: Any, own: int, variables: int) -> list[int]:
 
 def _share_of_interval(problem: Problem, table: pd.DataFrame) -> np.ndarray:
     """In logs for a parameter that is searched in logs, since its interval is lopsided."""
-    points = table[["value", "limit", "lower", "upper"]].to_numpy(float, True).T
+    points = table[["estimate", "limit", "lower", "upper"]].to_numpy(float, True).T
     count = len(problem.box.names)
     with np.errstate(all="ignore"):
         points[:, :count] = problem.box.to_search(points[:, :count])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,10 @@ from irfmatch.problem.models import require_simulation
 from irfmatch.problem.problem import Problem
 from irfmatch.problem.stacking import own, unstacked
 from montecarlo import ModelPlusVarProcess, ModelProcess
-from montecarlo.limits import projection_limit, recoverable_shares, var_limit
+from montecarlo.limits import limit_of
 from montecarlo.processes.fitted_var import DAMPED_ROOT, model_suffices
 from montecarlo.processes.population import population_of
-from var import SVAR, Responses
+from var import Responses
 from var.methods import generating_var
 
 
@@ -33,49 +34,24 @@ class Design:
         self._name, self._target, self.fitted = name, target, target.origin.fitted
         self.source, self.warnings = "the fitted model", list[str]()
         with self._explained():
-            self._require_samples(link)
-            self.svar = svar = generating_var(self.fitted)
-            given = link.observables or None
-            process = ModelProcess(
-                require_simulation(link.model, "It"),
-                svar.variables,
-                observables=given,
-                shocks=link.shocks,
-            )
-            if not model_suffices(process, svar):
-                process = ModelPlusVarProcess(
-                    link.model,  # type: ignore[arg-type]
-                    svar,
-                    observables=given,
-                    shocks=link.shocks,
-                )
-                self.source = "the fitted model with the VAR's other shocks"
-                if svar.largest_root >= 1:
-                    self.warnings.append(
-                        f"The VAR's largest root is {svar.largest_root:.3f}. It was damped to "
-                        f"{DAMPED_ROOT:g}, so that the VAR's other shocks have a finite variance."
-                    )
-            self._shocks, self._population = process.shocks, population_of(process)
+            process = self._process(link)
+            self._shocks, self.population = process.shocks, population_of(process)
         self.warnings += getattr(process.state_space, "warnings", ())
 
     def limit(self, lags: int | None) -> tuple[pd.DataFrame, pd.Series]:
         """The target and the shocks' recoverable shares, by default with the target's own lags."""
-        fitted, target, population = self.fitted, self._target, self._population
+        fitted, target, variables = self.fitted, self._target, self.fitted.variables
         lags = fitted.lags if lags is None else lags
         with self._explained("In an infinite sample from the fitted model, "):
-            if isinstance(fitted, SVAR):
-                projected = target.svar is None
-                paths = var_limit(population, fitted, lags, target.horizon, projected=projected)
-            else:
-                paths = projection_limit(population, fitted, lags, target.horizon)
-            shares = recoverable_shares(population, self.svar, lags)
-        variables = fitted.variables
+            paths, shares = limit_of(
+                self.population, fitted, lags, target.horizon, projected=target.svar is None
+            )
         if target.report:
             paths, variables = target.report.bind(variables)(paths), target.report.names
         frame = response_frame(paths, [self._own(shock) for shock in fitted.shocks], variables)
         return frame, pd.Series(shares, [self._own(shock) for shock in self._shocks])
 
-    def _require_samples(self, link: Link) -> None:
+    def _process(self, link: Link) -> ModelProcess:
         if self.fitted is None:
             raise EstimationError(
                 "The target is a table, so the VAR behind it is not known. Estimate the target "
@@ -86,11 +62,21 @@ class Design:
                 f"The target is estimated by {self.fitted.period}, and the model gives samples "
                 f"only by {self._target.origin.period}. Aggregate the data, not the responses."
             )
-        series = generating_var(self.fitted).variables
-        if lacking := [x for x in series if x not in (*link.observables, *link.model.variables)]:
+        model, svar = require_simulation(link.model, "It"), generating_var(self.fitted)
+        if lacking := [x for x in svar.variables if x not in (*link.observables, *model.variables)]:
             raise EstimationError(
-                f"The model lacks the series {', '.join(lacking)}. Define them in `observables`."
+                f"The model lacks the series {', '.join(lacking)}. Define each in `observables`."
             )
+        options: dict[str, Any] = {"observables": link.observables or None, "shocks": link.shocks}
+        if model_suffices(alone := ModelProcess(model, svar.variables, **options), svar):
+            return alone
+        self.source = "the fitted model with the VAR's other shocks"
+        if svar.largest_root >= 1:
+            self.warnings.append(
+                f"The VAR's largest root is {svar.largest_root:.3f}. It was damped to "
+                f"{DAMPED_ROOT:g}, so that the VAR's other shocks have a finite variance."
+            )
+        return ModelPlusVarProcess(model, svar, **options)
 
     def _own(self, shock: str) -> str:
         return own(shock, self._name) if self._name else shock
@@ -99,7 +85,7 @@ class Design:
     def _explained(self, opening: str = "") -> Iterator[None]:
         try:
             yield
-        except IrfmatchError as error:
+        except (IrfmatchError, np.linalg.LinAlgError) as error:
             text, place = str(error), f" for the target {self._name}" * bool(self._name)
             if opening and text[1:2].islower():
                 text = text[0].lower() + text[1:]

@@ -32,7 +32,7 @@ class Population:
     of the blocks `permanent` and `transitory`. The cross products of `root` are the disturbances'
     covariance. Those of `seen_root` are that in the periods in which all instruments have values.
     An instrument is in deviations from its mean, and zero where it is missing.
-    `impact` (shock, variable) is that of the process's named shocks.
+    `impact` (shock, series) is that of the process's named shocks.
     """
 
     variables: tuple[str, ...]
@@ -42,6 +42,11 @@ class Population:
     root: np.ndarray
     seen_root: np.ndarray
     impact: np.ndarray
+
+    @property
+    def series(self) -> int:
+        """How many of the variables come before any instruments."""
+        return self.impact.shape[1]
 
     @cached_property
     def scale(self) -> np.ndarray:
@@ -116,7 +121,7 @@ def population_of(process: ModelProcess) -> Population:
         )
         seen = np.isfinite(process._instrument_noise).all(axis=1)
         roots = _resampled(process, np.ones_like(seen)), _resampled(process, seen)
-        impact = first[0, : len(named)]
+        impact = first[0, : len(named), :n]
     else:
         roots, impact = (np.eye(count), np.eye(count)), named @ first[0]
     return Population(process.variables, first, *split_unit_roots(block), *roots, impact)

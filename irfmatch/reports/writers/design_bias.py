@@ -7,7 +7,7 @@ from typing import Any
 
 from irfcore.results import WRITERS, outline
 from irfmatch.estimators.records import Record
-from irfmatch.postestimation.design_bias import LARGE, SKIPPED, DesignBias, large_bias
+from irfmatch.postestimation.design_bias import LARGE, SKIPPED, DesignBias, large_bias, unbiased
 from irfmatch.reports.document import rebuilt
 from irfmatch.reports.page import Block, Cautions, Image, in_words, render_page, warning_count
 from irfmatch.reports.run_folder import RunFolder
@@ -15,7 +15,7 @@ from irfmatch.reports.staging import file_stems
 from irfmatch.reports.writers.responses import with_long_names
 
 TITLE = "Would the VAR recover this model?"
-_PANELS = 3  # in a run's figure, since each takes time to draw
+_PANELS = 2  # in a run's figure, since each takes time to draw
 
 
 @WRITERS.register
@@ -77,7 +77,7 @@ def _finding(result: DesignBias) -> str:
     table = result.table
     large, shares = (table["share_of_interval"] > LARGE).sum(), table["share_of_interval"].dropna()
     verdict = ""
-    if (table["bias"].abs() <= 1e-6 * table["value"].abs().clip(lower=1e-3)).all():
+    if unbiased(table).all():
         verdict = " The limits equal the values, so this design has no bias."
     elif len(shares):
         verdict = (

@@ -167,7 +167,7 @@ def test_the_limit_is_that_of_a_long_sample(name):
     design, model = DESIGNS[name](), parsed(NEWS)
     if name == "other shocks":
         model = parsed(NEWS.replace("var y; stderr 0.3;", ""))
-    observables = LEVELS if name == "cointegrated" else None
+    observables = {"cointegrated": LEVELS, "other shocks": {"x": "cum(x) + lag(y, 2)"}}.get(name)
     options = {"shocks": ["e"], "observables": observables}
     fit = matched(model, estimate(design), ["rho"], weights="identity", interval="auto", **options)
     bias = design_bias(fit, lags=())
