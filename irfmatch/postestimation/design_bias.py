@@ -218,8 +218,8 @@ def large_bias(result: DesignBias) -> tuple[str, ...]:
         "The estimates are biased, and more data would not cure it. If the fitted model were true, "
         f"matching on an infinite sample would give {', '.join(misses)}{others}. Each gap is more "
         "than a quarter of the interval's width, so the intervals may miss the truth."
-        f"{cause * bool(shares.min() < 0.9)} Try more lags, other variables, or an estimator that "
-        "corrects for the VAR's bias, such as 'indirect'.",
+        f"{cause * bool(shares.min() < 0.9)} Try more lags, other variables or restrictions, or an "
+        "estimator that corrects for the VAR's bias, such as 'indirect'.",
     )
 
 
