@@ -187,10 +187,12 @@ def with_design_bias(result: Any) -> Any:
         found = design_bias(result)
     except IrfmatchError as error:
         return replace(result, settings={**result.settings, SKIPPED: str(error)})
+    # The other warnings qualify that of a large bias, and otherwise matter only in the report.
+    warnings = [" ".join(found.warnings)] if large_bias(found) else []
     return replace(
         result,
         analyses={**result.analyses, "design_bias": found},
-        warnings=(*result.warnings, *large_bias(found)),
+        warnings=(*result.warnings, *warnings),
     )
 
 

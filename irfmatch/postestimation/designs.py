@@ -23,6 +23,8 @@ from montecarlo.processes.population import population_of
 from var import Responses
 from var.methods import generating_var
 
+_CONTAMINATED = 0.01
+
 
 class Design:
     """One target. Its samples are those of indirect inference and of a Monte Carlo study.
@@ -37,6 +39,12 @@ class Design:
             process = self._process(link)
             self._shocks, self.population = process.shocks, population_of(process)
         self.warnings += getattr(process.state_space, "warnings", ())
+        if (correlation := self.population.contamination) > _CONTAMINATED:
+            self.warnings.append(
+                f"In the simulated samples, an instrument has a correlation of {correlation:.2f} "
+                "with the VAR's other shocks, since it has gaps or is one of several. That may be "
+                "chance in the data, and may cause all of the bias."
+            )
 
     def limit(self, lags: int | None) -> tuple[pd.DataFrame, pd.Series]:
         """The target and the shocks' recoverable shares, by default with the target's own lags."""

@@ -48,6 +48,15 @@ class Population:
         """How many of the variables come before any instruments."""
         return self.impact.shape[1]
 
+    @property
+    def contamination(self) -> float:
+        """The largest correlation of an instrument with a combination of the VAR's other shocks."""
+        if len(self.variables) == self.series:
+            return 0.0
+        others, instruments = np.hsplit(self.seen_root[:, len(self.impact) :], [self.series])
+        explained = others @ np.linalg.lstsq(others, instruments, rcond=1e-10)[0]
+        return float(max(np.linalg.norm(explained, axis=0) / np.linalg.norm(instruments, axis=0)))
+
     @cached_property
     def scale(self) -> np.ndarray:
         """Each variable's size: its standard deviation, if it has one."""

@@ -173,6 +173,8 @@ def test_the_limit_is_that_of_a_long_sample(name):
     bias = design_bias(fit, lags=())
     mixed = name in ("instrument", "other shocks", "observed shock", "lp-iv")
     assert ("other shocks" in bias.source) == mixed
+    gaps = name in ("instrument", "lp-iv")
+    assert any("an instrument has a correlation" in text for text in bias.warnings) == gaps
     if mixed:
         process = irfmatch.ModelPlusVarProcess(fit.model, design, **options)
     else:
