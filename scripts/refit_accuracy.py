@@ -3,9 +3,9 @@
     python scripts/refit_accuracy.py [--refits N] [--jobs N] [CASE ...]
 
 A refit stops when its steps gain little beside the noise of the draws. Here each study runs twice:
-as usual, and with refits that go on until their steps gain less than 1e-9 of the criterion. A gap
-between the two criteria is measured in what a draw's noise gains through one parameter, so it is
-on the scale of a chi-squared statistic with one degree of freedom.
+as usual, and with refits that all start from the estimate and go on until their steps gain less
+than 1e-9 of the criterion. A gap between the two criteria is measured in what a draw's noise gains
+through one parameter, so it is on the scale of a chi-squared statistic with one degree of freedom.
 
 In edo-edge, the response to inflation may fall to zero, so that determinacy alone holds it.
 """
@@ -32,9 +32,9 @@ USUAL_REFIT = refitting._refit
 
 
 def patient_refit(
-    problem: Any, theta: np.ndarray, targets: np.ndarray, _: float, index: int, __: Any
+    problem: Any, _: np.ndarray, targets: np.ndarray, __: float, index: int, ___: Any
 ) -> dict[str, Any]:
-    found = problem.solve(theta, target=targets[index], tolerance=PATIENT)
+    found = problem.solve(problem.predictor.start, target=targets[index], tolerance=PATIENT)
     ends = {"criterion": found.criterion, "converged": found.converged, "blocked": found.blocked}
     return {"quantities": problem.quantities(found.point), **ends}
 
@@ -45,8 +45,8 @@ def run(study: Any, refit: Any, jobs: int | None) -> tuple[pd.DataFrame, pd.Data
 
     def recording(task: Any, *arguments: Any, **options: Any) -> Any:
         found = replicate(task, *arguments, **options)
-        problem, theta, _, negligible = task.args
-        points = found.arrays["quantities"][:, : len(theta)]
+        problem, starts, _, negligible = task.args
+        points = found.arrays["quantities"][:, : starts.shape[1]]
         columns = {
             "criterion": found.arrays["criterion"] * refitting._NEGLIGIBLE / negligible,
             "on_edge": [(problem.constraints.margins(one) < BINDING).any() for one in points],

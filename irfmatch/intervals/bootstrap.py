@@ -20,12 +20,13 @@ def _intervals(problem: Problem, local: Linearised, request: Request) -> Interva
     if not target.origin.truncates_lags or target.draws is None or problem.is_indirect:
         return CORRECTED.find(problem, local, request)
     try:
-        longer = target.origin.with_more_lags(target, request.seed, request.jobs)
+        if target not in request.kept:
+            request.kept[target] = target.origin.with_more_lags(target, request.seed, request.jobs)
     except VarError as error:
         found = CORRECTED.find(problem, local, request)
         note = f"The intervals take the lag length as right, because a longer VAR failed: {error}"
         return replace(found, warnings=(*found.warnings, note))
-    total = min(request.refits, len(target.draws))
+    longer, total = request.kept[target], min(request.refits, len(target.draws))
     own, notes = corrected_refits(problem, local, replace(request, refits=(total + 1) // 2))
     lengthened = replace(problem, cells=replace(problem.cells, target=longer))
     other, _ = corrected_refits(lengthened, local, replace(request, refits=max(total // 2, 1)))

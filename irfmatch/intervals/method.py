@@ -1,7 +1,8 @@
 """An interval method: what it is asked, and what it answers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,8 @@ class Request:
     jobs: int | None = None
     progress: bool = False
     released: bool = False  # Move the draws off the boundary first: see boundary.py.
+    # What the first set of refits leaves for the released set, which repeats much of its work.
+    kept: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check.level(self.level)

@@ -1,5 +1,6 @@
 """Matching the model again to many targets, on all cores."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -20,18 +21,27 @@ _NEGLIGIBLE = 1e-4  # of what a draw's noise lets the criterion gain through one
 def refit(
     problem: Problem, local: Linearised, targets: np.ndarray, request: Request
 ) -> Replications:
-    """The `quantities` and `criterion` for each row of `targets`, starting from the estimate."""
+    """The `quantities` and `criterion` for each row of `targets`, starting from the estimate.
+
+    A released draw starts where the refit of the same draw ended, which is usually close by.
+    """
+    starts = np.tile(local.theta, (len(targets), 1))
+    key = hashlib.sha256(np.ascontiguousarray(targets).data).digest()
     if request.released:
         targets = released(problem, local, targets)
+        if (first := request.kept.get(key)) is not None:
+            sound = first.arrays["converged"] & ~first.arrays["blocked"]
+            starts[first.indices[sound]] = first.arrays["quantities"][sound, : len(local.theta)]
     noise = problem.weighting.whiten(targets - targets.mean(axis=0)) @ local.span
     start = problem.box.from_search(problem.box.to_search(local.theta))
     portable = replace(problem.portable(), predictor=_Remembering(problem.predictor, start))
-    task = partial(_refit, portable, local.theta, targets, _NEGLIGIBLE * noise.var())
+    task = partial(_refit, portable, starts, targets, _NEGLIGIBLE * noise.var())
     found = replicate(
         task, len(targets), jobs=request.jobs, progress=request.progress, label="refits"
     )
     if len(found.indices) < len(targets) / 2:
         raise EstimationError(" ".join(["The bootstrap failed.", *found.warnings]))
+    request.kept[key] = found
     return found
 
 
@@ -49,7 +59,7 @@ def refit_warnings(*runs: Replications) -> Iterator[str]:
 
 @dataclass(frozen=True, eq=False)
 class _Remembering:
-    """A predictor that differentiates only once at the point where every refit starts."""
+    """A predictor that differentiates only once at the estimate, where most refits start."""
 
     predictor: Predictor
     start: np.ndarray
@@ -71,13 +81,13 @@ class _Remembering:
 
 def _refit(
     problem: Problem,
-    theta: np.ndarray,
+    starts: np.ndarray,
     targets: np.ndarray,
     negligible: float,
     index: int,
     _: np.random.SeedSequence,
 ) -> dict[str, np.ndarray]:
-    found = problem.solve(theta, target=targets[index], negligible=negligible)
+    found = problem.solve(starts[index], target=targets[index], negligible=negligible)
     return {
         "quantities": problem.quantities(found.point),
         "criterion": np.array(found.criterion),

@@ -46,6 +46,7 @@ def choose_method(problem: Problem, method: str, *, indirect: bool = False) -> s
 
 
 def find_intervals(problem: Problem, local: Linearised, method: str, request: Request) -> Intervals:
+    request = replace(request, kept={})
     found = METHODS[method].find(problem, local, request)
     lowest, highest = limits(problem, local, refitted=found.draws is not None)
     if found.draws is not None:
