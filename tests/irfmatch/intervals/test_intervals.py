@@ -8,6 +8,7 @@ from scipy import stats
 import irfmatch
 from irfmatch import Responses, match
 from irfmatch.figures.style import render
+from irfmatch.intervals import corrected
 from tests.irfmatch.cases import (
     NK_TRUTH,
     ar1,
@@ -29,6 +30,20 @@ def gaussian_target(table=None):
 def linear_fit(**options):
     model = ar1().with_parameters({"rho": 0.8})
     return match(model, gaussian_target(), ["size"], weights="full", starts=1, jobs=1, **options)
+
+
+def test_released_refits_start_from_the_first_set_and_end_where_they_would_have(monkeypatch):
+    def fit():
+        free = {"size": (0.01, 10), "rho": (0, 0.7)}
+        return match(ar1(), gaussian_target(), free, starts=1, refits=39, jobs=1)
+
+    warm, refit = fit(), corrected.refit
+    monkeypatch.setattr(
+        corrected, "refit", lambda *given: refit(*given[:3], replace(given[3], kept={}))
+    )
+    cold = fit()
+    assert not warm.boundary_draws.equals(cold.boundary_draws)
+    np.testing.assert_allclose(warm.boundary_draws, cold.boundary_draws, atol=1e-3)
 
 
 def with_draws(table, draws):
