@@ -13,7 +13,7 @@ from numba import uintp
 from irfcore import formula
 from irfcore.checks import MAX_HORIZON
 from irfcore.errors import IrfmatchError, suggestion
-from irfcore.kernels import compiled
+from irfcore.kernels import compiled, prefer_small_code
 from var.errors import VarError
 
 _LINEAR = "Use sums and multiples of variables, cum(x), diff(x) and lag(x, k)."
@@ -111,6 +111,7 @@ _FUNCTIONS: Mapping[str, Callable[..., Any]] = {
 @compiled()
 def _apply(source: Any, terms: Any, weights: Any, out: Any) -> None:
     """The arrays are (draw, horizon, shock, variable). Unsigned indices need no sign test."""
+    prefer_small_code()
     draws, horizon, shocks, _ = source.shape
     path = np.empty(horizon)
     for draw in range(draws):

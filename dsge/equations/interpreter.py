@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numba import uintp
 
-from irfcore.kernels import compiled
+from irfcore.kernels import compiled, compiled_inside
 
 INPUT, ADD, MULTIPLY, DIVIDE, POWER, EXP, LOG, SIN, COS, ASIN, ATAN, TANH = range(12)
 ERF, ERFC, LESS, EQUAL, IS_NUMBER, CHOOSE = range(12, 18)
 
-kernel = compiled(error_model="numpy", fastmath={"contract"})
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+kernel, inner = compiled(**_OPTIONS), compiled_inside(**_OPTIONS)
 unsigned: Any = uintp  # the cast for indices inside kernels
 
 
@@ -68,7 +69,7 @@ def run(steps: np.ndarray, values: np.ndarray, start: int, stop: int) -> None:  
         values[slot] = value
 
 
-@kernel
+@inner
 def _slopes(operation: int, a: float, b: float, value: float) -> tuple[float, float]:
     """The derivatives of one step's value in its operands a and b."""
     if operation == MULTIPLY:

@@ -13,8 +13,9 @@ import math
 
 import numpy as np
 
-from dsge.equations.interpreter import kernel, unsigned
-from dsge.solver.kernels import add, block, eliminate, norm, product
+from dsge.equations.interpreter import inner, kernel, unsigned
+from dsge.solver.kernels import add, block, eliminate, first_rows, norm, product
+from irfcore.kernels import prefer_small_code
 
 _DOUBLINGS = 32  # enough to tell a unit root from 1.000001
 
@@ -24,6 +25,7 @@ def assemble(
     values: np.ndarray, entries: np.ndarray, system: np.ndarray, row_scale: np.ndarray
 ) -> bool:
     """Fill the zero arrays `system` and `row_scale`. False if a coefficient is not finite."""
+    prefer_small_code()
     width = system.shape[1]
     for entry in range(len(entries)):
         value = values[entries[entry, 2]]
@@ -65,6 +67,7 @@ def find_rule(
     with n = 1. Each pass joins two such spans into one of twice the length. The guess only keeps
     the first elimination regular: the limit does not depend on it.
     """
+    prefer_small_code()
     size, leads, lags = len(system), len(forward), len(states)
     reduced = substitute(system, guess, states)
     if not eliminate(reduced):
@@ -73,8 +76,7 @@ def find_rule(
     e, y = block(reduced, states, middle, middle + lags), block(reduced, states, size, middle)
     x, f = block(reduced, forward, middle, middle + lags), block(reduced, forward, size, middle)
     add(x, -1.0, guess)
-    rows = np.arange(leads)
-    joined = np.empty((leads, 2 * leads + lags))
+    rows, joined = first_rows(leads), np.empty((leads, 2 * leads + lags))
     for _ in range(_DOUBLINGS):
         remainder = norm(e) * norm(f)
         if remainder < 1e-14:
@@ -99,9 +101,10 @@ def find_rule(
     return guess, False
 
 
-@kernel
+@inner
 def _roots_inside(matrix: np.ndarray, radius: float) -> bool:
     """True proves that all roots lie inside the radius: some power has a norm below one."""
+    prefer_small_code()
     power = np.zeros(matrix.shape)
     add(power, 1.0 / radius, matrix)
     for _ in range(_DOUBLINGS):
@@ -117,6 +120,7 @@ def certify(
     reduced: np.ndarray, rule: np.ndarray, states: np.ndarray, forward: np.ndarray, limit: float
 ) -> bool:
     """Whether [. F P Q] reproduces the rule behind it, and is the only stable solution."""
+    prefer_small_code()
     size = len(reduced)
     middle = size + len(forward)
     floor = 1e-15 * norm(rule)
@@ -135,6 +139,7 @@ def certify(
 @kernel
 def solve_restricted(system: np.ndarray, decided: np.ndarray) -> bool:
     """Like `eliminate`, but an early decision's equation gives way to: its variable stays put."""
+    prefer_small_code()
     size, width = system.shape
     for i in range(size):
         if decided[i] >= 0:

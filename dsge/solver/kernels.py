@@ -8,14 +8,16 @@ import math
 
 import numpy as np
 
-from dsge.equations.interpreter import kernel, unsigned
+from dsge.equations.interpreter import inner, kernel, unsigned
+from irfcore.kernels import prefer_small_code
 
 _SINGULAR = 1e-13  # a pivot this small, relative to its column, is rounding error
 
 
-@kernel
+@inner
 def block(matrix: np.ndarray, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
     """A contiguous copy of matrix[rows, start:stop]."""
+    prefer_small_code()
     result = np.empty((len(rows), stop - start))
     for i in range(len(rows)):
         row = rows[i]
@@ -24,20 +26,32 @@ def block(matrix: np.ndarray, rows: np.ndarray, start: int, stop: int) -> np.nda
     return result
 
 
-@kernel
+@inner
+def first_rows(count: int) -> np.ndarray:
+    """np.arange(count), which is slow to compile."""
+    prefer_small_code()
+    rows = np.empty(count, np.int64)
+    for i in range(count):
+        rows[i] = i
+    return rows
+
+
+@inner
 def add(target: np.ndarray, weight: float, source: np.ndarray) -> None:
     """target += weight * source, for contiguous matrices of the same size."""
-    left, right = target.ravel(), source.ravel()
-    for i in range(len(left)):
+    left, right = target.flat, source.flat
+    for i in range(target.size):
         left[i] += weight * right[i]
 
 
-@kernel
+@inner
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return np.dot(left, right)
+    result = np.empty((len(left), right.shape[1]))
+    np.dot(left, right, result)
+    return result
 
 
-@kernel
+@inner
 def norm(matrix: np.ndarray) -> float:
     """The Frobenius norm, which bounds every root's modulus."""
     flat = matrix.ravel()
@@ -71,7 +85,7 @@ def eliminate(system: np.ndarray) -> bool:
     return True
 
 
-@kernel
+@inner
 def _clear_column(system: np.ndarray, k: int, first: int, last: int, start: int) -> None:
     """Subtract multiples of row k from the rows first..last-1, in the columns from `start` on."""
     width = unsigned(system.shape[1])

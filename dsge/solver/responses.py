@@ -6,13 +6,15 @@ or from the right is then one matrix product.
 
 import numpy as np
 
-from dsge.equations.interpreter import kernel, unsigned
-from dsge.solver.kernels import add, block, norm, product
+from dsge.equations.interpreter import inner, kernel, unsigned
+from dsge.solver.kernels import add, block, first_rows, norm, product
+from irfcore.kernels import prefer_small_code
 
 
 @kernel
 def propagate(transition: np.ndarray, impact: np.ndarray, horizon: int) -> np.ndarray:
     """Responses (horizon, shock, row) from P and the impact, whose first rows are the states."""
+    prefer_small_code()
     size, shocks = impact.shape
     lags = transition.shape[1]
     paths, step = np.empty((horizon, shocks, size)), np.empty((lags, size))
@@ -30,9 +32,10 @@ def propagate(transition: np.ndarray, impact: np.ndarray, horizon: int) -> np.nd
     return paths
 
 
-@kernel
+@inner
 def _times(changes: np.ndarray, right: np.ndarray, count: int) -> np.ndarray:
     """Each of `count` matrices, held side by side, times `right`."""
+    prefer_small_code()
     rows = len(changes)
     stacked = changes.reshape(rows * count, len(right))
     return product(stacked, right).reshape(rows, count * right.shape[1])
@@ -52,6 +55,7 @@ def disturbance(
     `known` stacks y and y(+1)[forward] after a unit impulse to each state, or to each shock. The
     first impulse is in the column `offset` of [B A C D].
     """
+    prefer_small_code()
     count, width = tangents.shape[1], known.shape[1]
     result = np.zeros((len(row_scale), count * width))
     for entry in range(len(entries)):
@@ -76,6 +80,7 @@ def solve_sylvester(
 
     The powers of F and P serve all the parameters.
     """
+    prefer_small_code()
     left, right = np.zeros(feedback.shape), np.zeros(transition.shape)
     add(left, limit, feedback)
     add(right, 1.0 / limit, transition)
@@ -99,6 +104,7 @@ def propagate_changes(
 
     The rows of the other arrays are the states, then the variables.
     """
+    prefer_small_code()
     count, horizon, shocks, variables = result.shape
     lags = transition.shape[1]
     size = lags + variables
@@ -113,11 +119,12 @@ def propagate_changes(
                 by_state[s, unsigned(k * size + i)] = transition_changes[i, unsigned(k * lags + s)]
             for shock in range(shocks):
                 now[shock * count + k, i] = impact_changes[i, k * shocks + shock]
-    each_shock, each_row = np.arange(shocks), np.arange(shocks * count)
+    each_shock, each_row = first_rows(shocks), first_rows(shocks * count)
+    first = np.int64(0)  # A literal would have `block` compiled a second time.
     for h in range(horizon):
         if h > 0:
-            now = product(block(now, each_row, 0, lags), step)
-            add(now, 1.0, product(block(paths[h - 1], each_shock, 0, lags), by_state))
+            now = product(block(now, each_row, first, lags), step)
+            add(now, 1.0, product(block(paths[h - 1], each_shock, first, lags), by_state))
         for k in range(count):
             for shock in range(shocks):
                 for i in range(variables):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 
-from irfcore.kernels import compiled
+from irfcore.kernels import compiled, compiled_inside, prefer_small_code
 
 
 @compiled(error_model="numpy")
@@ -11,6 +11,7 @@ def bounded_step(
     point: np.ndarray, slope: np.ndarray, matrix: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> np.ndarray:
     """The quadratic model's minimum, pinning each coordinate that reaches its bound."""
+    prefer_small_code()
     size = len(point)
     trial, pull, moving = np.empty(size), np.empty(size), np.empty(size)
     for i in range(size):
@@ -37,9 +38,10 @@ def bounded_step(
     return trial
 
 
-@compiled(error_model="numpy")
+@compiled_inside(error_model="numpy")
 def _newton_step(matrix: np.ndarray, pull: np.ndarray, moving: np.ndarray) -> np.ndarray:
     """-matrix^-1 pull in the moving coordinates, or by the diagonal if it is not positive."""
+    prefer_small_code()
     size = len(pull)
     step, work = np.empty(size), np.empty(size * size)
     for i in range(size):

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numba import uint64
 
-from irfcore.kernels import compiled
+from irfcore.kernels import compiled, compiled_inside, prefer_small_code
 
 # Division by zero must give NaN, which marks a failed draw, and NaN must survive optimisation.
-_kernel = compiled(error_model="numpy", fastmath={"contract", "reassoc"})
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+_kernel, _inner = compiled(**_OPTIONS), compiled_inside(**_OPTIONS)
 _LANES = 32
 _TILE = 64  # rows transposed at once, which stay in the fastest cache
 
@@ -24,6 +25,7 @@ def simulate(coefficients: Any, innovations: Any, forcing: Any, start: Any, out:
 
     Each sample's periods are flattened into one row.
     """
+    prefer_small_code()
     n, width = coefficients.shape
     count, length = out.shape
     # Samples lie side by side, so that one matrix product advances them all by a period.
@@ -50,6 +52,7 @@ def simulate(coefficients: Any, innovations: Any, forcing: Any, start: Any, out:
 @_kernel
 def propagate(coefficients: Any, impact: Any, out: Any) -> None:
     """Fill out (B, H, S, n) with the responses to the first S columns of impact (B, n, n)."""
+    prefer_small_code()
     count, horizon, shocks, n = out.shape
     width = coefficients.shape[2]
     path = np.zeros((width + horizon * n, shocks))
@@ -67,7 +70,7 @@ def propagate(coefficients: Any, impact: Any, out: Any) -> None:
                     out[draw, h, s, i] = now[i, s] + 0.0
 
 
-@_kernel
+@_inner
 def _cholesky(matrix: Any) -> float:
     """Factor the upper triangle in place. Returns the least share of a column left unexplained."""
     size = uint64(len(matrix))
@@ -100,17 +103,17 @@ def _cholesky(matrix: Any) -> float:
     return least
 
 
-@_kernel
-def _shift_products(matrix: Any, flat: Any, n: int, lags: int) -> None:
+@_inner
+def _shift_products(matrix: Any, ends: Any, n: int) -> None:
     """Products of lags i + 1 and j + 1 are those of i and j, with one row changed at each end."""
-    step, width = uint64(n), uint64(lags * n)
-    skip, end = uint64(len(matrix) - (lags + 1) * n), uint64(len(flat) - lags * n)
-    for back in range(lags * n):
-        a = uint64(lags * n - 1 - back)
-        gained, lost = flat[a], flat[end + a]
+    step, width = uint64(n), uint64(ends.shape[1])
+    skip = uint64(len(matrix)) - width - step
+    for back in range(width):
+        a = width - back - uint64(1)
+        gained, lost = ends[0, a], ends[1, a]
         for b in range(a, width):
             later = matrix[skip + a + step, skip + b + step]
-            matrix[skip + a, skip + b] = later + gained * flat[b] - lost * flat[end + b]
+            matrix[skip + a, skip + b] = later + gained * ends[0, b] - lost * ends[1, b]
 
 
 @_kernel
@@ -119,6 +122,7 @@ def factorise(samples: Any, basis: Any, centre: bool, factor: Any, unexplained: 
 
     Only the products with y_t need a pass over the data. `unexplained` is as from `_cholesky`.
     """
+    prefer_small_code()
     count, rows, n = samples.shape
     periods, terms = basis.shape
     lags = rows - periods
@@ -126,19 +130,19 @@ def factorise(samples: Any, basis: Any, centre: bool, factor: Any, unexplained: 
     for t in range(periods):
         for i in range(terms):
             series[lags + t, n + i] = basis[t, i]
-    flat = np.empty(rows * n)
-    mean = np.empty(n)
-    block = np.empty((n + terms, n + terms))
+    ends, block = np.empty((2, lags * n)), np.empty((n + terms, n + terms))
+    weights, mean = np.empty((1, rows)), np.empty((1, n))
+    for t in range(rows):
+        weights[0, t] = centre / rows
     for draw in range(count):
         matrix = factor[draw]
+        np.dot(weights, samples[draw], mean)
         for i in range(n):
-            total = 0.0
+            level = mean[0, i]
             for t in range(rows):
-                total += samples[draw, t, i]
-            mean[i] = total / rows if centre else 0.0
-        for t in range(rows):
-            for i in range(n):
-                series[t, i] = flat[uint64(t * n + i)] = samples[draw, t, i] - mean[i]
+                series[t, i] = samples[draw, t, i] - level
+            for t in range(lags):
+                ends[0, t * n + i], ends[1, t * n + i] = series[t, i], series[periods + t, i]
         for shift in range(lags + 1):
             np.dot(series[shift : shift + periods].T, series[lags:], block)
             for i in range(n):
@@ -150,11 +154,11 @@ def factorise(samples: Any, basis: Any, centre: bool, factor: Any, unexplained: 
         for i in range(terms):
             for j in range(terms):
                 matrix[i, j] = block[n + i, n + j]
-        _shift_products(matrix, flat, n, lags)
+        _shift_products(matrix, ends, n)
         unexplained[draw] = _cholesky(matrix)
 
 
-@_kernel
+@_inner
 def _back_substitute(factor: Any, terms: int, rows: Any) -> None:
     """Replace each of `rows` by R^-1 row, where R is the lags' block of `factor`."""
     width, skip = uint64(rows.shape[1]), uint64(terms)
@@ -171,6 +175,7 @@ def _back_substitute(factor: Any, terms: int, rows: Any) -> None:
 @_kernel
 def solve_coefficients(factor: Any, coefficients: Any) -> None:
     """Fill coefficients (B, n, p n) with the least-squares estimates."""
+    prefer_small_code()
     count, n, width = coefficients.shape
     terms = factor.shape[1] - width - n
     for draw in range(count):
@@ -183,6 +188,7 @@ def solve_coefficients(factor: Any, coefficients: Any) -> None:
 @_kernel
 def divide_triangles(divisors: Any, upper: Any, out: Any) -> None:
     """Fill out (B, n, n) with the transpose of divisor^-1 upper, for upper triangular matrices."""
+    prefer_small_code()
     n = len(upper)
     for draw in range(len(out)):
         for j in range(n):
@@ -193,7 +199,7 @@ def divide_triangles(divisors: Any, upper: Any, out: Any) -> None:
                 out[draw, j, i] = total / divisors[draw, i, i] if i <= j else 0.0
 
 
-@_kernel
+@_inner
 def _dot(left: Any, i: int, right: Any, j: int, width: int) -> float:
     total = 0.0
     for k in range(width):
@@ -201,7 +207,7 @@ def _dot(left: Any, i: int, right: Any, j: int, width: int) -> float:
     return total
 
 
-@_kernel
+@_inner
 def _orthonormalise(rows: Any, count: int, width: int) -> None:
     """Gram-Schmidt on the first `width` entries of `count` rows. Later entries are carried along.
 
@@ -217,9 +223,10 @@ def _orthonormalise(rows: Any, count: int, width: int) -> None:
                 rows[j, k] -= overlap * rows[i, k]
 
 
-@_kernel
+@_inner
 def _long_run_constraints(factor: Any, coefficients: Any, rows: Any) -> None:
     """Row n - 1 - v is (w, c): variable v has no long-run effect if w'g + c'a = 0."""
+    prefer_small_code()
     n, width = coefficients.shape
     terms = len(factor) - width - n
     for row in range(n):
@@ -241,11 +248,12 @@ def _long_run_constraints(factor: Any, coefficients: Any, rows: Any) -> None:
     _orthonormalise(rows, n, width)
 
 
-@_kernel
+@_inner
 def _long_run_equation(
     j: int, policy: int, root: Any, constraints: Any, work: Any, a: Any, g: Any, h: Any
 ) -> None:
     """Two-stage least squares for equation j: fill row j of `a`, `g` and `h`."""
+    prefer_small_code()
     n, width = len(root), g.shape[1]
     restricted = n - 1 - j
     # The earlier residuals are instruments. An orthonormal basis of their h projects on them.
@@ -277,9 +285,10 @@ def _long_run_equation(
             g[j, k] -= work[policy - 1, row] * constraints[row, k]
 
 
-@_kernel
+@_inner
 def _recursive_equations(first: int, h: Any, work: Any) -> None:
     """Fill h[first:]: equation j uses variables 0..j, and is orthogonal to those before it."""
+    prefer_small_code()
     n = len(h)
     for i in range(n):
         for k in range(n):
@@ -306,6 +315,7 @@ def shapiro_watson(
     minimises |g|^2 plus the square of h's projection on the earlier equations' h. Zero long-run
     effects are linear constraints on (g, a), so each equation is a problem of size n.
     """
+    prefer_small_code()
     count, n, width = coefficients.shape
     offset = factor.shape[1] - n
     root, a, h = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
@@ -336,9 +346,10 @@ def shapiro_watson(
         _restrict(coefficients[draw], impact[draw], a, g, sizes)
 
 
-@_kernel
+@_inner
 def _restrict(coefficients: Any, impact: Any, a: Any, shift: Any, sizes: Any) -> None:
     """Apply the equations' `shift` from least squares; scale and sign the columns of `impact`."""
+    prefer_small_code()
     n, width = coefficients.shape
     for j in range(len(shift)):
         own_effect = 1.0
