@@ -1,5 +1,6 @@
 """Whole commands, each in a new process, as a user meets them."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -10,10 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
+import irfmatch
 from benchmarks.measure import agree, duration, peak_megabytes, seconds, versus
 
 
 def rows(quick: bool) -> Iterator[str]:
+    # pip has done this for statsmodels. A checkout lacks it under PYTHONDONTWRITEBYTECODE.
+    for package in ("irfcore", "dsge", "var", "montecarlo", "irfmatch"):
+        compileall.compile_dir(Path(irfmatch.__file__).parents[1] / package, quiet=2)
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
 
