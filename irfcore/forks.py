@@ -11,8 +11,9 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, NoReturn, TypeVar
 
@@ -20,6 +21,7 @@ T = TypeVar("T")
 
 _copies: set[int] = set()
 _under_way: list["Aside[Any]"] = []
+_wanted_modules: list[str] = []
 _owner: int | None = None
 _most_aside = 0
 
@@ -34,6 +36,22 @@ def use_cores(count: int) -> None:
     """Say how many cores work that is set `Aside` may share. Until then it is done at once."""
     global _most_aside
     _most_aside = count if count > 1 else 0
+
+
+def import_while_waiting(modules: Iterable[str]) -> None:
+    """Name modules that will be needed, for `wait` to import one at a time."""
+    _wanted_modules.extend(modules)
+
+
+def wait(copies: Sequence["Copy"]) -> list["Copy"]:
+    """Those that have answered, as soon as one has."""
+    from multiprocessing import connection
+
+    waited: Any = copies
+    while _wanted_modules and not connection.wait(waited, timeout=0):
+        with suppress(Exception):  # The error comes again where the module is needed.
+            import_module(_wanted_modules.pop(0))
+    return list[Any](connection.wait(waited))
 
 
 def possible() -> bool:
@@ -121,6 +139,7 @@ class Aside(Generic[T]):
     def join(self) -> None:
         """Wait for the copy, if there is one."""
         if self._copy is not None:
+            wait([self._copy])
             with suppress(Exception):
                 self._answer, self._function = self._copy.receive(), None
             self.close()

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, closing, contextmanager
-from multiprocessing import connection, resource_tracker
+from multiprocessing import resource_tracker
 from pickle import PicklingError
 from typing import Any
 from warnings import catch_warnings, filterwarnings
@@ -26,6 +26,7 @@ WORTH_WORKERS_SECONDS = 3.0
 WORTH_COPIES_SECONDS = 0.2  # Copies of this process start at once.
 SHORTEST_BATCH_SECONDS = 0.25
 LONGEST_BATCH_SECONDS = 10.0
+_LAST_BATCH_SECONDS = 0.03  # Each batch has a fixed cost of about a tenth of this.
 _DIED = (
     "A worker process died, perhaps for lack of memory. Run again, with fewer jobs if it "
     "recurs; with a checkpoint, the finished batches are kept."
@@ -48,7 +49,8 @@ class Backlog:
     def batches(self, workers: int) -> Iterator[list[int]]:
         while self.waiting:
             fair_share = len(self.waiting) // (3 * workers) if workers > 1 else len(self.waiting)
-            yield [self.waiting.popleft() for _ in range(max(1, min(self._size, fair_share)))]
+            size = min(self._size, max(fair_share, int(_LAST_BATCH_SECONDS / self.seconds_each)))
+            yield [self.waiting.popleft() for _ in range(min(max(size, 1), len(self.waiting)))]
 
     def learn_from(self, batch: Batch) -> None:
         self.seconds_each = max(batch.seconds / len(batch), 1e-7)
@@ -68,7 +70,8 @@ def run_locally(work: Work, backlog: Backlog, jobs: int) -> Generator[Batch, Non
         cost_is_known = done > 0 or batch.seconds > WORTH_WORKERS_SECONDS
         remaining = backlog.seconds_each * len(backlog.waiting)
         workers = min(jobs, len(backlog.waiting))
-        if workers > 1 and remaining >= WORTH_COPIES_SECONDS and forks.possible():
+        worth_copies = WORTH_COPIES_SECONDS * (1 if cost_is_known else 4)
+        if workers > 1 and remaining >= worth_copies and forks.possible():
             yield from run_in_copies(work, backlog, workers)
         elif workers > 1 and cost_is_known and remaining >= WORTH_WORKERS_SECONDS:
             yield from run_in_processes(work, backlog, workers)
@@ -94,7 +97,7 @@ def run_in_copies(work: Work, backlog: Backlog, workers: int) -> Iterator[Batch]
                 copy.send(indices)
                 busy.append(copy)
             yield from finished  # They are saved while the copies work.
-            idle = list[Any](connection.wait(busy)) if busy else []
+            idle = forks.wait(busy) if busy else []
             busy = [copy for copy in busy if copy not in idle]
             try:
                 finished = [copy.receive() for copy in idle]

@@ -1,5 +1,6 @@
 """Options and messages that several commands share."""
 
+import gc
 import os
 import shlex
 import sys
@@ -7,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,6 +74,17 @@ format_option = click.option(
     type=click.Choice(["png", "pdf", "svg"]),
     help="The figures' format. May be repeated. [default: png]",
 )
+
+
+def import_libraries() -> None:
+    """Import what a study needs. Its objects last, so the collector need not scan them."""
+    if "irfmatch.study.study" not in sys.modules:
+        gc.disable()
+        try:
+            import_module("irfmatch.study.study")
+            gc.freeze()
+        finally:
+            gc.enable()
 
 
 def open_study(

@@ -19,6 +19,16 @@ if TYPE_CHECKING:
     from irfmatch.study.schema import StudyFile
     from irfmatch.study.study import Study
 
+# In small steps, so that a worker which has finished a batch soon gets the next.
+_FOR_THE_REPORT = (
+    "matplotlib",
+    "matplotlib.backend_bases",
+    "matplotlib.axes",
+    "irfmatch.figures",
+    "matplotlib.backends.backend_agg",
+    "irfmatch.reports.writers",
+)
+
 
 @click.command("run")
 @click.argument("name", metavar="STUDY")
@@ -56,12 +66,14 @@ def run_command(
     STUDY is a built-in name (acel, acel-published, nk, edo, edo2005, edo2006, edo2010), a TOML
     file, or a .mod file with an estimation command or a matched_irfs block.
     """
+    common.import_libraries()
     from irfmatch.cli.compiling import compiling_the_solver_aside
     from irfmatch.errors import check
 
     chosen = changes.pop("variant")
     opened = partial(_open, name, interval, draws, changes)
     forks.use_cores(check.jobs(jobs))
+    forks.import_while_waiting(_FOR_THE_REPORT)
     if all_variants:
         if chosen or against:
             raise click.UsageError("--all-variants runs each. Drop --variant and --against.")

@@ -1,6 +1,7 @@
 """The look shared by all figures, and how they are written to disk."""
 
 import io
+import zlib
 from typing import Any
 
 import matplotlib
@@ -61,7 +62,7 @@ def render(figure: Figure, file_format: str) -> bytes:
     options: dict[str, Any] = {
         "pdf": {"metadata": {"CreationDate": None}},
         "svg": {"metadata": {"Date": None}},
-        "png": {"pil_kwargs": {"compress_level": 3}},  # The default takes twice as long.
+        "png": {"pil_kwargs": {"compress_type": zlib.Z_RLE}},  # The default takes thrice as long.
     }
     buffer = io.BytesIO()
     with matplotlib.rc_context(SETTINGS):

@@ -51,6 +51,23 @@ print([one.result() for one in [forks.Aside(lambda n=n: n) for n in range(9)]] =
     assert run(code) == ["True", "False", "here", "True"]
 
 
+def test_wanted_modules_are_imported_while_a_copy_works_and_a_broken_one_loses_nothing():
+    code = """
+forks.allow()
+forks.use_cores(2)
+reading, writing = os.pipe()
+class Signal:
+    def find_spec(self, name, *rest):
+        if name == "no_such_module":
+            os.write(writing, b"x")
+sys.meta_path.append(Signal())
+forks.import_while_waiting(["colorsys", "no_such_module"])
+print("colorsys" in sys.modules)
+print(forks.Aside(lambda: os.read(reading, 1).decode()).result(), "colorsys" in sys.modules)
+"""
+    assert run(code) == ["False", "x", "True"]
+
+
 def test_replications_in_copies_give_the_same_numbers_and_report_errors():
     code = """
 import time
