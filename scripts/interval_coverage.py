@@ -2,8 +2,8 @@
 
     python scripts/interval_coverage.py [--out DIR] [--replications N] [DESIGN ...]
 
-Prints the tables of docs/inference.md. It takes about an hour of one core, and resumes if it is
-interrupted.
+Prints the tables of docs/explanation/inference.md. It takes about an hour of one core,
+and resumes if it is interrupted.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Does a match to each kind of target recover the truth? Prints the table in docs/targets.md."""
+"""Does each kind of target recover the truth? See docs/reference/targets.md."""
 
 from functools import partial
 

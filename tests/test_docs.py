@@ -19,7 +19,7 @@ from irfmatch.study.reading import validate
 from tests.irfmatch.cases import correlated, noisy_table
 from tests.support import ROOT, SHIPPED_DATA
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -77,5 +77,5 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page_and_the_api_page_every_name():
     readme, api = text_of(PAGES[0]), text_of(ROOT / "docs" / "api.md")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in readme] == []
     assert [name for name in irfmatch.__all__ if f"`{name}" not in api] == []

@@ -93,7 +93,7 @@ def test_a_sample_that_no_var_could_take_is_refused_before_the_first(design):
 
 
 def test_the_manual_states_each_limit():
-    rows = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8").splitlines()
+    rows = (ROOT / "docs" / "reference" / "limits.md").read_text(encoding="utf-8").splitlines()
     for name, most in _LIMITS.items():
         if most and name.isidentifier():
             assert any(f"`{name}`" in row and f"| {most:,} |" in row for row in rows), name
