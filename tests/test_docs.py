@@ -19,7 +19,8 @@ from irfmatch.study.reading import validate
 from tests.irfmatch.cases import correlated, noisy_table
 from tests.support import ROOT, SHIPPED_DATA
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -75,7 +76,12 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_lists_every_page_and_the_api_page_every_name():
-    readme, api = text_of(PAGES[0]), text_of(ROOT / "docs" / "api.md")
-    assert [page.name for page in PAGES[1:] if f"{page.name})" not in readme] == []
+def test_the_index_links_to_every_page():
+    index = text_of(DOCS / "index.md")
+    paths = [page.relative_to(DOCS).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in index] == ["index.md"]
+
+
+def test_the_api_overview_has_every_name():
+    api = text_of(DOCS / "api.md")
     assert [name for name in irfmatch.__all__ if f"`{name}" not in api] == []
