@@ -1,7 +1,7 @@
 site_name: irfmatch
 site_description: Estimate DSGE models by matching the impulse responses of a structural VAR
 
-# The site is read from a folder, without a server or a network.
+# The site can be read from a folder, without a network. Only its search needs `mkdocs serve`.
 use_directory_urls: false
 
 theme:
@@ -14,12 +14,39 @@ theme:
 
 plugins:
   - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options:
+              warn_missing_types: false
+              warn_unknown_params: false # The keys of **options are described one by one.
+            extensions: ["scripts/manual_api.py:DefaultValues"]
+            preload_modules: [irfcore] # Results inherit their methods from it.
+            filters: ["!^_"]
+            inherited_members: true
+            members_order: source
+            separate_signature: true
+            line_length: 88
+            show_bases: false
+            show_labels: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_symbol_type_heading: true
+            signature_crossrefs: true
+
+hooks:
+  - scripts/manual_api.py
 
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:
       permalink: true
+      toc_depth: 3
 
 validation:
   omitted_files: warn
@@ -52,5 +79,15 @@ nav:
       - reference/montecarlo.md
       - reference/likelihood.md
       - reference/limits.md
-      - api.md
+      - API:
+          - Overview: api.md
+          - api/data.md
+          - api/vars.md
+          - api/models.md
+          - api/matching.md
+          - api/likelihood-and-analysis.md
+          - api/monte-carlo.md
+          - api/studies-and-saved-results.md
+          - api/errors.md
+          - api/the-lower-packages.md
   - Contributing: architecture.md

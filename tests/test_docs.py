@@ -13,7 +13,10 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import dsge
 import irfmatch
+import montecarlo
+import var
 from irfmatch.cli.main import cli
 from irfmatch.study.reading import validate
 from tests.irfmatch.cases import correlated, noisy_table
@@ -83,5 +86,7 @@ def test_the_index_links_to_every_page():
 
 
 def test_the_api_overview_has_every_name():
-    api = text_of(DOCS / "api.md")
-    assert [name for name in irfmatch.__all__ if f"`{name}" not in api] == []
+    """The site's API pages are made from the first column of its tables."""
+    listed = "".join(re.findall(r"^\|[^|]*", text_of(DOCS / "api.md"), re.MULTILINE))
+    names = [name for home in (irfmatch, var, dsge, montecarlo) for name in home.__all__]
+    assert [name for name in names if f"`{name}`" not in listed] == []
