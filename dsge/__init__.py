@@ -8,8 +8,9 @@ from dsge.analysis.check import ModelCheck
 from dsge.analysis.moments import Moments, VarianceDecomposition
 from dsge.errors import ModelError, SolutionError
 from dsge.loading import built_in_models, load_model, parse_model
-from dsge.model import Model, Solution
+from dsge.model import Model
 from dsge.solver.functions import ResponseFunction, StateSpaceFunction
+from dsge.solver.solution import Solution
 from dsge.solver.state_space import StateSpace
 
 __all__ = [

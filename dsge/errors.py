@@ -9,7 +9,7 @@ class ModelError(IrfmatchError):
 
 
 class SolutionError(ModelError):
-    """These parameter values give no steady state, or no unique stable solution."""
+    """The model has no steady state, or no unique stable solution, at these parameter values."""
 
 
 check = Checks(ModelError)

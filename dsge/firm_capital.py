@@ -24,7 +24,36 @@ _STATES, _FORWARD, _NO_GUESS = np.array([0, 1, 2]), np.array([1, 3]), np.zeros((
 @formula.register
 @check.types
 def homogeneous_duration(gamma: float, beta: float) -> float:
-    """Quarters between price changes if capital is rented in an economy-wide market."""
+    """Compute how long a price lasts if firms rent capital in an economy-wide market.
+
+    A firm keeps its price with probability xi, so a price lasts ``1 / (1 - xi)`` quarters on
+    average. As in Altig, Christiano, Eichenbaum and Linde (2005), xi solves::
+
+        gamma = (1 - xi) (1 - beta xi) / xi
+
+    Parameters
+    ----------
+    gamma
+        The slope of the Phillips curve, which is positive.
+    beta
+        The quarterly discount factor, above 0 and at most 1.
+
+    Returns
+    -------
+    float
+        The average number of quarters between price changes.
+
+    Raises
+    ------
+    ModelError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> round(irfmatch.homogeneous_duration(0.0401, beta=1.03**-0.25), 2)
+    5.6
+    """
     _require("gamma", gamma, gamma > 0, "positive")
     _require("beta", beta, 0 < beta <= 1, "in (0, 1]")
     # In terms of the duration d, gamma d (d - 1) = (1 - beta) d + beta.
@@ -34,7 +63,33 @@ def homogeneous_duration(gamma: float, beta: float) -> float:
 
 @check.types
 def homogeneous_gamma(duration: float, beta: float) -> float:
-    """The inverse of `homogeneous_duration`."""
+    """Compute the slope of the Phillips curve from a price duration, with homogeneous capital.
+
+    This is the inverse of `homogeneous_duration`.
+
+    Parameters
+    ----------
+    duration
+        The average number of quarters between price changes, above 1.
+    beta
+        The quarterly discount factor, above 0 and at most 1.
+
+    Returns
+    -------
+    float
+        The slope gamma.
+
+    Raises
+    ------
+    ModelError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> round(irfmatch.homogeneous_gamma(4, beta=0.99), 4)
+    0.0858
+    """
     _require("duration", duration, duration > 1, "more than one quarter")
     _require("beta", beta, 0 < beta <= 1, "in (0, 1]")
     return ((1 - beta) + beta / duration) / (duration - 1)
@@ -52,7 +107,54 @@ def firm_specific_duration(
     S2: float,
     G: float,
 ) -> float:
-    """Quarters between price changes if each firm accumulates its own capital."""
+    """Compute how long a price lasts if each firm accumulates its own capital.
+
+    A firm keeps its price with probability xi, so a price lasts ``1 / (1 - xi)`` quarters on
+    average. As in Altig, Christiano, Eichenbaum and Linde (2005), xi solves::
+
+        gamma = (1 - xi) (1 - beta xi) / xi * chi
+
+    The factor chi comes from the firm's joint choice of price and investment. It is below one,
+    because a firm that raises its price sells less and so lowers its own marginal cost.
+
+    Parameters
+    ----------
+    gamma
+        The slope of the Phillips curve, which is positive.
+    beta
+        The quarterly discount factor, between 0 and 1.
+    alpha
+        The share of capital in production.
+    delta
+        The quarterly rate of depreciation.
+    lambda_f
+        The gross markup of prices, above 1.
+    sigma_a
+        The curvature of the cost of capital utilization, zero or more.
+    S2
+        The curvature of the cost of adjusting investment, which is positive.
+    G
+        The gross quarterly growth rate of capital in the steady state.
+
+    Returns
+    -------
+    float
+        The average number of quarters between price changes.
+
+    Raises
+    ------
+    ModelError
+        If an argument is outside its range.
+    SolutionError
+        If no solution to the firm's problem is found.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> firm = dict(alpha=0.36, delta=0.025, lambda_f=1.01, sigma_a=2.02, S2=3.28, G=1.0067)
+    >>> round(irfmatch.firm_specific_duration(0.0401, beta=1.03**-0.25, **firm), 2)
+    1.51
+    """
     _require("gamma", gamma, gamma > 0, "positive")
     firm = Firm(beta, alpha, delta, lambda_f, sigma_a, S2, G)
     chi = firm.settle(lambda chi: homogeneous_duration(gamma / chi, beta)).chi
@@ -70,7 +172,36 @@ def firm_specific_gamma(
     S2: float,
     G: float,
 ) -> float:
-    """The inverse of `firm_specific_duration`."""
+    """Compute the slope of the Phillips curve from a price duration, with firm-specific capital.
+
+    This is the inverse of `firm_specific_duration`.
+
+    Parameters
+    ----------
+    duration
+        The average number of quarters between price changes, above 1.
+    beta, alpha, delta, lambda_f, sigma_a, S2, G
+        The parameters of the firm's problem, as in `firm_specific_duration`.
+
+    Returns
+    -------
+    float
+        The slope gamma.
+
+    Raises
+    ------
+    ModelError
+        If an argument is outside its range.
+    SolutionError
+        If no solution to the firm's problem is found.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> firm = dict(alpha=0.36, delta=0.025, lambda_f=1.01, sigma_a=2.02, S2=3.28, G=1.0067)
+    >>> round(irfmatch.firm_specific_gamma(1.51, beta=1.03**-0.25, **firm), 2)
+    0.04
+    """
     gamma = homogeneous_gamma(duration, beta)
     return gamma * Firm(beta, alpha, delta, lambda_f, sigma_a, S2, G).settle(lambda _: duration).chi
 

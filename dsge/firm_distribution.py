@@ -15,11 +15,27 @@ _LAST_PERIOD = 20  # period s has 2^(s-1) kinds of firm
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FirmDistribution(Result):
-    """Firms in one period, grouped by when they last reset their price (1: not since the shock).
+    """The prices and output of firms in one period, as `firm_distribution` returns them.
 
-    `groups` has share_of_firms, share_of_output, relative_price (the mean log gap, in percent) and
-    relative_output (the mean, as a multiple of the average firm's). `gini` is that of output
-    across all firms, which also differ within a group.
+    Attributes
+    ----------
+    capital
+        Either "firm-specific" or "homogeneous".
+    period
+        The period that is described. The shock occurs in period 1.
+    shock_size
+        The size of the monetary shock, in standard deviations.
+    duration
+        The average number of quarters between price changes.
+    groups
+        A row for each period in which firms last reset their price. Group 1 has not reset it since
+        the shock. The columns are ``share_of_firms``, ``share_of_output``, ``relative_price`` (the
+        mean log gap from the average price, in percent) and ``relative_output`` (the mean output,
+        as a multiple of the average firm's).
+    gini
+        The Gini coefficient of output across all firms, which also differ within a group.
+    warnings
+        A warning if the linear approximation gives some firms negative output.
     """
 
     capital: str
@@ -31,6 +47,7 @@ class FirmDistribution(Result):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of the table of groups."""
         return self.groups.copy()
 
     def _heading(self) -> str:
@@ -44,10 +61,39 @@ class FirmDistribution(Result):
 def firm_distribution(
     model: Model, *, capital: str = "firm-specific", period: int = 4, shock_size: float = 1.0
 ) -> FirmDistribution:
-    """The cross-section after a monetary shock of `shock_size` standard deviations in period 1.
+    """Compute the distribution of prices and output across firms after a monetary shock.
 
-    `model` is ACEL at any parameter values, and `capital` is "firm-specific" or "homogeneous". A
-    firm's output is 1 - p lambda_f / (lambda_f - 1) times the average, for its log price gap p.
+    This is the calculation for Figure 6 of Altig, Christiano, Eichenbaum and Linde (2005). If a
+    firm's log price is p above the average, its output is ``1 - p lambda_f / (lambda_f - 1)`` times
+    the average.
+
+    Parameters
+    ----------
+    model
+        The built-in model "acel", at any parameter values.
+    capital
+        Either "firm-specific" or "homogeneous".
+    period
+        The period to describe, from 1 to 20. The shock occurs in period 1.
+    shock_size
+        The size of the shock, in standard deviations.
+
+    Returns
+    -------
+    FirmDistribution
+        The firms, grouped by the period in which they last reset their price.
+
+    Raises
+    ------
+    ModelError
+        If an argument is outside its range, or the model lacks the names that "acel" has.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> firms = irfmatch.firm_distribution(irfmatch.load_model("acel"), period=3)
+    >>> firms.groups["share_of_firms"].round(2).to_dict()
+    {1: 0.11, 2: 0.22, 3: 0.66}
     """
     if capital not in ("firm-specific", "homogeneous"):
         raise ModelError(f"capital must be 'firm-specific' or 'homogeneous', not {capital!r}.")

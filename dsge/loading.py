@@ -21,7 +21,19 @@ _PERIOD = re.compile(r"(?://|%)[ \t]*irfmatch:[ \t]*period[ \t]*=[ \t'\"]*(\w*)"
 
 
 def built_in_models() -> dict[str, Path]:
-    """The file behind each built-in name."""
+    """List the models that come with irfmatch.
+
+    Returns
+    -------
+    dict
+        The path of each model's .mod file, by the name that `load_model` takes.
+
+    Examples
+    --------
+    >>> import dsge
+    >>> list(dsge.built_in_models())
+    ['acel', 'edo2005', 'edo2006', 'edo2010', 'edo2011', 'nk']
+    """
     return {path.stem: path for path in sorted(_FOLDER.glob("*.mod"))}
 
 
@@ -35,17 +47,47 @@ def load_model(
     steady_state: PythonFunction | None = None,
     period: str | None = None,
 ) -> Model:
-    """A built-in model such as "acel", or the model in a Dynare .mod file.
+    """Read a built-in model, or the model in a Dynare .mod file.
 
-    `defines` sets macro variables, as Dynare's -D does. Values count as they stand at the first
-    computing command, or with `command` at that estimation command, counted from 1. With `octave`,
-    GNU Octave runs the model's MATLAB code, so use it only for files that you trust.
+    The file's commands are not run. Parameters and shocks have the values that they have at the
+    first computing command, such as ``stoch_simul``. See "Coming from Dynare" in the manual for
+    what is supported.
 
-    `steady_state` replaces the file's own. It takes a dict of the parameters, and returns a dict
-    of the variables' steady state and of any parameters that it sets.
+    Parameters
+    ----------
+    name_or_path
+        The name of a built-in model, such as "nk" or "acel", or the path of a .mod file.
+    defines
+        Values of macro variables, by name, as Dynare's option ``-D`` gives them.
+    command
+        The number of an estimation command in the file, counted from 1. The values are then taken
+        at that command.
+    octave
+        Whether GNU Octave may run the model's MATLAB code. That code can do anything on your
+        computer, so allow it only for files that you trust.
+    steady_state
+        A function that replaces the file's own steady state. It takes a dict of the parameters. It
+        returns a dict of the variables' steady state and of any parameters that it sets.
+    period
+        The length of a period: "month", "quarter" or "year". A target must then have the same
+        period. The file may declare it in a comment: ``// irfmatch: period = quarter``.
 
-    `period` is "month", "quarter" or "year", and a target must then have the same. The file may
-    declare it in a comment: ``// irfmatch: period = quarter``.
+    Returns
+    -------
+    Model
+        The model. Its `notices` say what was skipped or assumed in reading the file.
+
+    Raises
+    ------
+    ModelError
+        If the file is missing, has a mistake, or uses something that is not supported. The message
+        gives the line.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> irfmatch.load_model("nk").variables
+    ('output', 'inflation', 'interest_rate')
     """
     built_in, path = built_in_models(), Path(name_or_path)
     read = partial(
@@ -76,7 +118,43 @@ def parse_model(
     steady_state: PythonFunction | None = None,
     period: str | None = None,
 ) -> Model:
-    """The model in a string of Dynare's language. The options are those of `load_model`."""
+    """Read a model from a string in Dynare's language.
+
+    Parameters
+    ----------
+    text
+        The content of a .mod file.
+    defines
+        Values of macro variables, by name, as Dynare's option ``-D`` gives them.
+    octave
+        Whether GNU Octave may run the model's MATLAB code. Allow it only for code that you trust.
+    steady_state
+        A function that replaces the text's own steady state, as in `load_model`.
+    period
+        The length of a period: "month", "quarter" or "year".
+
+    Returns
+    -------
+    Model
+        The model.
+
+    Raises
+    ------
+    ModelError
+        If the text has a mistake, or uses something that is not supported.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> model = irfmatch.parse_model('''
+    ... var y; varexo e; parameters rho;
+    ... rho = 0.5;
+    ... model; y = rho*y(-1) + e; end;
+    ... shocks; var e; stderr 2; end;
+    ... ''')
+    >>> model.responses(3)["e", "y"].round(2).tolist()
+    [2.0, 1.0, 0.5]
+    """
     source = parse_model_text(
         text, defines=defines, octave=octave, steady_state=steady_state, solve=_solved
     )

@@ -1,7 +1,6 @@
 """A model at given parameter values, and all that can be asked of it."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -17,8 +16,8 @@ from dsge.analysis.check import ModelCheck, check_model, solution_warnings, stea
 from dsge.analysis.filtering import Filter, filter_of
 from dsge.analysis.moments import Moments, VarianceDecomposition
 from dsge.equations.calls import run
-from dsge.equations.covariance import moment_name
 from dsge.equations.diagnosis import raise_if_undefined
+from dsge.equations.names import parameter_name, select_names, settable_names
 from dsge.equations.program import Program, compile_model
 from dsge.equations.steady_state import evaluate, uniqueness_warnings
 from dsge.errors import ModelError, check
@@ -26,10 +25,9 @@ from dsge.language.source import Command, ModelFile
 from dsge.solver.first_order import FirstOrder, arbitrary_rule, model_roots, solve
 from dsge.solver.functions import Baseline, ResponseFunction, StateSpaceFunction
 from dsge.solver.responses import propagate
+from dsge.solver.solution import Solution
 from dsge.solver.state_space import StateSpace
 from dsge.solver.transformed import TransformedResponses
-from irfcore.errors import suggestion
-from irfcore.results import Result
 
 _FILTER_OPTIONS = ("first_obs", "nobs", "prefilter", "presample", "lik_init", "logdata")
 
@@ -38,38 +36,24 @@ _typed = check.types  # Inside Model, `check` is a method.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Result):
-    """y - steady_state = transition (y(-1) - steady_state) + impact e,  with e ~ N(0, I).
-
-    The columns of `transition` are the variables that appear lagged. A column `x(-1)` holds last
-    period's x(-1), and `e(0)` last period's shock. `roots` are the model's, by modulus.
-    """
-
-    steady_state: pd.Series
-    transition: pd.DataFrame
-    impact: pd.DataFrame
-    roots: np.ndarray
-    warnings: tuple[str, ...] = ()
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each variable: its steady state, and its loadings on states and shocks."""
-        parts = {
-            "steady_state": self.steady_state.to_frame(""),
-            "lagged": self.transition,
-            "shock": self.impact,
-        }
-        return pd.concat(parts, axis=1).loc[self.steady_state.index]
-
-    def _heading(self) -> str:
-        return "Each variable's steady state, and its loadings on lagged variables and on shocks"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A DSGE model, solved to first order on demand. Get one from `load_model` or `parse_model`.
+    """A DSGE model at given parameter values, which is solved to first order when needed.
 
-    Wherever a parameter is named, "stderr(e)" and "corr(e1,e2)" name moments of the shocks, and
-    "stderr(y)" the measurement error of a variable.
+    Get one from `load_model` or `parse_model`. A model does not change: `with_parameters` returns a
+    copy.
+
+    Wherever a method takes the name of a parameter, ``"stderr(e)"`` is the standard deviation of
+    the shock e, ``"corr(e1,e2)"`` is the correlation of two shocks, and ``"stderr(y)"`` is the
+    standard deviation of the measurement error of the variable y.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> model = irfmatch.load_model("nk")
+    >>> model
+    Model('nk': 3 variables, 3 shocks, 9 parameters)
+    >>> model.shocks
+    ('demand', 'cost_push', 'monetary')
     """
 
     _program: Program
@@ -86,28 +70,32 @@ class Model:
 
     @property
     def source(self) -> ModelFile:
+        """The parsed model file, with its equations, calibration and commands."""
         return self._program.source
 
     @property
     def name(self) -> str:
+        """The name of the model in messages and reports."""
         return self.source.name
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the endogenous variables, in the order of their declaration."""
         return self.source.variables
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names of the shocks, in the order of their declaration."""
         return self.source.shocks
 
     @property
     def period(self) -> str | None:
-        """Whether a period is a "month", a "quarter" or a "year", if the model declares it."""
+        """The length of a period: "month", "quarter" or "year", or None if it is not declared."""
         return self.source.period
 
     @property
     def notices(self) -> tuple[str, ...]:
-        """What was skipped or assumed in reading the file, or in choosing a steady state."""
+        """Remarks on what was skipped or assumed in reading the file or finding a steady state."""
         if self._program.numerical and not self.source.linear:
             with suppress(ModelError):
                 return self.source.notices + uniqueness_warnings(self._program, self._values)
@@ -115,7 +103,11 @@ class Model:
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        """Values after steady_state_model, which may set some. One without a value is NaN."""
+        """The values of the parameters by name, which cannot be assigned to.
+
+        They include the values that ``steady_state_model`` sets. A parameter without a value is
+        NaN.
+        """
         slots = self._program.parameters
         values = self._calibrated[list(slots.values())].tolist()
         # Read-only, so that an assignment fails and does not seem to change the model.
@@ -123,28 +115,128 @@ class Model:
 
     @_typed
     def value(self, name: str) -> float:
-        """The value of a parameter, "stderr(e)" or "corr(e1,e2)"."""
-        name = self._parameter(name)
+        """Return the value of one parameter.
+
+        Parameters
+        ----------
+        name
+            The name of a parameter, ``"stderr(e)"`` or ``"corr(e1,e2)"``.
+
+        Returns
+        -------
+        float
+            The current value. A standard deviation or correlation that was never set is zero.
+
+        Raises
+        ------
+        ModelError
+            If the model has no such parameter.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> model = irfmatch.load_model("nk")
+        >>> model.value("habit"), model.value("stderr(demand)")
+        (0.7, 0.15)
+        """
+        name = parameter_name(self._program, name)
         slot = self._program.parameters.get(name, self._program.covariance.moments.get(name))
         return 0.0 if slot is None else float(self._calibrated[slot])
 
     @_typed
     def with_parameters(self, values: Mapping[str, float]) -> "Model":
-        """A copy with these values. Parameters defined from them follow, unless set themselves."""
+        """Return a copy of the model with other parameter values.
+
+        A parameter that the file defines by a formula in other parameters follows their new values,
+        unless you set it too.
+
+        Parameters
+        ----------
+        values
+            The new values, by name.
+
+        Returns
+        -------
+        Model
+            The copy. It is not solved until you ask for a result.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, a value is not finite, or ``steady_state_model`` computes the
+            parameter.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> model = irfmatch.load_model("nk")
+        >>> model.with_parameters({"habit": 0.5}).value("habit"), model.value("habit")
+        (0.5, 0.7)
+        """
         keys = list(values.keys())
-        names = self._settable(keys)
+        names = settable_names(self._program, keys)
         settings = {name: _finite(name, values[key]) for name, key in zip(names, keys, strict=True)}
         return Model(self._allowing(names), {**self._settings, **settings})
 
     def with_source(self, source: ModelFile) -> "Model":
-        """The model of an edited `source`, with the values that have been set on this one."""
+        """Return the model of an edited file, with the values that were set on this model.
+
+        Parameters
+        ----------
+        source
+            The `source` of another model, or an edited copy of this model's.
+
+        Returns
+        -------
+        Model
+            The model of `source`, with the values given to `with_parameters` applied again.
+
+        Raises
+        ------
+        ModelError
+            If `source` lacks a parameter that was set.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> model = irfmatch.load_model("nk")
+        >>> model.with_parameters({"habit": 0.5}).with_source(model.source).value("habit")
+        0.5
+        """
         return Model(compile_model(source)).with_parameters(self._settings)
 
     def with_estimation_options(self, **options: int | bool | None) -> "Model":
-        """A copy with these options of Dynare's `estimation`, for the likelihood and the smoother.
+        """Return a copy of the model with other options of Dynare's ``estimation`` command.
 
-        They are first_obs, nobs, prefilter, presample, lik_init (3 is the diffuse filter) and
-        logdata. None stands for Dynare's default.
+        The options apply to the likelihood and the smoother. They replace those in the file.
+
+        Parameters
+        ----------
+        **options
+            Any of ``first_obs`` (the first row of the data to use, counted from 1), ``nobs`` (the
+            number of rows), ``prefilter`` (remove the sample means), ``presample`` (the number of
+            first periods that do not count in the likelihood), ``lik_init`` (how the Kalman filter
+            starts; 3 is the diffuse filter) and ``logdata`` (the data of a ``loglinear`` model are
+            already in logs). The value None restores Dynare's default.
+
+        Returns
+        -------
+        Model
+            The copy.
+
+        Raises
+        ------
+        ModelError
+            If an option is unknown.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> model = irfmatch.load_model("nk")
+        >>> data = model.simulate(100)
+        >>> shorter = model.with_estimation_options(nobs=60)
+        >>> irfmatch.log_likelihood(shorter, data) == irfmatch.log_likelihood(model, data[:60])
+        True
         """
         check.among(options, _FILTER_OPTIONS, "The filter has no option")
         command = self.source.command
@@ -156,11 +248,50 @@ class Model:
         return self.with_source(replace(self.source, command=replace(command, options=kept)))
 
     def steady_state(self) -> pd.Series:
-        """The steady state, in the units of the equations (in levels under `loglinear` too)."""
+        """Compute the steady state.
+
+        Returns
+        -------
+        pandas.Series
+            The value of each variable, in the units of the equations. The values are levels even
+            under the option ``loglinear``.
+
+        Raises
+        ------
+        SolutionError
+            If no steady state is found, or ``steady_state_model`` does not solve the equations.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_model("nk").steady_state().to_dict()
+        {'output': 0.0, 'inflation': 0.0, 'interest_rate': 0.0}
+        """
         return steady_series(self._program, self._values)
 
     def solve(self) -> Solution:
-        """The unique stable solution. Raises SolutionError, with the root counts, if none is."""
+        """Compute the unique stable solution to first order.
+
+        The linearized model ``A E[y(+1)] + B y + C y(-1) + D e = 0`` is solved for the decision
+        rules ``y = P y(-1) + Q e``.
+
+        Returns
+        -------
+        Solution
+            The steady state, P as `transition`, Q as `impact`, and the roots.
+
+        Raises
+        ------
+        SolutionError
+            If there is no steady state, no stable solution or more than one. The message gives the
+            numbers of explosive roots and of forward-looking variables.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_model("nk").solve().transition.shape
+        (3, 3)
+        """
         program, layout = self._program, self._program.layout
         point = self._point
         roots = model_roots(layout, point)
@@ -176,7 +307,22 @@ class Model:
         )
 
     def check(self) -> ModelCheck:
-        """Residuals, roots, timing and unused names. It reports a failure and does not raise."""
+        """Report the model's residuals, roots, timing restrictions and unused names.
+
+        If the model cannot be solved, the report says why, and no error is raised.
+
+        Returns
+        -------
+        ModelCheck
+            The report, which can be printed.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> model = irfmatch.load_model("nk")
+        >>> model.check().solves, model.with_parameters({"phi_pi": 0.5}).check().solves
+        (True, False)
+        """
         return check_model(self._program, self._inputs)
 
     @_typed
@@ -187,10 +333,36 @@ class Model:
         shocks: Sequence[str] | None = None,
         variables: Sequence[str] | None = None,
     ) -> pd.DataFrame:
-        """Deviations from the steady state after shocks of one standard deviation.
+        """Compute the impulse responses to shocks of one standard deviation.
 
-        Rows are the horizons 0..horizon-1 and columns are (shock, variable). Correlated shocks are
-        made orthogonal in their declared order, as in Dynare.
+        Correlated shocks are made orthogonal in the order of their declaration, as in Dynare.
+
+        Parameters
+        ----------
+        horizon
+            The number of periods, including the impact.
+        shocks, variables
+            The shocks and the variables to include. The default is all of them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Deviations from the steady state. The rows are the horizons from 0 (the impact) to
+            ``horizon - 1``, and the columns are pairs (shock, variable).
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown.
+        SolutionError
+            If the model has no unique stable solution.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> responses = irfmatch.load_model("nk").responses(3, shocks=["monetary"])
+        >>> responses["monetary", "output"].round(2).tolist()
+        [0.0, -0.1, -0.13]
         """
         variables, shocks, horizon = self._response_shape(0, variables, shocks, horizon)
         layout, point = self._program.layout, self._point
@@ -210,9 +382,38 @@ class Model:
         variables: Sequence[str] | None = None,
         burn_in: int = 0,
     ) -> pd.DataFrame:
-        """A path under Gaussian shocks, steady state included and without measurement error.
+        """Simulate the model with normally distributed shocks.
 
-        It starts at the steady state, `burn_in` periods before the first row.
+        Parameters
+        ----------
+        periods
+            The number of periods to return.
+        seed
+            The seed of the random shocks. The same seed gives the same path.
+        variables
+            The variables to return. The default is all of them.
+        burn_in
+            The number of periods that are simulated first and discarded. The simulation starts from
+            the steady state.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each period and a column for each variable. The values include the steady
+            state, and have no measurement error.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown or a count is out of range.
+        SolutionError
+            If the model has no unique stable solution.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_model("nk").simulate(200, seed=1, burn_in=100).shape
+        (200, 3)
         """
         space = self.state_space(variables)
         length = check.count("periods", periods, 1) + check.count("burn_in", burn_in, 0)
@@ -228,9 +429,33 @@ class Model:
     def moments(
         self, *, variables: Sequence[str] | None = None, lags: int = 5, filtered: bool = True
     ) -> Moments:
-        """Unconditional means, covariances and autocorrelations, without measurement error.
+        """Compute the theoretical unconditional moments, without measurement error.
 
-        If `filtered`, the hp_filter or bandpass_filter of the file's stoch_simul comes first.
+        Parameters
+        ----------
+        variables
+            The variables to include. The default is all of them.
+        lags
+            The number of autocorrelations.
+        filtered
+            Whether to apply the ``hp_filter`` or ``bandpass_filter`` of the file's ``stoch_simul``
+            command, if it has one.
+
+        Returns
+        -------
+        Moments
+            The means, standard deviations, covariances, correlations and autocorrelations.
+
+        Raises
+        ------
+        SolutionError
+            If the model has no unique stable solution.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_model("nk").moments().std.round(2).to_dict()
+        {'output': 0.41, 'inflation': 0.38, 'interest_rate': 0.73}
         """
         space, cycle = self.state_space(variables), self._cycle(filtered)
         return moments.moments(space, check.count("lags", lags, 0), cycle, self.notices)
@@ -243,9 +468,39 @@ class Model:
         variables: Sequence[str] | None = None,
         filtered: bool = True,
     ) -> VarianceDecomposition:
-        """The shocks' shares of forecast-error variance. 0 is the impact.
+        """Compute each shock's share of the forecast-error variance.
 
-        inf gives the unconditional variance, which is `filtered` as in `moments`.
+        At horizon h, the share of a shock is the sum of its squared responses from 0 to h, divided
+        by the same sum over all shocks.
+
+        Parameters
+        ----------
+        horizons
+            The horizons. 0 is the impact, and ``math.inf`` gives the unconditional variance.
+        variables
+            The variables to include. The default is all of them.
+        filtered
+            Whether to apply the ``hp_filter`` or ``bandpass_filter`` of the file's ``stoch_simul``
+            command. A filter affects only the unconditional variance.
+
+        Returns
+        -------
+        VarianceDecomposition
+            The shares, which lie between 0 and 1.
+
+        Raises
+        ------
+        ModelError
+            If no horizon is given, or one is not a whole number from 0.
+        SolutionError
+            If the model has no unique stable solution.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> shares = irfmatch.load_model("nk").variance_decomposition([0, 7]).shares
+        >>> shares.loc[(7, "output")].round(2).to_dict()
+        {'demand': 0.49, 'cost_push': 0.08, 'monetary': 0.43}
         """
         listed = list(horizons) if isinstance(horizons, Iterable) else []
         if not listed:
@@ -258,6 +513,29 @@ class Model:
 
     @_typed
     def state_space(self, variables: Sequence[str] | None = None) -> StateSpace:
+        """Return the solution as the matrices of a linear state-space system.
+
+        Parameters
+        ----------
+        variables
+            The variables of the observation equation. The default is all of them.
+
+        Returns
+        -------
+        StateSpace
+            The matrices, as numpy arrays.
+
+        Raises
+        ------
+        SolutionError
+            If the model has no unique stable solution.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_model("nk").state_space(["output"])
+        StateSpace(3 states, 3 shocks; variables: output)
+        """
         return self.state_space_function((), variables=variables)(())
 
     def response_function(
@@ -268,11 +546,41 @@ class Model:
         shocks: Sequence[str] | None = None,
         horizon: int = 40,
     ) -> ResponseFunction:
-        """The responses and their derivatives as a function of the `free` parameters' values.
+        """Return the impulse responses as a fast function of some parameters.
 
-        They are those to match: under `octave`, the file's irf_matching_file has transformed them.
+        Use it to write your own estimator. These are the responses that are matched: if the model
+        was loaded with ``octave=True``, the file's ``irf_matching_file`` transforms them.
+
+        Parameters
+        ----------
+        free
+            The names of the parameters that the function takes, in order. The other parameters keep
+            their values or their formulas.
+        variables, shocks
+            The variables and the shocks to include. The default is all of them.
+        horizon
+            The number of periods, including the impact.
+
+        Returns
+        -------
+        ResponseFunction
+            A function from the parameter values to an array (horizon, shock, variable). Its method
+            `with_jacobian` also gives the derivatives.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or a parameter cannot be set.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> model = irfmatch.load_model("nk")
+        >>> responses = model.response_function(["habit", "rho"], shocks=["monetary"], horizon=12)
+        >>> responses([0.6, 0.9]).shape
+        (12, 1, 3)
         """
-        free = self._settable(free)
+        free = settable_names(self._program, free)
         shape = self._response_shape(len(free), variables, shocks, horizon)
         setting = (self._baseline_for(free), free, *shape)
         file = self.source.matching_file
@@ -282,8 +590,8 @@ class Model:
         self, free: int, variables: Sequence[str] | None, shocks: Sequence[str] | None, horizon: int
     ) -> tuple[tuple[str, ...], tuple[str, ...], int]:
         horizon = check.count("horizon", horizon, 1)
-        variables = _select("variable", variables, self.variables)
-        shocks = _select("shock", shocks, self.shocks)
+        variables = select_names("variable", variables, self.variables)
+        shocks = select_names("shock", shocks, self.shocks)
         size = (free + 1) * horizon * len(shocks) * len(variables)
         check.memory("The responses", size, "Ask for fewer periods, shocks or variables.")
         return variables, shocks, horizon
@@ -291,9 +599,34 @@ class Model:
     def state_space_function(
         self, free: Sequence[str], *, variables: Sequence[str] | None = None
     ) -> StateSpaceFunction:
-        """The state space as a function of the `free` parameters' values."""
-        free = self._settable(free)
-        variables = _select("variable", variables, self.variables)
+        """Return the state-space system as a fast function of some parameters.
+
+        Parameters
+        ----------
+        free
+            The names of the parameters that the function takes, in order.
+        variables
+            The variables of the observation equation. The default is all of them.
+
+        Returns
+        -------
+        StateSpaceFunction
+            A function from the parameter values to a `StateSpace`.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or a parameter cannot be set.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> space_at = irfmatch.load_model("nk").state_space_function(["habit"])
+        >>> space_at([0.6]).transition.shape
+        (3, 3)
+        """
+        free = settable_names(self._program, free)
+        variables = select_names("variable", variables, self.variables)
         return StateSpaceFunction(self._baseline_for(free), free, variables)
 
     @cached_property
@@ -346,31 +679,6 @@ class Model:
         pairs = frozenset(name for name in (*known, *names) if name.startswith("corr("))
         return compile_model(self.source, pairs)
 
-    def _parameter(self, name: str) -> str:
-        if name in self._program.given:
-            return name
-        if standard := moment_name(str(name), self.source):
-            return standard
-        if name in self.shocks:
-            raise ModelError(f"'{name}' is a shock of {self.name}. Its size is 'stderr({name})'.")
-        if name in self.variables:
-            raise ModelError(f"'{name}' is a variable of {self.name}, not a parameter.")
-        if (words := str(name).replace(",", " ").split())[1:] and words[0] in ("stderr", "corr"):
-            raise ModelError(f"Write '{name}' as '{words[0]}({','.join(words[1:])})'.")
-        hint = suggestion(str(name), self.source.parameters)
-        raise ModelError(f"'{name}' is not a parameter of {self.name}. {hint}")
-
-    def _settable(self, names: Sequence[str]) -> tuple[str, ...]:
-        names = _distinct("parameter", [self._parameter(name) for name in _listed(names)])
-        for name in names:
-            if line := self._program.computed.get(name):
-                raise ModelError(
-                    f"'{line.name}' cannot be set or estimated, because "
-                    f"{self.source.steady_state_origin} computes it at {line.place}. Choose the "
-                    "parameters it is computed from."
-                )
-        return names
-
 
 def set_values(model: Model) -> Mapping[str, float]:
     """What `with_parameters` has set."""
@@ -384,27 +692,6 @@ def _response_labels(
     """pandas takes longer to make these than a model takes to solve."""
     columns = pd.MultiIndex.from_product([shocks, variables], names=["shock", "variable"])
     return pd.RangeIndex(horizon, name="horizon"), columns
-
-
-def _listed(names: Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
-
-
-def _distinct(kind: str, names: Sequence[str]) -> tuple[str, ...]:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise ModelError(f"The {kind} '{name}' is listed {count} times. List it once.")
-    return tuple(names)
-
-
-def _select(kind: str, names: Sequence[str] | None, known: tuple[str, ...]) -> tuple[str, ...]:
-    if names is None:
-        return known
-    names = _listed(names)
-    if not names:
-        raise ModelError(f"The list of {kind}s is empty. Name some, or leave it out for all.")
-    check.among(names, known, f"The model has no {kind}")
-    return _distinct(kind, names)
 
 
 def _finite(name: str, value: Any) -> float:

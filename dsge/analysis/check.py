@@ -20,11 +20,37 @@ from irfcore.results import Result
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModelCheck(Result):
-    """`problem` says why the model does not solve, and is None if it does.
+    """The report of `Model.check`, which goes as far as it can if the model does not solve.
 
-    `residuals` has a row for each equation, with its name, place and steady-state residual.
-    `timing` names the variables decided before each shock. `unused` lists the parameters and
-    shocks that affect nothing.
+    Attributes
+    ----------
+    name
+        The name of the model.
+    problem
+        The reason why the model does not solve, or None if it does.
+    steady_state
+        The steady state, or the last point that was tried if none was found.
+    residuals
+        A row for each equation, with its name, its place in the file and its residual at
+        `steady_state`.
+    roots
+        The model's generalized eigenvalues. The array is empty if they could not be computed.
+    explosive_roots, forward_looking
+        The numbers of explosive roots and of forward-looking variables. They must be equal for a
+        unique stable solution.
+    timing
+        For each shock with a timing restriction, the variables that are decided before it.
+    unused
+        The parameters and shocks that affect nothing.
+    warnings
+        Remarks on the file and on the solution.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> report = irfmatch.load_model("nk").check()
+    >>> report.explosive_roots, report.forward_looking, report.timing
+    (2, 2, {'monetary': ('output', 'inflation')})
     """
 
     name: str
@@ -40,9 +66,11 @@ class ModelCheck(Result):
 
     @property
     def solves(self) -> bool:
+        """Whether the model has a steady state and a unique stable solution."""
         return self.problem is None
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of the table of residuals."""
         return self.residuals.copy()
 
     def _heading(self) -> str:

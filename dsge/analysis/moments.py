@@ -17,7 +17,28 @@ UNIT_ROOT = 1 - 1e-6  # Dynare's threshold
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Moments(Result):
-    """Unconditional moments. Those of a variable with a unit root are NaN, with a warning."""
+    """The theoretical unconditional moments of a model, as `Model.moments` returns them.
+
+    The moments of a variable with a unit root are NaN, and a warning names the variable.
+
+    Attributes
+    ----------
+    mean, std
+        The mean and the standard deviation of each variable.
+    covariance, correlation
+        The covariance matrix and the correlation matrix.
+    autocorrelation
+        A row for each variable and a column for each lag, from 1.
+    warnings
+        Remarks on the model's file, on any filter, and on moments that do not exist.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> moments = irfmatch.load_model("nk").moments(lags=2)
+    >>> moments.autocorrelation.loc["output"].round(2).to_dict()
+    {1: 0.74, 2: 0.52}
+    """
 
     mean: pd.Series
     std: pd.Series
@@ -27,6 +48,7 @@ class Moments(Result):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """Return each variable's mean, standard deviation and autocorrelations."""
         lags = self.autocorrelation.add_prefix("autocorrelation_")
         return pd.concat([self.mean.rename("mean"), self.std.rename("std"), lags], axis=1)
 
@@ -36,16 +58,31 @@ class Moments(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarianceDecomposition(Result):
-    """Each shock's share of the variance: rows (horizon, variable), one column for each shock.
+    """Each shock's share of the variance, as `Model.variance_decomposition` returns it.
 
-    At horizon h the variance is that of the error in a forecast made before period 0, so 0 is the
-    impact. Horizon `inf` is the unconditional variance.
+    At horizon h, the variance is that of the error in a forecast for period h that is made before
+    period 0. So horizon 0 is the impact, and horizon ``inf`` gives the unconditional variance.
+
+    Attributes
+    ----------
+    shares
+        A row for each pair (horizon, variable) and a column for each shock. Each row sums to one,
+        or is NaN if the variance is zero or infinite.
+    warnings
+        Remarks on the model's file, on any filter, and on shares that do not exist.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> irfmatch.load_model("nk").variance_decomposition([0, 3]).shares.shape
+    (6, 3)
     """
 
     shares: pd.DataFrame
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of the table of shares."""
         return self.shares.copy()
 
     def _heading(self) -> str:

@@ -58,10 +58,67 @@ class _ParameterFunction:
         return values
 
     def margins(self, theta: np.ndarray) -> np.ndarray:
-        """The roots' distances from the edge of determinacy, on either side of it."""
+        """Measure how far the model is from losing its unique stable solution.
+
+        A root's margin is the distance of its modulus from the limit between stable and explosive
+        roots. It is negative on the wrong side, so it exists even where the model has no solution.
+
+        Parameters
+        ----------
+        theta
+            The values of the free parameters, in order.
+
+        Returns
+        -------
+        numpy.ndarray
+            The smallest margin among the roots that must be stable, apart from unit roots, and the
+            smallest among those that must be explosive.
+
+        Raises
+        ------
+        SolutionError
+            If the model has no steady state at `theta`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> responses = irfmatch.load_model("nk").response_function(["phi_pi"])
+        >>> (responses.margins([0.5]) > 0).tolist()
+        [True, False]
+        """
         return root_margins(self._baseline.program, self._evaluate(theta), self._unit_roots)
 
     def linearised_margins(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Compute the margins of the roots nearest to the limit, with their gradients.
+
+        A search uses them to move along the boundary of determinacy. Roots that do not depend on
+        the free parameters are left out.
+
+        Parameters
+        ----------
+        theta
+            The values of the free parameters, in order.
+
+        Returns
+        -------
+        margins : numpy.ndarray
+            The margin of each such root, as `margins` defines it.
+        gradients : numpy.ndarray
+            Their derivatives, as an array (root, parameter).
+
+        Raises
+        ------
+        SolutionError
+            If the model has no steady state at `theta`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> responses = irfmatch.load_model("nk").response_function(["phi_pi"])
+        >>> margins, gradients = responses.linearised_margins([1.5])
+        >>> gradients.shape == (len(margins), 1)
+        True
+        """
         values = self._evaluate(theta)
         return linearised_margins(self._baseline.program, values, self._slots, self._unit_roots)
 
@@ -97,7 +154,30 @@ class _Solved(NamedTuple):
 
 
 class ResponseFunction(_ParameterFunction):
-    """theta -> responses (horizon, shock, variable). A bad point raises SolutionError."""
+    """A model's impulse responses as a function of some parameters.
+
+    Get one from `Model.response_function`. Call it with the values of the free parameters to get an
+    array (horizon, shock, variable). The call raises `SolutionError` if the model has no unique
+    stable solution at these values.
+
+    Parameters
+    ----------
+    baseline
+        The compiled model and its other parameter values, which `Model` supplies.
+    free
+        The names of the free parameters, in the order of their values.
+    variables, shocks
+        The names along the last axis and the middle axis of the responses.
+    horizon
+        The number of periods, including the impact.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> responses = irfmatch.load_model("nk").response_function(["habit"], horizon=8)
+    >>> responses.free, responses([0.6]).shape
+    (('habit',), (8, 3, 3))
+    """
 
     _latest: _Solved | None = None
 
@@ -116,7 +196,33 @@ class ResponseFunction(_ParameterFunction):
         return self._solve(theta).responses
 
     def with_jacobian(self, theta: Sequence[float] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The responses, and their exact derivatives (parameter, horizon, shock, variable)."""
+        """Compute the responses and their exact derivatives with respect to the parameters.
+
+        Parameters
+        ----------
+        theta
+            The values of the free parameters, in order.
+
+        Returns
+        -------
+        responses : numpy.ndarray
+            An array (horizon, shock, variable).
+        jacobian : numpy.ndarray
+            An array (parameter, horizon, shock, variable).
+
+        Raises
+        ------
+        SolutionError
+            If the model has no unique stable solution at `theta`, or a derivative is not finite.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> responses = irfmatch.load_model("nk").response_function(["habit", "rho"], horizon=8)
+        >>> values, jacobian = responses.with_jacobian([0.6, 0.9])
+        >>> jacobian.shape
+        (2, 8, 3, 3)
+        """
         solved = self._solve(theta)
         (program, rows, columns), responses = solved.selection, solved.responses
         tangents, moves = differentiate(self._baseline.program, solved.point.values, self._slots)
@@ -134,11 +240,61 @@ class ResponseFunction(_ParameterFunction):
         return responses, jacobian
 
     def constants(self, theta: np.ndarray, names: Sequence[str]) -> np.ndarray:
-        """The values of parameters, and the steady state of variables."""
+        """Compute the values of parameters and the steady state of variables at `theta`.
+
+        Parameters
+        ----------
+        theta
+            The values of the free parameters, in order.
+        names
+            The names of any parameters and variables of the model.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value for each name.
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or the model has no unique stable solution at `theta`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> responses = irfmatch.load_model("nk").response_function(["habit"])
+        >>> responses.constants([0.6], ["habit", "beta", "output"]).tolist()
+        [0.6, 0.99, 0.0]
+        """
         return values_at(self, theta)[self._slots_of(names)]
 
     def constants_jacobian(self, theta: np.ndarray, names: Sequence[str]) -> np.ndarray:
-        """Their exact derivatives, (free parameter, name)."""
+        """Compute the exact derivatives of `constants` with respect to the free parameters.
+
+        Parameters
+        ----------
+        theta
+            The values of the free parameters, in order.
+        names
+            The names of any parameters and variables of the model.
+
+        Returns
+        -------
+        numpy.ndarray
+            An array (free parameter, name).
+
+        Raises
+        ------
+        ModelError
+            If a name is unknown, or the model has no unique stable solution at `theta`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> responses = irfmatch.load_model("nk").response_function(["habit"])
+        >>> responses.constants_jacobian([0.6], ["habit", "beta"]).tolist()
+        [[1.0, 0.0]]
+        """
         program, slots = self._baseline.program, self._slots_of(names)
         tangents, moves = differentiate(program, values_at(self, theta), self._slots)
         return np.where(moves[slots], tangents[slots].T, 0.0)
@@ -193,7 +349,28 @@ class ResponseFunction(_ParameterFunction):
 
 
 class StateSpaceFunction(_ParameterFunction):
-    """theta -> StateSpace. A bad point raises SolutionError."""
+    """A model's state-space system as a function of some parameters.
+
+    Get one from `Model.state_space_function`. Call it with the values of the free parameters to get
+    a `StateSpace`. The call raises `SolutionError` if the model has no unique stable solution at
+    these values.
+
+    Parameters
+    ----------
+    baseline
+        The compiled model and its other parameter values, which `Model` supplies.
+    free
+        The names of the free parameters, in the order of their values.
+    variables
+        The variables of the observation equation.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> space_at = irfmatch.load_model("nk").state_space_function(["rho"], variables=["output"])
+    >>> space_at([0.9])
+    StateSpace(3 states, 3 shocks; variables: output)
+    """
 
     def __init__(self, baseline: Baseline, free: Sequence[str], variables: Sequence[str]) -> None:
         super().__init__(baseline, free, variables)

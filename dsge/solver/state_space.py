@@ -10,11 +10,35 @@ from dsge.errors import ModelError
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StateSpace:
-    """x = transition x(-1) + impact e,   y = mean + state_loading x(-1) + shock_loading e.
+    """A solved model as a linear state-space system, as `Model.state_space` returns it.
 
-    e ~ N(0, I), and x holds only the variables that appear lagged, in deviations from the steady
-    state. `error_variance` is that of each variable's independent measurement error. If the
-    model has observation_trends, the data of period t = 1, 2, ... also contain `trend` times t.
+    With the states x in deviations from the steady state, the variables y and e ~ N(0, I)::
+
+        x = transition x(-1) + impact e
+        y = mean + state_loading x(-1) + shock_loading e
+
+    Attributes
+    ----------
+    transition, impact
+        The matrices of the state equation, with a row for each state.
+    mean
+        The steady state of each variable. Under the option ``loglinear`` it is in logs.
+    state_loading, shock_loading
+        The matrices of the observation equation, with a row for each variable.
+    error_variance
+        The variance of each variable's measurement error. These errors are independent.
+    states, variables, shocks
+        The names of x, y and e. The states are the variables that appear with a lag.
+    trend
+        The slopes in the file's ``observation_trends``, or None. The data of period t = 1, 2, ...
+        then also contain `trend` times t.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> space = irfmatch.load_model("nk").state_space(["output", "inflation"])
+    >>> space.transition.shape, space.state_loading.shape
+    ((3, 3), (2, 3))
     """
 
     transition: np.ndarray
@@ -35,9 +59,31 @@ class StateSpace:
         )
 
     def simulate(self, shocks: np.ndarray) -> np.ndarray:
-        """Deviations (..., period, variable) from the steady state, where the paths start.
+        """Compute the paths of the variables under given shocks, starting from the steady state.
 
-        `shocks` is (..., period, shock), in standard deviations. No measurement error is added.
+        Parameters
+        ----------
+        shocks
+            An array (period, shock), in standard deviations. Further leading axes hold several
+            samples.
+
+        Returns
+        -------
+        numpy.ndarray
+            Deviations from the steady state, without measurement error, as an array (period,
+            variable) with the same leading axes.
+
+        Raises
+        ------
+        ModelError
+            If `shocks` has the wrong shape or a value that is not finite.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> space = irfmatch.load_model("nk").state_space(["interest_rate"])
+        >>> space.simulate([[0, 0, 1], [0, 0, 0]]).round(2).tolist()
+        [[0.5], [0.37]]
         """
         shocks = np.asarray(shocks, dtype=float)
         if shocks.ndim < 2 or shocks.shape[-1] != len(self.shocks):

@@ -18,10 +18,33 @@ def write_csv(
     *,
     index: bool | None = None,
 ) -> None:
-    """Write a frame to a path (atomically, as UTF-8) or to a text stream.
+    """Write a frame as CSV that keeps all digits and is safe to open in a spreadsheet.
 
-    Text that begins with =, +, - or @ gets an apostrophe, which `read_data` and `read_responses`
-    take off again. By default the index is written unless it is unnamed row numbers.
+    Text that begins with =, +, - or @ gets an apostrophe in front, so that a spreadsheet does not
+    run it as a formula. `read_data` and `read_responses` remove the apostrophe again.
+
+    Parameters
+    ----------
+    frame
+        The table to write.
+    target
+        A path or a text stream. A file is written as UTF-8, and replaces an older file only when it
+        is complete.
+    index
+        Whether to write the index. By default it is written unless it holds unnamed row numbers.
+
+    Raises
+    ------
+    DataError
+        If `frame` is not a DataFrame.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_model("nk").simulate(40)
+    >>> irfmatch.write_csv(data, "simulated.csv", index=False)
+    >>> irfmatch.read_data("simulated.csv").shape
+    (40, 3)
     """
     if not isinstance(frame, pd.DataFrame):
         raise DataError(f"write_csv takes a frame, not {type(frame).__name__}. Use its to_frame().")

@@ -17,13 +17,7 @@ from irfmatch.study.schema import FILTER_KEYS, StudyFile
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Document:
-    """Paths in the study are relative to its `folder`.
-
-    `command` is the command line that runs it, and `flags` names the flag behind each dotted key
-    that a flag has set. `octave` lets the model's MATLAB code run; no key of the file can set it.
-    `implied` are the keys that the model's file stands for, which those of `tables` overrule.
-    `changes` are what the user has changed in a built-in study. In any other, they are None.
-    """
+    """A study file as it was read. `Study` describes its attributes, and adds the stages."""
 
     path: Path
     tables: Mapping[str, Any]
@@ -39,37 +33,74 @@ class Document:
 
     @cached_property
     def settings(self) -> StudyFile:
+        """The checked settings with their defaults, as in ``study.settings.var.lags``."""
         return validate(merge(self.implied, self.tables), self.source)
 
     @property
     def folder(self) -> Path:
+        """The folder of the study file. Paths in the study are relative to it."""
         return self.path.parent
 
     @property
     def is_model_file(self) -> bool:
+        """Whether the study is a Dynare model file, and not a TOML file."""
         return self.path.suffix.lower() in (".mod", ".dyn")
 
     @property
     def name(self) -> str:
+        """The file's name without its suffix, or the folder's name if the file is study.toml."""
         return self.folder.name if self.path.stem == "study" else self.path.stem
 
     @property
     def source(self) -> str:
-        """What messages call this study."""
+        """The file name by which messages refer to this study."""
         return self.path.name
 
     def model(self) -> Model:
-        """The model, with the study's parameter values."""
+        """Load the study's model.
+
+        Returns
+        -------
+        Model
+            The model, with the parameter values that the study sets under ``[model.set]``.
+
+        Raises
+        ------
+        StudyError
+            If the study has no ``[model]`` table.
+        ModelError
+            If the model's file cannot be read.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_study("nk").model()
+        Model('nk': 3 variables, 3 shocks, 9 parameters)
+        """
         return self._model
 
-    def implying(self, keys: Mapping[str, Any]) -> Self:
+    def implying(self, keys: Mapping[str, Any]) -> Self:  # numpydoc ignore=EX01
+        """Return a copy with the keys that the commands in the model's file imply.
+
+        A run calls this itself. To change a study, use `with_changes`.
+
+        Parameters
+        ----------
+        keys
+            The keys, nested as in a study file. The study's own keys take precedence.
+
+        Returns
+        -------
+        Study
+            The copy, which shares the loaded model.
+        """
         copy = replace(self, implied=keys)
         vars(copy)["_model"] = self._model  # Reading it again may mean running Octave again.
         return copy
 
     @cached_property
     def parts(self) -> dict[str, Self]:
-        """For each [targets.NAME], the study of that target alone."""
+        """For each table ``[targets.NAME]``, the study of that target alone, by name."""
         parts = {}
         for name, changes in self.settings.targets.items():
             if fixed := list(_not_by_target(changes)):
@@ -85,11 +116,41 @@ class Document:
         return parts
 
     def locate(self, file: str) -> Path:
-        """The path of a file that the study names."""
+        """Return the path of a file that the study names.
+
+        Parameters
+        ----------
+        file
+            A path as it is written in the study. It may begin with ``~``.
+
+        Returns
+        -------
+        pathlib.Path
+            The path, with a relative one taken from the study's folder.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_study("nk").locate("data/nk_simulated.csv").is_file()
+        True
+        """
         return self.folder / Path(file).expanduser()
 
     def input_files(self) -> list[Path]:
-        """The files that the study reads, other than itself and the model's."""
+        """List the files that the study reads.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files of data, targets, weights and published estimates. The study file and the
+            model's file are not included.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> [path.name for path in irfmatch.load_study("nk").input_files()]
+        ['nk_simulated.csv']
+        """
         settings = self.settings
         named = [settings.target.file, settings.target.covariance, self.weights_file]
         named.append(settings.published.file if settings.published else None)
@@ -98,16 +159,52 @@ class Document:
         return data + [self.locate(file) for file in named if file]
 
     def input_hashes(self) -> dict[str, str]:
+        """Compute the hashes of the input files, which a saved result records.
+
+        Returns
+        -------
+        dict
+            The SHA-256 hash of each file of `input_files` that exists, by file name.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> list(irfmatch.load_study("nk").input_hashes())
+        ['nk_simulated.csv']
+        """
         files = filter(Path.is_file, self.input_files())  # The reader explains a missing one.
         return {path.name: file_sha256(path) for path in files}
 
     @property
     def weights_file(self) -> str | None:
+        """The file that ``match.weights`` names, or None if that key names no file."""
         weights = self.settings.match.weights
         return weights if weights and Path(weights).suffix else None
 
     def section(self, name: str) -> Any:
-        """One of the settings' tables, which must be there."""
+        """Return the settings in one of the study's tables.
+
+        Parameters
+        ----------
+        name
+            The name of the table, such as "var".
+
+        Returns
+        -------
+        object
+            The settings, with an attribute for each key.
+
+        Raises
+        ------
+        StudyError
+            If the study has no such table.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.load_study("nk").section("var").lags
+        2
+        """
         if (section := getattr(self.settings, name)) is None:
             raise StudyError(f"{self.source} has no [{name}] table. Add one: see docs/study.md.")
         return section

@@ -46,15 +46,54 @@ def read_responses(
     missing: Sequence[str | float] = (),
     genuine: Sequence[str | float] = (),
 ) -> Responses:
-    """Read responses from a table of shock, variable, horizon, value and perhaps std_error.
+    """Read impulse responses that were estimated elsewhere, to use as a target.
 
-    Horizon 0 is the impact. `covariance` is a square matrix (a file, frame or array) whose rows
-    follow the table's, or each begin with their shock, variable and horizon. `report` says how
-    the variables follow from a model's. The other options are those of `read_data`.
+    The table has a row for each response, and the columns ``shock``, ``variable``, ``horizon`` and
+    ``value``. It may also have ``std_error``, ``lower`` and ``upper``. Horizon 0 is the impact.
 
-    For a MATLAB file, `arrays` names the variables that hold the `value`, and perhaps the
-    `std_error`, `lower`, `upper` and `covariance`. It also lists the `shocks` and `variables`,
-    and, if the array's shape leaves it open, the order of its `axes`.
+    Parameters
+    ----------
+    path
+        The path of a text file, a workbook, or a Stata or MATLAB file, or else a frame.
+    covariance
+        The covariance matrix of the responses, as a file, a frame or an array. Its rows are in the
+        order of the table's rows, unless each begins with its shock, variable and horizon.
+    report
+        Formulas that compute the table's variables from a model's variables, such as ``{"output":
+        "cum(growth)"}``.
+    arrays
+        The description of a MATLAB file. The key ``value`` names the array of responses, and the
+        keys ``shocks`` and ``variables`` list their names. The keys ``std_error``, ``lower``,
+        ``upper`` and ``covariance`` may name further arrays. The key ``axes`` gives the order of
+        "horizon", "variable" and "shock", if the shape of the array does not determine it.
+    sheet
+        The name of a worksheet, or its number counted from 1.
+    encoding, separator, decimal
+        How to read a text file, for example "cp1251", ";" and ",". By default they are detected.
+    missing
+        Further marks or numbers that stand for a missing value.
+    genuine
+        Numbers that look like codes for a missing value, but are real values.
+
+    Returns
+    -------
+    Responses
+        The target, which `match` takes.
+
+    Raises
+    ------
+    DataError
+        If a column is missing, a cell is not valid, a response appears twice, or the covariance
+        does not fit the table.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"horizon": [0, 1], "value": [-0.1, -0.3], "std_error": 0.1})
+    >>> table.assign(shock="monetary", variable="output").to_csv("target.csv", index=False)
+    >>> irfmatch.read_responses("target.csv").values["monetary", "output"].tolist()
+    [-0.1, -0.3]
     """
     text = {"encoding": encoding, "separator": separator, "decimal": decimal}
     marks = {"missing": missing, "genuine": genuine}
