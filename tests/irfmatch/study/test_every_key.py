@@ -3,12 +3,14 @@
 import re
 import typing
 from functools import reduce
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 from pydantic import BaseModel
 
 import irfmatch
+from irfmatch.estimators import point
 from irfmatch.study.planning.accuracy import accuracy_plan
 from irfmatch.study.planning.context import context_of
 from irfmatch.study.planning.estimation import estimation_plan
@@ -53,8 +55,11 @@ def planned_warnings(kind, study):
 def outcome(kind, study):
     """All that a user is shown, less the copy of the study, and apart from it the warnings."""
     if "Monte Carlo" in kind:
-        result = irfmatch.run_montecarlo(study, estimator="estimator" in kind, jobs=1)
-        return result.table.to_csv(), result.warnings
+        with patch.object(point, "search", wraps=point.search) as search:
+            result = irfmatch.run_montecarlo(study, estimator="estimator" in kind, jobs=1)
+        # All starts find one optimum here, so the table cannot show how many there were.
+        starts = {call.args[1] for call in search.call_args_list}
+        return f"{result.table.to_csv()}{starts}", result.warnings
     result = study.run(jobs=1)
     parts = [result.estimates, result.settings["title"], getattr(result, "evaluations", 0)]
     parts.append(result.settings["starts"])  # as the search counted them; all find one optimum
