@@ -53,10 +53,54 @@ def match_bayesian(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> Posterior:
-    """The posterior when the target is normal around the model's responses, with variance W^-1.
+    """Estimate a model's parameters by Bayesian matching of impulse responses.
 
-    `priors` replace or add to those in the model's estimated_params. The options that state the
-    problem are those of `match`, and the rest those of `sample_posterior`.
+    As in Christiano, Trabandt and Walentin (2010), the target is taken to be normal around the
+    model's responses m(theta), with the inverse of the weights W as its covariance:
+
+        log likelihood = constant - (m(theta) - target)' W (m(theta) - target) / 2
+
+    Diagonal weights treat the responses as independent. The credible intervals are then usually
+    much shorter than the confidence intervals of `match`.
+
+    Parameters
+    ----------
+    model
+        A `Model` or a `FunctionModel`.
+    target
+        The responses to match, from a VAR, from projections or from `read_responses`.
+    free
+        The names of the parameters to estimate. The default is those in the model's
+        estimated_params, except measurement errors, and those in `priors`.
+    priors
+        A `Prior` for each name. They replace or add to those in the model's estimated_params.
+    shocks, variables, horizons, observables, weights, derived
+        What to match, with which weights, and what else to report, as in `match`.
+    constraints
+        Inequalities in the parameters, such as ``"rho1 + rho2 < 1"``. They cut the prior off.
+    draws, warmup, chains, thin, starts, level, seed, jobs, checkpoint, progress
+        The options of the sampler, as in `sample_posterior`. ``draws=0`` gives only the mode.
+
+    Returns
+    -------
+    Posterior
+        The mode and the draws. Its `comparison` has the fitted responses beside the target.
+
+    Raises
+    ------
+    EstimationError
+        If a free parameter has no prior, or the model cannot give a response that is matched.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> priors = {"rho": irfmatch.Prior("beta", 0.7, 0.1)}
+    >>> posterior = irfmatch.match_bayesian(
+    ...     study.model(), study.target(), ["rho"], priors=priors, draws=0
+    ... )
+    >>> print(posterior.mode["rho"].round(1))
+    0.8
     """
     sampling = Sampling(
         draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed

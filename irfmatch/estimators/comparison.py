@@ -26,12 +26,38 @@ TARGET_COLUMNS = ["target", "std_error", "lower", "upper"]
 class Comparison(Drawable):
     """A target's responses beside those of one model or several.
 
-    `table` is long: shock, variable, horizon, target, std_error, lower, upper, then a column for
-    each model (`model` if there is one). `level` is that of the target's band. Figures show
-    shocks and variables under their `labels`, and variables with their `units`, where given.
+    `compare` and `counterfactual` return one, and a result of matching has one as its `comparison`.
+    It prints the root mean squared gap between each model and the target.
 
-    The `extra_columns` come last and are not models. A fit has `model_lower` and `model_upper`, a
-    band at `model_level`, and `matched`, which says whether a point counts in the criterion.
+    Attributes
+    ----------
+    table
+        A long table with the columns shock, variable, horizon, target, std_error, lower and upper.
+        Then comes a column for each model, which is named `model` if there is only one.
+    level
+        The level of the target's band.
+    warnings
+        What the reader should know, such as signs or units that seem to differ.
+    labels
+        The names that figures show for the shocks and the variables.
+    units
+        The unit of each variable, for figures.
+    period
+        What figures call the periods, such as "Quarters".
+    extra_columns
+        The last columns of the table, which are not models. A fit has `model_lower` and
+        `model_upper`, which are the model's band, and `matched`, which says whether a point counts
+        in the criterion.
+    model_level
+        The level of the model's band, or None if there is no such band.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> comparison = irfmatch.compare(study.model(), study.target())
+    >>> list(comparison.table.columns)
+    ['shock', 'variable', 'horizon', 'target', 'std_error', 'lower', 'upper', 'model']
     """
 
     table: pd.DataFrame
@@ -45,18 +71,34 @@ class Comparison(Drawable):
 
     @property
     def models(self) -> tuple[str, ...]:
+        """The names of the table's columns that hold a model's responses."""
         later = self.table.columns[len(LEVELS) + len(TARGET_COLUMNS) :]
         return tuple(name for name in later if name not in self.extra_columns)
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names of the shocks in the table."""
         return tuple(self.table["shock"].unique())
 
     def to_frame(self) -> pd.DataFrame:
         return self.table.copy()
 
     def plot(self, shock: str | None = None, **options: Any) -> Any:
-        """The target with its band, and the models, for one shock or for all."""
+        """Draw the target with its band, and the models against it.
+
+        Parameters
+        ----------
+        shock
+            The shock to draw. By default each shock gets a column of panels.
+        **options
+            `labels` and `units` replace the names and units that are shown. ``changes=True`` draws
+            a counterfactual minus the fitted model.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Its `savefig` writes it to a file.
+        """
         return super().plot(shock=shock, **options)
 
     def _heading(self) -> str:
@@ -69,6 +111,7 @@ class Comparison(Drawable):
 
 
 def extra_column(comparison: Comparison, name: str, default: Any = np.nan) -> pd.Series:
+    """One of the columns that are not models, or `default` if the table lacks it."""
     table = comparison.table
     present = name in comparison.extra_columns and name in table
     return table[name] if present else pd.Series(default, table.index)
@@ -79,7 +122,7 @@ def band_columns(model: str) -> tuple[str, str]:
 
 
 def left_out(comparison: Comparison) -> pd.Series:
-    """The rows that could have been matched and were not. An assumed zero is none of them."""
+    """The rows that could have been matched and were not. Assumed zeros do not count."""
     table = comparison.table
     return (
         extra_column(comparison, "matched", True).eq(False)
@@ -96,11 +139,39 @@ def compare(
     variables: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
     observables: Mapping[str, Any] | None = None,
 ) -> Comparison:
-    """Set a model's responses, at its present parameters, against a target's.
+    """Set a model's responses beside a target's, without estimating anything.
 
-    The options are those of `match`. To compare several models, pass them by name. An option
-    that differs among them is then given by the same names, as in
-    ``shocks={"ACEL": ["monetary"], "EDO": {"monetary": "e_R"}}``.
+    Parameters
+    ----------
+    model
+        A `Model` or a `FunctionModel`, which keeps its present parameters. To compare several
+        models, pass a dict from their names.
+    target
+        The responses to compare with, from a VAR, from projections or from `read_responses`.
+    shocks, variables, observables
+        What to compare, as in `match`. An option that differs among the models is a dict from their
+        names, as in ``shocks={"ACEL": ["monetary"], "EDO": {"monetary": "e_R"}}``.
+
+    Returns
+    -------
+    Comparison
+        The responses of the target and of each model, as a table that can be drawn.
+
+    Raises
+    ------
+    EstimationError
+        If a model lacks one of the chosen shocks or variables.
+    SolutionError
+        If a model has no unique stable solution.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> model = study.model()
+    >>> models = {"habit": model, "no habit": model.with_parameters({"habit": 0})}
+    >>> irfmatch.compare(models, study.target()).models
+    ('habit', 'no habit')
     """
     models = dict(model) if isinstance(model, Mapping) else {"model": model}
     frames, warnings = {}, []
@@ -135,7 +206,7 @@ def side_by_side(
     warnings: tuple[str, ...] = (),
     extras: Mapping[str, pd.DataFrame] | None = None,
 ) -> Comparison:
-    """The comparison over the responses that some model has; with no model, over all."""
+    """Compare the responses that at least one model has, or all if there is no model."""
     values = target.values
     shown = np.any([values.columns.isin(f.columns) for f in models.values() or [values]], axis=0)
     shown &= np.isfinite(values.to_numpy()).any(axis=0)

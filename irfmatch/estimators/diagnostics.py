@@ -20,16 +20,27 @@ _FEW_DRAWS = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics(Result):
-    """Identification, the search, and where the model misses.
+    """How well a fit is identified, what its search found, and where its model misses.
 
-    `directions` has the right singular vectors of the weighted Jacobian with its columns scaled
-    to length one, weakest first, indexed by singular value. A small one means that the
-    parameters that load on it can offset each other. `optima` has the distinct optima found,
-    indexed by their criterion and the number of starts that led there. `shares` has each
-    response's share of the criterion, variables by shocks.
-
-    With several targets, `equality` has the `statistic` and the `p_value` of the test that each
-    separate parameter is the same for all, and `dependence` says what is assumed of the targets.
+    Attributes
+    ----------
+    rank
+        The rank of the weighted Jacobian of the matched responses. If it is below the number of
+        free parameters, some of them are not identified.
+    directions
+        The right singular vectors of that Jacobian, after its columns are scaled to length one. The
+        rows are indexed by singular value ("strength"), weakest first. A small value means that the
+        parameters with large loadings in that row can offset each other.
+    optima
+        The distinct optima that were found, indexed by their criterion and by the number of
+        starting values that led there.
+    shares
+        Each response's share of the criterion, with variables as rows and shocks as columns.
+    equality
+        With several targets, the `statistic` and the `p_value` of the test that a separate
+        parameter is the same for all targets. It is None if no parameter is separate.
+    dependence
+        With several targets, a sentence that says what is assumed about their dependence.
     """
 
     rank: int
@@ -43,7 +54,22 @@ class Diagnostics(Result):
         return self.shares.copy()
 
     def weak_directions(self) -> list[str]:
-        """The weak directions, or else the weakest, in terms of their main parameters."""
+        """Describe the combinations of parameters that the responses identify least well.
+
+        Returns
+        -------
+        list of str
+            At most three directions with a strength below 0.03, each in terms of its main
+            parameters. If there is no such direction, the weakest one is given.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> study = irfmatch.load_study("nk")
+        >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+        >>> fit.diagnostics.weak_directions()
+        ['+1.00 rho (strength 1)']
+        """
         count = np.clip((self.directions.index < WEAK).sum(), 1, _MOST_DESCRIBED)
         described = []
         for strength, loadings in self.directions.iloc[:count].iterrows():
@@ -53,7 +79,22 @@ class Diagnostics(Result):
         return described
 
     def lines(self) -> list[str]:
-        """The findings, a sentence each."""
+        """State the findings in words, as a printed fit does.
+
+        Returns
+        -------
+        list of str
+            A line each on identification, the starting values and the largest misses, and then any
+            lines on several targets.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> study = irfmatch.load_study("nk")
+        >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+        >>> fit.diagnostics.lines()[0]
+        'The Jacobian has rank 1 of 1. ...'
+        """
         starts = self.optima.index.get_level_values("starts")
         largest = self.shares.unstack().nlargest(3)
         shares = ", ".join(

@@ -50,17 +50,53 @@ def estimate_posterior(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> Posterior:
-    """The posterior of a model's parameters, given time series of its observables.
+    """Estimate a model's parameters from time series, by its likelihood and priors.
 
-    Args:
-        data: A column for each observed variable, in the model's units. NaN is a missing value.
-        free: The parameters to estimate. The default is all that have a prior.
-        priors: In place of, or besides, those in the model's estimated_params.
-        start: Where the search for the mode begins. The default is the start in estimated_params,
-            or else the model's value, or else the prior's mean.
-        constraints: Inequalities in the parameters, such as "rho1 + rho2 < 1".
+    The Kalman filter gives the likelihood, and `sample_posterior` does the rest. If all the priors
+    are flat, the mode is the maximum-likelihood estimate.
 
-    `observed` and `presample` are as in `log_likelihood`, and the rest as in `sample_posterior`.
+    Parameters
+    ----------
+    model
+        A `Model`.
+    data
+        A column for each observed variable, in the model's units. NaN is a missing value.
+    free
+        The names of the parameters to estimate. The default is those in the model's
+        estimated_params and those in `priors`.
+    priors
+        A `Prior` for each name. They replace or add to those in the model's estimated_params.
+    start
+        Where the search for the mode begins. The default is the start in estimated_params, or else
+        the model's value, or else the prior's mean.
+    observed
+        The observed variables. The default is the model's varobs.
+    presample
+        The number of first periods that inform the filter but do not count in the likelihood.
+    constraints
+        Inequalities in the parameters, such as ``"rho1 + rho2 < 1"``. They cut the prior off.
+    draws, warmup, chains, thin, starts, level, seed, jobs, checkpoint, progress
+        The options of the sampler, as in `sample_posterior`. ``draws=0`` gives only the mode.
+
+    Returns
+    -------
+    Posterior
+        The mode, the draws and the marginal likelihood.
+
+    Raises
+    ------
+    EstimationError
+        If a free parameter has no prior, or there is no likelihood at the starting values.
+    ModelError
+        If the data lack an observed variable.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> posterior = irfmatch.estimate_posterior(study.model(), study.data(), free=["rho"], draws=0)
+    >>> print(posterior.mode["rho"].round(1))
+    0.8
     """
     sampling = Sampling(
         draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed
@@ -106,7 +142,7 @@ def likelihood_chains(
 
 
 def _misfits(model: Model, sample: Sample) -> list[str]:
-    """What estimation would conceal: missing values, and series that seem in the wrong units."""
+    """Warnings about missing values, and about series that seem to be in the wrong units."""
     space, table = sample.aligned(model.state_space(list(sample.table))), sample.table
     if space.trend is not None:
         table = table - np.outer(np.arange(1, len(table) + 1), space.trend)

@@ -26,25 +26,58 @@ from irfmatch.resources import Resources
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior(Chains, Savable):
-    """A posterior mode and draws.
+    """The result of a Bayesian estimation: the posterior mode and draws.
 
-    Attributes:
-        mode_std: Standard deviations from the curvature at the mode.
-        log_posterior_at_mode: Log prior plus log likelihood, as is `log_posterior` (chain, draw).
-        draws: (chain, draw, parameter), after the warm-up and thinning.
-        acceptance: The share of its proposals that each chain accepted.
-        log_marginal_likelihood: The modified harmonic mean, or with no draws Laplace's value.
-        level: The probability between `lower` and `upper` in the table.
-        settings: What was run: the seed, the version and a hash of the inputs among the rest.
-        published: Someone else's estimates, in columns that begin with `published`.
-        comparison: In Bayesian matching, the target beside the model at the mode, with a band.
-        derived_mode, derived_draws: Derived quantities at the mode, and in each draw in the order
-            of `to_draws()`. Both are None if there are none.
-        analyses: Results that a study derived from this one, by name. `save` writes their tables
-            and figures; `load_result` does not read them back.
+    `match_bayesian`, `estimate_posterior` and `sample_posterior` return one. ``plot()`` draws each
+    prior and posterior, ``plot(kind="trace")`` draws the chains, and ``plot(kind="estimates")``
+    draws the modes with their intervals.
 
-    `plot()` draws each prior and posterior, `plot(kind="trace")` the paths of the chains, and
-    `plot(kind="estimates")` the modes with their intervals.
+    Attributes
+    ----------
+    priors
+        The `Prior` of each estimated parameter.
+    mode
+        The parameter values with the highest posterior density.
+    mode_std
+        Standard deviations from the curvature at the mode, or NaN if it has no curvature.
+    log_posterior_at_mode
+        The log prior plus the log likelihood at the mode.
+    draws
+        An array (chain, draw, parameter), after the warm-up and the thinning.
+    log_posterior
+        The log prior plus the log likelihood of each draw, as an array (chain, draw).
+    acceptance
+        The share of its proposals that each chain accepted.
+    r_hat, effective_draws
+        Each parameter's rank-normalised split R-hat and bulk effective sample size. They are NaN
+        without the extra ``irfmatch[chains]``.
+    log_marginal_likelihood
+        Geweke's modified harmonic mean, or Laplace's approximation if there are no draws.
+    level
+        The probability between `lower` and `upper` in the table.
+    settings
+        What was run, as JSON values. They include the seed, the version and hashes of the inputs.
+    warnings
+        What the reader should know, such as chains that have not converged.
+    published
+        Published estimates that a study gives for comparison, or None.
+    comparison
+        After Bayesian matching, the target beside the model at the mode, with a band.
+    analyses
+        The results that a study derived from this one, by name. `save` writes their tables and
+        figures, but `load_result` does not read them back.
+    derived_mode, derived_draws
+        The derived quantities at the mode, and at each draw in the order of `to_draws`. Both are
+        None if there are no derived quantities.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> posterior = irfmatch.estimate_posterior(study.model(), study.data(), free=["rho"], draws=0)
+    >>> fitted = study.model().with_parameters(posterior.mode.to_dict())
+    >>> round(fitted.value("rho"), 1)
+    0.8
     """
 
     published: pd.DataFrame | None = None
@@ -57,19 +90,53 @@ class Posterior(Chains, Savable):
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """The table, headed as a fit's is: `estimate` is the mode, and `std_error` the standard
-        deviation of the draws or, if there are none, that from the curvature."""
+        """The table of `to_frame`, after two further columns that a `Fit` also has.
+
+        `estimate` is the mode. `std_error` is the standard deviation of the draws or, if there are
+        no draws, the one from the curvature at the mode.
+        """
         table = self.to_frame()
         table.insert(0, "estimate", table["mode"])
         table.insert(1, "std_error", table["std" if self.draws.size else "mode_std"])
         return table
 
     def intervals(self, level: float | None = None) -> pd.DataFrame:
-        """`lower` and `upper` at another level, from the same draws."""
+        """Give credible intervals with equal tails at any level, from the same draws.
+
+        Parameters
+        ----------
+        level
+            The probability within each interval. The default is the posterior's own `level`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `lower` and `upper`, with a row for each parameter and derived quantity.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> priors = {"mu": irfmatch.Prior("normal", 0, 1)}
+        >>> posterior = irfmatch.sample_posterior(lambda theta: 0.0, priors, chains=1, draws=200)
+        >>> list(posterior.intervals(0.68).columns)
+        ['lower', 'upper']
+        """
         return self.to_frame(level=level)[["lower", "upper"]]
 
     def to_frame(self, *, level: float | None = None) -> pd.DataFrame:
-        """One row for each parameter and derived quantity: prior, mode and what the draws say."""
+        """Summarise the posterior in a table.
+
+        Parameters
+        ----------
+        level
+            The probability between `lower` and `upper`. The default is the posterior's own `level`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter and derived quantity. The columns give the prior, the mode, the
+            draws' mean, standard deviation and quantiles, and the checks of the chains.
+        """
         level = self.level if level is None else check.level(level)
         pooled = self.to_draws().drop(columns="log_posterior()")
         priors, mode = self.priors.items(), self.mode
@@ -150,24 +217,69 @@ def sample_posterior(
     settings: Mapping[str, Any] | None = None,
     progress: bool = False,
 ) -> Posterior:
-    """Find the posterior mode, then run adaptive Metropolis chains from around it.
+    """Find the posterior mode for any likelihood, and run Metropolis chains from around it.
 
-    Args:
-        log_likelihood: A picklable function of a vector in the order of `priors`. Where there is
-            no likelihood it raises SolutionError or LinAlgError, or returns NaN or minus infinity;
-            such proposals are rejected and counted.
-        start: Where the search for the mode begins. The default is each prior's mean.
-        draws: Steps of each chain after the warm-up. Zero gives the mode alone.
-        warmup: Discarded steps of each chain, in which the proposal adapts. The default is 100 for
-            each parameter and at least 1000.
-        thin: Keep one draw in this many.
-        starts: How many searches for the mode to run. The best wins.
-        level: The probability within the reported intervals.
-        jobs: The most worker processes to use. The draws do not depend on it.
-        checkpoint: A folder from which an interrupted run resumes, or a finished one is lengthened,
-            with the draws that a single run would give.
-        settings: JSON values that identify the likelihood. They are kept with the result, and a
-            checkpoint made with others is refused.
+    The mode is found by BFGS. A quarter of the proposals are random-walk steps. The rest are the
+    t-preconditioned Crank-Nicolson steps of Grumitt, Karamanis and Seljak (2024). The proposals
+    adapt only during the warm-up.
+
+    Parameters
+    ----------
+    log_likelihood
+        A function of a vector of parameters, in the order of `priors`. It must be possible to
+        pickle it. Where there is no likelihood, it raises `SolutionError` or `LinAlgError`, or
+        returns NaN or minus infinity. Such proposals are rejected and counted.
+    priors
+        The `Prior` of each parameter, by name.
+    start
+        Where the search for the mode begins. The default is each prior's mean.
+    draws
+        The number of steps of each chain after the warm-up. Zero gives only the mode.
+    warmup
+        The number of first steps of each chain, which are discarded. The default is 100 for each
+        parameter, and at least 1000.
+    chains
+        The number of chains.
+    thin
+        One draw in this many is kept.
+    starts
+        The number of searches for the mode. All but the first begin at random around `start`.
+    level
+        The probability within the reported intervals.
+    seed
+        The seed of the random numbers.
+    jobs
+        The most cores to use, by default all. The draws do not depend on it.
+    checkpoint
+        A folder in which progress is saved. The same call resumes from it, and a call with more
+        `draws` lengthens the chains. The draws are those of an uninterrupted run.
+    settings
+        JSON values that identify the likelihood. They are kept with the result, and a checkpoint
+        that was made with other values is refused.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Posterior
+        The mode, the draws and the marginal likelihood.
+
+    Raises
+    ------
+    EstimationError
+        If a starting value lies outside its prior, or there is no likelihood at the start.
+
+    Examples
+    --------
+    With a standard normal prior and one observation of 2, the posterior mode is 1.
+
+    >>> import irfmatch
+    >>> def log_likelihood(theta):
+    ...     return -((2 - theta[0]) ** 2) / 2
+    >>> priors = {"mu": irfmatch.Prior("normal", 0, 1)}
+    >>> posterior = irfmatch.sample_posterior(log_likelihood, priors, chains=1, draws=200)
+    >>> print(posterior.mode["mu"].round(2), posterior.draws.shape)
+    1.0 (1, 200, 1)
     """
     sampling = Sampling(
         draws=draws, warmup=warmup, chains=chains, thin=thin, starts=starts, level=level, seed=seed

@@ -277,7 +277,36 @@ def plot_bands(
     bands: Sequence[str] = var.BANDS,
     labels: Labels = None,
 ) -> Figure:
-    """Several kinds of band from the same draws, for one shock: by default the first."""
+    """Draw several kinds of band around the responses to one shock, from the same draws.
+
+    Parameters
+    ----------
+    responses
+        Responses that have draws.
+    shock
+        The shock to draw. The default is the first.
+    bands
+        The kinds of band. The default is "symmetric", "percentile", "hall" and "sup-t".
+    labels
+        The names to show for the shock and the variables.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, with a panel for each variable.
+
+    Raises
+    ------
+    VarError
+        If the responses have no draws, or a kind of band is unknown.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> figure = irfmatch.plot_bands(irfmatch.load_study("nk").target(), bands=["hall", "sup-t"])
+    >>> figure.get_suptitle()
+    '95% bands for the monetary shock'
+    """
     name = _namer(labels)
     shock = _chosen("shock", shock, responses.shocks)[0]
     banded = {band: responses.with_band(band) for band in bands}

@@ -30,14 +30,53 @@ class Chains:
     warnings: tuple[str, ...] = ()
 
     def to_draws(self) -> pd.DataFrame:
-        """Every draw, by chain and number. The last column, `log_posterior()`, is its density."""
+        """Give all the draws as one table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each (chain, draw) and a column for each parameter. The last column,
+            ``log_posterior()``, is the log prior plus the log likelihood.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> priors = {"mu": irfmatch.Prior("normal", 0, 1)}
+        >>> posterior = irfmatch.sample_posterior(lambda theta: 0.0, priors, chains=1, draws=200)
+        >>> list(posterior.to_draws().columns)
+        ['mu', 'log_posterior()']
+        """
         chains, length, size = self.draws.shape
         index = pd.MultiIndex.from_product([range(chains), range(length)], names=["chain", "draw"])
         values = np.column_stack([self.draws.reshape(-1, size), self.log_posterior.ravel()])
         return pd.DataFrame(values, index, [*self.priors, "log_posterior()"])
 
     def sample(self, draws: int) -> np.ndarray:
-        """At most this many draws, evenly spaced through the chains: (draw, parameter)."""
+        """Pick draws that are evenly spaced through the chains.
+
+        Parameters
+        ----------
+        draws
+            How many to pick. If the chains have fewer, all are returned.
+
+        Returns
+        -------
+        numpy.ndarray
+            An array (draw, parameter), with the parameters in the order of `priors`.
+
+        Raises
+        ------
+        EstimationError
+            If the posterior has only a mode.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> priors = {"mu": irfmatch.Prior("normal", 0, 1)}
+        >>> posterior = irfmatch.sample_posterior(lambda theta: 0.0, priors, chains=1, draws=200)
+        >>> posterior.sample(50).shape
+        (50, 1)
+        """
         pooled = self.draws.reshape(-1, len(self.priors))
         if not len(pooled):
             raise EstimationError("This posterior has only a mode. Estimate it with some draws.")

@@ -125,15 +125,34 @@ _FAMILIES = {
 @check.types
 @dataclass(frozen=True)
 class Prior:
-    """The prior of one parameter.
+    """The prior of one parameter, given as in Dynare by its mean and standard deviation.
 
-    `family` is beta, gamma, normal, inv_gamma (of a standard deviation), inv_gamma2 (of a
-    variance), weibull, uniform, or flat (constant, and improper). The two inverse gammas allow an
-    infinite `std`. `minimum` and `maximum` are Dynare's third and fourth parameters: they stretch a
-    beta, shift the positive families, and give a uniform in place of its mean and `std`.
+    Parameters
+    ----------
+    family
+        "beta", "gamma", "normal", "inv_gamma" (for a standard deviation), "inv_gamma2" (for a
+        variance), "weibull", "uniform" or "flat". A flat prior is constant and improper, and takes
+        only `lower` and `upper`.
+    mean, std
+        The mean and the standard deviation. The two inverse gammas allow an infinite `std`.
+    minimum, maximum
+        Dynare's third and fourth parameters. They are the ends of a beta, and they cut a normal
+        off. `minimum` shifts a gamma, an inverse gamma or a Weibull. A uniform takes them in place
+        of `mean` and `std`.
+    lower, upper
+        Bounds that cut the density off. As in Dynare, it is not rescaled, and `mean` and `std` are
+        those before the cut.
 
-    `lower` and `upper` cut the density off. As in Dynare it is not rescaled, and `mean` and `std`
-    are those before the cut.
+    Raises
+    ------
+    EstimationError
+        If the family is unknown, or has no member with these values.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> irfmatch.Prior("beta", 0.7, 0.1, upper=0.99).bounds
+    (0.0, 0.99)
     """
 
     family: str
@@ -158,7 +177,28 @@ class Prior:
 
     @classmethod
     def inverse_gamma(cls, s: float, degrees: float) -> "Prior":
-        """The density proportional to x^(-degrees - 1) exp(-degrees s^2 / (2 x^2))."""
+        """Make the inverse gamma prior of a standard deviation from its scale and degrees.
+
+        The density of x is proportional to ``x^(-degrees - 1) exp(-degrees s^2 / (2 x^2))``.
+
+        Parameters
+        ----------
+        s
+            The scale, which must be positive.
+        degrees
+            The degrees of freedom, at least 2. With exactly 2, the variance is infinite.
+
+        Returns
+        -------
+        Prior
+            The "inv_gamma" prior with the mean and standard deviation of that density.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> round(irfmatch.Prior.inverse_gamma(1, 4).mean, 3)
+        1.253
+        """
         if not (s > 0 and degrees >= 2):
             raise EstimationError("An inverse gamma prior needs s > 0 and at least 2 degrees.")
         log_ratio = math.lgamma((degrees - 1) / 2) - math.lgamma(degrees / 2)
@@ -168,7 +208,25 @@ class Prior:
 
     @classmethod
     def from_estimated(cls, line: EstimatedParameter) -> "Prior":
-        """The prior on a line of estimated_params; flat between its bounds if it gives none."""
+        """Make the prior that a line of a model's estimated_params block states.
+
+        Parameters
+        ----------
+        line
+            One of the entries of ``model.source.estimated``.
+
+        Returns
+        -------
+        Prior
+            The line's prior, cut at its bounds. It is flat if the line states no prior.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> prior = irfmatch.Prior.from_estimated(irfmatch.load_model("nk").source.estimated[0])
+        >>> prior.family, prior.mean, prior.std
+        ('beta', 0.6, 0.15)
+        """
         family = (line.prior or "flat").removesuffix("_pdf").replace("gamma1", "gamma")
         try:
             return cls(
@@ -202,7 +260,24 @@ class Prior:
         return 0.0
 
     def log_density(self, values: ArrayLike) -> np.ndarray:
-        """The log density at each value; minus infinity outside the bounds."""
+        """Evaluate the log of the prior density.
+
+        Parameters
+        ----------
+        values
+            One value of the parameter, or an array of values.
+
+        Returns
+        -------
+        numpy.ndarray
+            The log density at each value. It is minus infinity outside the bounds.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.Prior("normal", 0, 1, lower=-1).log_density([-2, 0]).round(3).tolist()
+        [-inf, -0.919]
+        """
         x = np.asarray(values, dtype=float)
         low, high = self.bounds
         return np.where((low < x) & (x < high), self._density(x), -np.inf)

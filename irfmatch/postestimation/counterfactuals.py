@@ -60,17 +60,52 @@ def counterfactual(
     jobs: int | None = None,
     progress: bool = False,
 ) -> Comparison:
-    """The responses of an estimated model after a change, with bands from the estimate's draws.
+    """Give an estimated model's responses after a change of parameters or of the policy rule.
 
-    Args:
-        values: Parameters to set. The other estimated ones keep their value in each draw.
-        rule: An equation, such as ``r = 0.8*lag(r) + 0.4*pi + e_r``, in place of the one that is
-            tagged with the name `replaces`. It is written as for `loss_surface`.
-        model: Another model, which takes the estimated parameters by name.
-        level: That of the bands. The default is that of the result's intervals.
+    The bands come from the same draws or the same covariance as the estimate's intervals. Judge an
+    effect by the band of the change, since the other two bands share their draws.
 
-    The table has the columns `model`, `counterfactual` and `counterfactual_change`, which is the
-    second less the first, each with its `_lower` and `_upper`. `plot(changes=True)` draws the last.
+    Parameters
+    ----------
+    result
+        The result of `match`, of `match_bayesian`, or of a study that matches responses.
+    values
+        The parameters to set, by name. The other estimated ones keep their value in each draw.
+    rule
+        An equation, such as ``"r = 0.8*lag(r) + 0.4*pi + e_r"``, written as for `loss_surface`.
+    replaces
+        The name tag of the model's equation that `rule` replaces.
+    model
+        Another model, which takes the estimated parameters by name.
+    level
+        The level of the bands. The default is that of the result's intervals.
+    jobs
+        The most cores to use, by default all. The numbers do not depend on it.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Comparison
+        Its table has the columns `model`, `counterfactual` and `counterfactual_change`, which is
+        the second minus the first. Each has a band, such as `model_lower` and `model_upper`.
+        ``plot(changes=True)`` draws the change.
+
+    Raises
+    ------
+    EstimationError
+        If nothing is changed, or the result was loaded from disk and so lacks its model.
+    SolutionError
+        If the changed model has no unique stable solution at the estimate.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> hawkish = irfmatch.counterfactual(fit, {"phi_pi": 3})
+    >>> hawkish.models
+    ('model', 'counterfactual')
     """
     scenario = Scenario(values or {}, rule, replaces, model)
     resources = Resources(jobs=jobs, progress=progress)
@@ -138,7 +173,7 @@ def under_scenarios(
 
 
 def check_names(names: Sequence[str]) -> None:
-    """The last of the scenarios' names must leave each column of the table a name of its own."""
+    """Refuse the last scenario's name if it would give two columns of the table one name."""
     curves = ["model", *names, *(f"{name}_change" for name in names)]
     columns = [*LEVELS, *TARGET_COLUMNS, "matched", *curves]
     columns += [end for curve in curves for end in band_columns(curve)]

@@ -127,7 +127,9 @@ def design_bias(fit: Fit | Posterior, *, lags: int | Sequence[int] | None = None
     Examples
     --------
     >>> import irfmatch
-    >>> bias = irfmatch.design_bias(irfmatch.load_study("nk").run())
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> bias = irfmatch.design_bias(fit)
     >>> bool(bias.to_frame()["bias"].abs().max() < 1e-6)
     True
     """

@@ -30,14 +30,31 @@ def _long(frames: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Smoothed(Drawable):
-    """Estimates given all the data. Each frame has a row for each period.
+    """A model's series and shocks, estimated from all the data.
 
-    Attributes:
-        values: The series without measurement error, within the band `lower` to `upper`.
-        shocks: In standard deviations.
-        forecasts: Of each series, from the periods before. `forecast_std` is the standard
-            deviation of their errors, not counting measurement error.
-        data: The observations, for those series that are observed.
+    Each frame has a row for each period. ``plot()`` draws the series, and `kind` may also be
+    "shocks" or "forecasts".
+
+    Attributes
+    ----------
+    values
+        The smoothed series, without measurement error.
+    lower, upper
+        Their band, or None if there were no draws.
+    shocks
+        The smoothed shocks, in standard deviations.
+    forecasts
+        The forecast of each series from the periods before it.
+    forecast_std
+        The standard deviation of the forecast errors, without measurement error.
+    data
+        The observations of each series, or NaN where it is not observed.
+    log_likelihood
+        The log likelihood of the data.
+    level
+        The level of the band.
+    warnings
+        What the reader should know, such as data that were cut or demeaned.
     """
 
     values: pd.DataFrame
@@ -65,7 +82,21 @@ class Smoothed(Drawable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Drawable):
-    """Expected values after the sample, with bands, and the smoothed `history` before them."""
+    """A model's forecasts for the periods after the sample.
+
+    Attributes
+    ----------
+    values
+        The expected values, with periods as rows and series as columns.
+    lower, upper
+        Their band, which leaves measurement error out.
+    history
+        The smoothed series within the sample.
+    level
+        The level of the band.
+    warnings
+        What the reader should know, such as draws that had no solution.
+    """
 
     values: pd.DataFrame
     lower: pd.DataFrame
@@ -86,10 +117,19 @@ class Forecast(Drawable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ShockContributions(Drawable):
-    """A historical decomposition. The last `horizon` periods are forecasts.
+    """The historical decomposition of a model's smoothed series.
 
-    `values` has the columns (variable, source). A variable's sources are the groups of shocks,
-    the initial state and the steady state, and they add up to its column of `series`.
+    Attributes
+    ----------
+    values
+        The contributions, with periods as rows and (variable, source) as columns. The sources are
+        the groups of shocks, the initial state and the steady state.
+    series
+        The smoothed series. Each is the sum of its contributions.
+    horizon
+        The number of last rows that are forecasts.
+    warnings
+        What the reader should know, such as data that were cut or demeaned.
     """
 
     values: pd.DataFrame
@@ -194,16 +234,51 @@ def smooth(
     level: float = 0.95,
     seed: Seed = 0,
 ) -> Smoothed:
-    """Smoothed series and shocks, and one-step forecasts.
+    """Estimate a model's series and shocks from all the data, by the Kalman smoother.
 
-    Args:
-        variables: What to report, by default the observables: a list, or a mapping from names to
-            formulas. Formulas are linear in the model's variables, and may use
-            ``beveridge_nelson(growth)`` and ``flexible(x)``, as in ``output - flexible(output)``.
-        observed: The variables to observe. The default is the model's varobs.
-        flexible: The parameter values that remove the rigidities, for ``flexible(x)``.
-        posterior: Its mode replaces the model's values, and its draws widen the bands.
-        draws: How many histories to simulate for the bands. Zero gives no bands.
+    Parameters
+    ----------
+    model
+        A `Model`.
+    data
+        A column for each observed variable, in the model's units. NaN is a missing value.
+    variables
+        What to report: a list, or a dict from names to formulas that are linear in the model's
+        variables. The default is the observed variables. In a formula, ``beveridge_nelson(g)`` is
+        the gap between a level with growth rate g and its stochastic trend. ``flexible(x)`` is what
+        x would be if the parameters in `flexible` held from now on.
+    observed
+        The observed variables. The default is the model's varobs.
+    flexible
+        The parameter values that remove the rigidities, for ``flexible(x)``.
+    posterior
+        A `Posterior`. Its mode replaces the model's values, and its draws enter the bands.
+    draws
+        The number of histories to simulate for the bands. Zero gives no bands.
+    level
+        The level of the bands.
+    seed
+        The seed of the simulated histories.
+
+    Returns
+    -------
+    Smoothed
+        The smoothed series and shocks, and the one-step forecasts.
+
+    Raises
+    ------
+    EstimationError
+        If a formula in `variables` is not linear, or uses an unknown name.
+    ModelError
+        If the data lack an observed variable, or the model has too few shocks for them.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> model = irfmatch.load_model("nk")
+    >>> smoothed = irfmatch.smooth(model, model.simulate(80))
+    >>> smoothed.values.shape, list(smoothed.shocks.columns)
+    ((80, 3), ['demand', 'cost_push', 'monetary'])
     """
     evidence = _Evidence(model, data, 0, variables, observed, flexible, posterior)
     found, formulas = evidence.smoothing, evidence.solve.formulas
@@ -239,10 +314,47 @@ def forecast(
     level: float = 0.95,
     seed: Seed = 0,
 ) -> Forecast:
-    """Forecasts for the `horizon` periods after the data. The options are those of `smooth`.
+    """Forecast a model's series from the end of the data.
 
-    The bands allow for future shocks and for the uncertain state, and are exact. With a
-    `posterior` they also allow for the parameters, and come from `draws` simulations.
+    The bands allow for future shocks and for the uncertain state, and are exact. With a `posterior`
+    they also allow for the uncertain parameters, and come from simulations.
+
+    Parameters
+    ----------
+    model
+        A `Model`.
+    data
+        A column for each observed variable, in the model's units. NaN is a missing value.
+    horizon
+        The number of periods to forecast.
+    variables, observed, flexible
+        What to report and what is observed, as in `smooth`.
+    posterior
+        A `Posterior` with draws. The forecasts are at its mode.
+    draws
+        The most draws of the `posterior` to simulate for the bands.
+    level
+        The level of the bands.
+    seed
+        The seed of the simulations.
+
+    Returns
+    -------
+    Forecast
+        The forecasts with their bands, and the smoothed history before them.
+
+    Raises
+    ------
+    EstimationError
+        If the `posterior` has only a mode, or a formula in `variables` cannot be used.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> ahead = irfmatch.forecast(study.model(), study.data(), 4)
+    >>> ahead.values.index.astype(str).tolist()
+    ['2020Q1', '2020Q2', '2020Q3', '2020Q4']
     """
     horizon = check.count("horizon", horizon, 1, limit_of("forecast"))
     evidence = _Evidence(model, data, horizon, variables, observed, flexible, posterior)
@@ -270,10 +382,40 @@ def shock_contributions(
     observed: Sequence[str] | None = None,
     flexible: Mapping[str, float] | None = None,
 ) -> ShockContributions:
-    """Split each smoothed series, and its forecast for `horizon` periods, among the shocks.
+    """Split each of a model's smoothed series into the contributions of its shocks.
 
-    `groups` names lists of shocks; any left over become "other shocks". By default each shock is
-    its own group. The other options are those of `smooth`.
+    Parameters
+    ----------
+    model
+        A `Model`.
+    data
+        A column for each observed variable, in the model's units. NaN is a missing value.
+    groups
+        A list of shocks for each name. The shocks in no group become "other shocks". By default
+        each shock is its own group.
+    horizon
+        The number of periods after the data whose forecasts are split too.
+    variables, observed, flexible
+        What to report and what is observed, as in `smooth`.
+
+    Returns
+    -------
+    ShockContributions
+        The contributions of the groups, of the initial state and of the steady state.
+
+    Raises
+    ------
+    EstimationError
+        If a shock is unknown, or is in two groups.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> model = irfmatch.load_model("nk")
+    >>> groups = {"policy": ["monetary"]}
+    >>> parts = irfmatch.shock_contributions(model, model.simulate(80), groups=groups)
+    >>> list(parts.values["output"].columns)
+    ['policy', 'other shocks', 'initial state', 'steady state']
     """
     horizon = check.count("horizon", horizon, 0, limit_of("forecast"))
     members = _memberships(model, groups)

@@ -21,10 +21,21 @@ UNIQUE, INDETERMINATE, UNSTABLE = "unique", "indeterminate", "no stable solution
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LossSurface(Drawable):
-    """`table` has a row for each point of the grid: the coefficients, `loss` and `status`.
+    """The loss under a policy rule, over a grid of the rule's coefficients.
 
-    The status is "unique", or else "indeterminate" or "no stable solution", where the loss is NaN.
-    `best` are the coefficients with the least loss within the grid's range, between its points too.
+    Attributes
+    ----------
+    table
+        A row for each point of the grid, with the coefficients, the `loss` and a `status`. The
+        status is "unique", "indeterminate" or "no stable solution". Only the first has a loss.
+    best
+        The coefficients with the least loss in the grid's range. They may lie between its points.
+    best_loss
+        The loss at those coefficients.
+    rule
+        The rule, or None if the model kept its own.
+    warnings
+        What the reader should know, such as a best rule on the edge of the grid.
     """
 
     table: pd.DataFrame
@@ -55,18 +66,47 @@ def loss_surface(
     replaces: str = "policy",
     flexible: Mapping[str, float] | None = None,
 ) -> LossSurface:
-    """A weighted sum of unconditional variances, for each combination of a rule's coefficients.
+    """Compute the loss under a policy rule over a grid of coefficients, and find the best.
 
-    Args:
-        grid: The values of each coefficient: new names in `rule`, or the model's parameters.
-        loss: The weight on the variance of each formula, as in ``{"pi": 1, "diff(r)": 0.5}``.
-        rule: An equation, such as ``r = 0.8*lag(r) + a*pi``, in place of the one that is tagged
-            with the name `replaces`. By default the model keeps its own.
-        flexible: The parameter values that remove the rigidities, for ``flexible(x)``.
+    The loss is a weighted sum of unconditional variances. In the formulas of `loss` and `rule`, a
+    variable is its deviation from the steady state. They may use parameters, shocks, ``lag(x, k)``,
+    ``diff(x)`` and the expectation ``lead(x, k)``. For a real variable, ``flexible(x)`` is its
+    value without the rigidities, given the actual state.
 
-    In the formulas, a variable is its deviation from the steady state. They may use parameters,
-    shocks, ``lag(x, k)``, ``lead(x, k)`` (an expectation), ``diff(x)`` and, for a real variable,
-    ``flexible(x)``: its value without the rigidities, given the actual state.
+    Parameters
+    ----------
+    model
+        A `Model`.
+    grid
+        The values of each coefficient. A coefficient is a new name in `rule`, or one of the model's
+        parameters.
+    loss
+        The weight on the variance of each formula, as in ``{"pi": 1, "diff(r)": 0.5}``.
+    rule
+        An equation, such as ``"r = 0.8*lag(r) + a*pi"``. It has no policy shock unless you write
+        one. By default the model keeps its own rule.
+    replaces
+        The name tag of the model's equation that `rule` replaces.
+    flexible
+        The parameter values that remove the rigidities, for ``flexible(x)``.
+
+    Returns
+    -------
+    LossSurface
+        The loss at each point of the grid, and the best coefficients.
+
+    Raises
+    ------
+    EstimationError
+        If no equation has the tag `replaces`, or no point of the grid has a finite loss.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> model = irfmatch.load_model("nk")
+    >>> surface = irfmatch.loss_surface(model, {"phi_pi": [0, 1.5, 3]}, loss={"inflation": 1})
+    >>> surface.table["status"].tolist()
+    ['indeterminate', 'unique', 'unique']
     """
     axes = {name: _axis(name, values) for name, values in grid.items()}
     check.count("The number of grid points", math.prod(map(len, axes.values())))
@@ -118,7 +158,7 @@ def _variances(space: StateSpace) -> np.ndarray:
 def _polish(
     loss: Callable[[np.ndarray], float], start: np.ndarray, axes: Mapping[str, np.ndarray]
 ) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Search on from the grid's best point, and say if a bound or indeterminacy stops it."""
+    """Search from the grid's best point, and warn if a bound or indeterminacy stops it."""
     from scipy.optimize import minimize
 
     lowest, span = np.array([(axis[0], np.ptp(axis)) for axis in axes.values()]).T

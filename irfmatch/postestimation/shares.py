@@ -20,10 +20,22 @@ from var.unused import unused
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarianceShares(Drawable):
-    """Frames with rows (horizon, variable) and a column for each shock. 0 is the impact.
+    """Each shock's share in the movements of a model's variables, between 0 and 1.
 
-    `shares` is at the model's parameters or the posterior mode. `lower`, `median` and `upper`
-    are posterior quantiles of each share, or None.
+    The frames have (horizon, variable) as rows and shocks as columns. Horizon 0 is the impact.
+
+    Attributes
+    ----------
+    shares
+        The shares at the model's parameters, or at the posterior mode.
+    lower, median, upper
+        Posterior quantiles of each share, or None if there were no draws.
+    cumulated
+        Whether the shares are of the squared cumulated response, and not of the variance.
+    level
+        The probability between `lower` and `upper`.
+    warnings
+        What the reader should know, such as shares that are not defined.
     """
 
     shares: pd.DataFrame
@@ -59,15 +71,51 @@ def variance_shares(
     draws: int = 500,
     level: float = 0.95,
 ) -> VarianceShares:
-    """Each shock's share at some horizons, where 0 is the impact. Measurement error is left out.
+    """Compute each shock's share in the forecast-error variance of a model's variables.
 
-    With r_j the response j periods after a shock, its share at horizon h is proportional to
+    Let r_j be the response j periods after a shock. Its share at horizon h is proportional to
 
-        r_0^2 + ... + r_h^2      the forecast-error variance; math.inf gives the unconditional one;
+        r_0^2 + ... + r_h^2      by default, which gives the forecast-error variance;
         (r_0 + ... + r_h)^2      if `cumulated`, as in the tables of Edge, Kiley and Laforte (2007).
 
-    `variables` are as in `smooth`, and default to the model's varobs or else to all. With a
-    `posterior`, the shares are at its mode, with bands from `draws` of its draws.
+    Measurement error is left out.
+
+    Parameters
+    ----------
+    model
+        A `Model`.
+    horizons
+        The horizons, where 0 is the impact. ``math.inf`` gives the unconditional variance, and
+        cannot be used with `cumulated`.
+    cumulated
+        Whether to share out the squared cumulated response in place of the variance.
+    variables
+        What to report, as in `smooth`. The default is the model's varobs, or else all variables.
+    posterior
+        A `Posterior`. The shares are then at its mode, with bands from its draws.
+    draws
+        The most draws of the `posterior` to use.
+    level
+        The level of the bands.
+
+    Returns
+    -------
+    VarianceShares
+        The shares, which add up to 1 over the shocks, and any bands.
+
+    Raises
+    ------
+    SolutionError
+        If the model has no unique stable solution.
+
+    Examples
+    --------
+    In the model "nk", the monetary shock does not move output on impact.
+
+    >>> import irfmatch
+    >>> result = irfmatch.variance_shares(irfmatch.load_model("nk"), [0, 8])
+    >>> print(result.shares.loc[(0, "output"), "monetary"].round(3))
+    0.0
     """
     listed = [
         each if each == math.inf and not cumulated else check.count("A horizon", each, 0)

@@ -18,8 +18,32 @@ _LOG_SCALE_RATIO = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Free:
-    """A parameter to estimate. What is left out comes from the model's estimated_params, then
-    from its calibration; with no bounds there either, it is unbounded."""
+    """The starting value and the bounds of a parameter that `match` estimates.
+
+    Parameters
+    ----------
+    start
+        Where the search begins. The default is the start in the model's estimated_params, or else
+        the prior's mean there, or else the model's value.
+    lower, upper
+        The bounds. The defaults are those of estimated_params and of the prior there. Otherwise the
+        parameter is unbounded, except that a shock's standard deviation is not negative and a
+        correlation lies between -1 and 1.
+
+    Raises
+    ------
+    EstimationError
+        If a value is not a number.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> free = {"rho": irfmatch.Free(start=0.3, lower=0, upper=0.5)}
+    >>> fit = irfmatch.match(study.model(), study.target(), free, interval="sandwich")
+    >>> fit.estimates.loc["rho", "note"]
+    'at upper bound'
+    """
 
     start: float | None = None
     lower: float | None = None
@@ -86,7 +110,7 @@ class Box:
 
 
 def default_free(model: Matchable) -> tuple[str, ...]:
-    """The model's estimated_params, less measurement errors, which responses do not show."""
+    """The model's estimated_params without measurement errors, which responses do not show."""
     errors = {f"stderr({variable})" for variable in model.variables}
     return tuple(name for name in declared_estimates(model) if name not in errors)
 

@@ -26,22 +26,49 @@ from var.view import MONTHS
 
 
 class FunctionModel:
-    """Any model whose impulse responses a Python function can compute.
+    """A model whose impulse responses a Python function computes.
 
-    Args:
-        function: From a dict of all the parameters to a frame of responses to shocks of one
-            standard deviation, with horizons 0, 1, ... as rows and (shock, variable) as columns.
-            It raises `SolutionError` where the model has no solution.
-        parameters: Each parameter's value. The function is called with these at once.
-        jacobian: From the same dict to a dict of such frames: the responses' derivative in each
-            parameter. It is checked. Finite differences supply those that it leaves out.
-        step: That of the finite differences, relative to the parameter. Raise it if the function
-            is accurate to fewer than about ten digits.
-        name: What results call the model. By default the function's name.
-        period: "year", "quarter" or "month", to be checked against the target's.
+    It works in `compare`, `match` and `match_bayesian`, and in all that follows from their results.
+    The likelihood needs a `Model`.
 
-    Raises:
-        ModelError: If the function fails, or its frame is not of this form.
+    Parameters
+    ----------
+    function
+        It takes a dict of all the parameters, and returns a frame of the responses to shocks of one
+        standard deviation. The rows are the horizons 0, 1, ..., and the columns are (shock,
+        variable). It should raise `SolutionError` where the model has no solution.
+    parameters
+        Each parameter's value. The function is called with these values at once.
+    jacobian
+        It takes the same dict, and returns a dict with such a frame for each parameter: the
+        derivatives of the responses. Finite differences check these, and supply any that are left
+        out.
+    step
+        The step of the finite differences, relative to the parameter. Raise it if the function is
+        accurate to fewer than about ten digits.
+    name
+        What results call the model. The default is the function's name.
+    period
+        "year", "quarter" or "month". It is checked against the target's period.
+
+    Attributes
+    ----------
+    shocks, variables
+        The names in the columns of the function's frame.
+
+    Raises
+    ------
+    ModelError
+        If the function fails, or its frame does not have this form.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> import pandas as pd
+    >>> def ar1(values):
+    ...     return pd.DataFrame({("e", "y"): [values["rho"] ** h for h in range(20)]})
+    >>> irfmatch.FunctionModel(ar1, {"rho": 0.5})
+    FunctionModel('ar1': 1 variables, 1 shocks, 1 parameters, 20 periods)
     """
 
     notices: tuple[str, ...] = ()
@@ -85,14 +112,56 @@ class FunctionModel:
 
     @property
     def parameters(self) -> Mapping[str, float]:
+        """Each parameter's value, as a read-only mapping."""
         return MappingProxyType(self._values)
 
     def value(self, name: str) -> float:
+        """Give the value of one parameter.
+
+        Parameters
+        ----------
+        name
+            The parameter's name.
+
+        Returns
+        -------
+        float
+            Its value.
+
+        Examples
+        --------
+        >>> import irfmatch, pandas as pd
+        >>> model = irfmatch.FunctionModel(
+        ...     lambda values: pd.DataFrame({("e", "y"): [1, values["rho"]]}), {"rho": 0.5}
+        ... )
+        >>> model.value("rho")
+        0.5
+        """
         check.among([name], self._values, f"{self.name} has no parameter")
         return self._values[name]
 
     def with_parameters(self, values: Mapping[str, float]) -> Self:
-        """A copy with these values."""
+        """Make a copy of the model with other parameter values.
+
+        Parameters
+        ----------
+        values
+            The new values, by name. The other parameters keep theirs.
+
+        Returns
+        -------
+        FunctionModel
+            The copy.
+
+        Examples
+        --------
+        >>> import irfmatch, pandas as pd
+        >>> model = irfmatch.FunctionModel(
+        ...     lambda values: pd.DataFrame({("e", "y"): [1, values["rho"]]}), {"rho": 0.5}
+        ... )
+        >>> model.with_parameters({"rho": 0.9}).value("rho")
+        0.9
+        """
         changes = _numbers(values)
         check.among(changes, self._values, f"{self.name} has no parameter")
         return self._with(_values=self._values | changes)
@@ -104,7 +173,29 @@ class FunctionModel:
         shocks: Sequence[str] | None = None,
         variables: Sequence[str] | None = None,
     ) -> pd.DataFrame:
-        """The function's responses, by default over all its periods."""
+        """Give the function's responses at the model's parameter values.
+
+        Parameters
+        ----------
+        horizon
+            The number of periods, the impact included. The default is all that the function gives.
+        shocks, variables
+            The names to include. The default is all.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The responses, with horizons as rows and (shock, variable) as columns.
+
+        Examples
+        --------
+        >>> import irfmatch, pandas as pd
+        >>> model = irfmatch.FunctionModel(
+        ...     lambda values: pd.DataFrame({("e", "y"): [1, values["rho"]]}), {"rho": 0.5}
+        ... )
+        >>> model.responses()["e", "y"].tolist()
+        [1.0, 0.5]
+        """
         function = self.response_function((), variables=variables, shocks=shocks, horizon=horizon)
         return response_frame(function(np.empty(0)), function.shocks, function.variables)
 
@@ -116,7 +207,32 @@ class FunctionModel:
         shocks: Sequence[str] | None = None,
         horizon: int | None = None,
     ) -> "_ResponseFunction":
-        """The responses and their derivatives as a function of the `free` parameters' values."""
+        """Make a function from a vector of parameter values to the responses.
+
+        Parameters
+        ----------
+        free
+            The names of the parameters in the vector.
+        variables, shocks
+            The names to include. The default is all.
+        horizon
+            The number of periods, the impact included. The default is all that the function gives.
+
+        Returns
+        -------
+        callable
+            It returns an array (horizon, shock, variable). Its method `with_jacobian` also returns
+            the derivatives, with the parameter as a further first axis.
+
+        Examples
+        --------
+        >>> import irfmatch, pandas as pd
+        >>> model = irfmatch.FunctionModel(
+        ...     lambda values: pd.DataFrame({("e", "y"): [1, values["rho"]]}), {"rho": 0.5}
+        ... )
+        >>> model.response_function(["rho"])([0.9]).ravel().tolist()
+        [1.0, 0.9]
+        """
         periods = self._layout.periods
         if horizon is not None and check.count("horizon", horizon) > periods:
             raise ModelError(
@@ -134,12 +250,56 @@ class FunctionModel:
         )
 
     def state_space(self, variables: Sequence[str] | None = None) -> MovingAverage:
-        """The responses as a moving average, from which the processes draw samples."""
+        """Give the responses as a moving average of the shocks, from which samples are drawn.
+
+        Parameters
+        ----------
+        variables
+            The names to include. The default is all.
+
+        Returns
+        -------
+        MovingAverage
+            What `ModelProcess` and indirect inference use in place of a state space. Responses
+            count as zero after the function's last period.
+
+        Examples
+        --------
+        >>> import irfmatch, pandas as pd
+        >>> model = irfmatch.FunctionModel(
+        ...     lambda values: pd.DataFrame({("e", "y"): [1, values["rho"]]}), {"rho": 0.5}
+        ... )
+        >>> model.state_space().variables
+        ('y',)
+        """
         return self.state_space_function((), variables=variables)(np.empty(0))
 
     def state_space_function(
         self, free: Sequence[str], *, variables: Sequence[str] | None = None
     ) -> Callable[[np.ndarray], MovingAverage]:
+        """Make a function from a vector of parameter values to the result of `state_space`.
+
+        Parameters
+        ----------
+        free
+            The names of the parameters in the vector.
+        variables
+            The names to include. The default is all.
+
+        Returns
+        -------
+        callable
+            It returns the moving average at those values.
+
+        Examples
+        --------
+        >>> import irfmatch, pandas as pd
+        >>> model = irfmatch.FunctionModel(
+        ...     lambda values: pd.DataFrame({("e", "y"): [1, values["rho"]]}), {"rho": 0.5}
+        ... )
+        >>> model.state_space_function(["rho"])([0.9]).shocks
+        ('e',)
+        """
         return partial(_moving_average, self.response_function(free, variables=variables))
 
     def _with(self, **fields: Any) -> Self:

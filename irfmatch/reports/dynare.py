@@ -7,10 +7,38 @@ from var import Responses, VarError
 
 
 def to_matched_irfs(target: Responses) -> str:
-    """A matched_irfs block, weighted by inverse variances if the target has standard errors.
+    """Write a target as a matched_irfs block for Dynare 6.
 
-    Responses that are fixed by assumption are left out. Dynare calls the impact period 1. The block
-    cannot hold a unit effect or a report's formulas: a warning, and a comment above it, say so.
+    The weights are inverse variances if the target has standard errors. Responses that are fixed by
+    assumption are left out. Dynare calls the impact period 1.
+
+    Parameters
+    ----------
+    target
+        The responses, from a VAR, from projections or from `read_responses`.
+
+    Returns
+    -------
+    str
+        The text to paste into a .mod file.
+
+    Raises
+    ------
+    VarError
+        If `target` is not a `Responses`.
+
+    Warns
+    -----
+    UserWarning
+        If the target has a unit effect or reported variables that are formulas, because the block
+        cannot hold these. A comment above the block says the same.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> block = irfmatch.to_matched_irfs(irfmatch.load_study("nk").target())
+    >>> block.splitlines()[0]
+    'matched_irfs;'
     """
     if not isinstance(target, Responses):
         raise VarError(

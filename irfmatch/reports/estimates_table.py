@@ -29,10 +29,27 @@ _MARKS = {"at ": ("*", "at a bound, an edge or a constraint"), "not ": ("?", "no
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EstimatesTable(Result):
-    """It prints as text, and `to_latex` and `write_csv(table.to_frame(), ...)` give the rest.
+    """The estimates of several results side by side, as a paper shows them.
 
-    `table` is long: result, parameter, estimate, std_error, lower, upper and note. `totals` has
-    a column for each result, with its criterion and the like as text.
+    It prints as text. ``to_latex(table)`` gives LaTeX, and ``write_csv(table.to_frame(), path)``
+    writes the numbers with all their digits.
+
+    Attributes
+    ----------
+    table
+        A long table with the columns result, parameter, estimate, std_error, lower, upper and note.
+    totals
+        The last rows as text, such as the criterion, with a column for each result.
+    intervals
+        Whether intervals are shown in place of standard errors.
+    level
+        The level of the intervals.
+    digits
+        The number of decimals.
+    tex_names
+        The parameters' names in TeX, from the model's file or the study.
+    warnings
+        What the reader should know, such as criteria that cannot be compared.
     """
 
     table: pd.DataFrame
@@ -101,13 +118,41 @@ def estimates_table(
     level: float | None = None,
     digits: int = 3,
 ) -> EstimatesTable:
-    """Fits, posteriors or the folders that hold them, with a column for each.
+    """Set the estimates of several fits or posteriors side by side.
 
-    Args:
-        results: A list, or a dict from each column's heading. A folder is headed by its name.
-        intervals: Show intervals in brackets, and not standard errors in parentheses.
-        level: That of the intervals. The default is the first result's.
-        digits: The decimals. A row of small numbers gets more, the same in all its cells.
+    Parameters
+    ----------
+    results
+        A list of fits, posteriors or folders in which they were saved, or a dict from each column's
+        heading to one of these. In a list, a folder's name is its heading.
+    intervals
+        Whether to show intervals in brackets, in place of standard errors in parentheses.
+    level
+        The level of the intervals. The default is that of the first result.
+    digits
+        The number of decimals. A row of small numbers gets more.
+
+    Returns
+    -------
+    EstimatesTable
+        A table that prints as text, and that `to_latex` turns into LaTeX.
+
+    Raises
+    ------
+    StudyError
+        If a folder cannot be read, or a result is neither a fit nor a posterior.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> print(irfmatch.estimates_table({"Baseline": fit}, digits=1))
+    Estimates, with standard errors in parentheses.
+    <BLANKLINE>
+    parameter          Baseline
+    rho                     0.8
+    ...
     """
     digits, found = check_study.count("digits", digits, 0, 15), _named(results)
     own = [

@@ -20,7 +20,32 @@ _LATEX = str.maketrans(
 
 
 def to_latex(table: object, *, digits: int = 3) -> str:
-    """A frame, or any result's table, as a tabular for the booktabs package."""
+    """Write a table as a LaTeX tabular, for the booktabs package.
+
+    Parameters
+    ----------
+    table
+        A frame, or any result. Its labels are escaped, so that they stay text.
+    digits
+        The number of decimals. The result of `estimates_table` keeps its own.
+
+    Returns
+    -------
+    str
+        The tabular environment, to be placed in a table environment.
+
+    Raises
+    ------
+    StudyError
+        If `table` is neither a frame nor a result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> shares = irfmatch.variance_shares(irfmatch.load_model("nk"), [4])
+    >>> print(irfmatch.to_latex(shares, digits=2).splitlines()[2])
+    shock & variable & horizon & share ...
+    """
     return latex_of(table, check_study.count("digits", digits, 0, 100))
 
 

@@ -10,9 +10,35 @@ from irfmatch.reports.writers import READERS
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:
-    """The fit, posterior, design bias or Monte Carlo study saved in a folder or its result.json.
+    """Read a result that `save` or the command line wrote.
 
-    Nothing is estimated again, and nothing in the files is executed.
+    Nothing is estimated again, and nothing in the files is executed. A loaded result lacks its
+    model and its target, so functions that need them, such as `fit_test`, refuse it.
+
+    Parameters
+    ----------
+    path
+        The result's folder, or the result.json in it.
+
+    Returns
+    -------
+    Fit, Posterior, DesignBias, VarAccuracy or EstimatorAccuracy
+        The result that was saved.
+
+    Raises
+    ------
+    StudyError
+        If the files are missing or damaged, come from a later version, or hold another kind of
+        result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> folder = fit.save("nk-results")
+    >>> irfmatch.load_result(folder).free
+    ('rho',)
     """
     file = check_study.path("path", path)
     file = file / FILE_NAME if file.is_dir() else file

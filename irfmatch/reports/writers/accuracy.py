@@ -32,7 +32,42 @@ def save_accuracy(
     labels: Mapping[str, str] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Path:
-    """Write the tables, the figures, report.html, and result.json with a record of `settings`."""
+    """Write the tables, the figures and the report of a Monte Carlo study to a folder.
+
+    This is the result's own `save`, with two further options. `load_result` reads the folder back.
+
+    Parameters
+    ----------
+    result
+        The result of `var_accuracy`, `estimator_accuracy` or `run_montecarlo`.
+    folder
+        Where to write. An earlier result in that folder is replaced.
+    formats
+        The formats of the figures: any of "png", "pdf" and "svg".
+    labels
+        The names that the figures of a `VarAccuracy` show for the shocks and the variables.
+    settings
+        JSON values to record in result.json and in the report.
+
+    Returns
+    -------
+    pathlib.Path
+        The folder.
+
+    Raises
+    ------
+    IrfmatchError
+        If the folder cannot be written, or saving would replace a file of yours.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> result = irfmatch.var_accuracy(irfmatch.VarProcess(svar), svar, replications=5, draws=0)
+    >>> folder = irfmatch.save_accuracy(result, "accuracy", labels={"output": "GDP"})
+    >>> (folder / "report.html").exists()
+    True
+    """
     if not isinstance(result, VarAccuracy | EstimatorAccuracy):
         raise StudyError(
             f"Expected the result of an accuracy study, not a {type(result).__name__}."
