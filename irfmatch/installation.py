@@ -14,8 +14,9 @@ def check_installation() -> None:
         origin = Path(spec.origin) if spec and spec.origin else None
         if origin is None or not origin.is_file():
             raise ImportError(
-                f"irfmatch's package '{package}' is missing, perhaps removed with another project "
-                "of that name. Reinstall irfmatch, best in a virtual environment of its own."
+                f"irfmatch's package '{package}' is missing. It may have been removed with "
+                "another project of that name. Reinstall irfmatch, preferably in a virtual "
+                "environment of its own."
             )
         if _MARK not in origin.read_bytes():
             raise ImportError(

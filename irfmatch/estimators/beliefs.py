@@ -49,7 +49,7 @@ def left_to_the_call(model: Matchable) -> Context:
     command = getattr(getattr(model, "source", None), "command", None)
     if not command or not (names := [name for name in command.options if name in RUN_ONLY]):
         return Context()
-    text = f"This call's arguments count, not the file's {', '.join(names)}."
+    text = f"This call uses its own arguments, and not the file's {', '.join(names)}."
     return Context(warnings=(f"{text} `irfmatch run` and load_study() follow the file.",))
 
 
@@ -75,14 +75,17 @@ def model_priors(
     for name in dict.fromkeys([*names, *given]):
         value, line = model.value(name), lines.get(name)
         if name not in names:
-            raise EstimationError(f"'{name}' has a prior but is not free. Free it, or drop that.")
+            raise EstimationError(
+                f"'{name}' has a prior but is not free. Add it to `free`, or remove its prior."
+            )
         if name in given:
             chosen[name] = given[name]
         elif line is not None:
             chosen[name] = Prior.from_estimated(line)
         else:
             raise EstimationError(
-                f"'{name}' has no prior. Give one, or a line in estimated_params."
+                f"'{name}' has no prior. Give it one in `priors` or in the model's "
+                "estimated_params."
             )
         if name in sizes and isinstance(chosen[name], Prior) and chosen[name].bounds[0] < 0:
             chosen[name] = replace(chosen[name], lower=0.0)

@@ -177,7 +177,10 @@ def compare(
     frames, warnings = {}, []
     for name, one in models.items():
         if name in (*LEVELS, *TARGET_COLUMNS):
-            raise EstimationError(f"A model cannot be named '{name}', a column of the comparison.")
+            raise EstimationError(
+                f"A model cannot be named '{name}', because the comparison has a column of that "
+                "name. Rename the model."
+            )
         chosen, shown, formulas = (
             _option_for(name, option, models) for option in (shocks, variables, observables)
         )

@@ -22,7 +22,8 @@ def derive(derived: Derived, chains: Chains) -> tuple[dict[str, Any], list[str]]
     mode = pd.Series(derived(chains.mode.to_numpy()), names)
     warnings = [f"{name} does not exist at the mode." for name in mode.index[~np.isfinite(mode)]]
     warnings += [
-        f"{name} does not exist in {count} of {len(table)} draws. Its interval rests on the others."
+        f"{name} does not exist in {count} of {len(table)} draws. Its interval uses only the "
+        "other draws."
         for name, count in table.isna().sum().items()
         if count
     ]

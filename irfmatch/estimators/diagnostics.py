@@ -101,19 +101,19 @@ class Diagnostics(Result):
             f"{variable} to {shock} {share:.0%}" for (shock, variable), share in largest.items()
         )
         return [
-            f"The Jacobian has rank {self.rank} of {self.directions.shape[1]}. "
-            f"Weakest: {'; '.join(self.weak_directions())}.",
+            f"The Jacobian has rank {self.rank} of {self.directions.shape[1]}. The parameters are "
+            f"least well identified in the direction {'; '.join(self.weak_directions())}.",
             f"{starts[0]} of {sum(starts)} starting values led to this optimum."
             if sum(starts) > 1
             else "The search had one starting value.",
-            f"Largest shares of the criterion: {shares}.",
+            f"These responses have the largest shares of the criterion: {shares}.",
             *self._of_targets(),
         ]
 
     def _of_targets(self) -> Iterator[str]:
         if self.equality is not None:
             found = ", ".join(f"{name} {p:.3f}" for name, p in self.equality["p_value"].items())
-            yield f"Tests that the targets have equal parameters, with p-values: {found}."
+            yield f"The tests that the targets have equal parameters give these p-values: {found}."
         if self.dependence:
             yield self.dependence
 
@@ -165,8 +165,8 @@ def cautions(
         if name == DETERMINACY:
             edge = f"{name}, beyond which the model has no unique stable solution"
         yield (
-            f"The estimate lies on {edge}. That holds back {names}. Read the intervals, since "
-            "standard errors mislead there."
+            f"The estimate lies on {edge}. This restricts {names}. Use the intervals, because "
+            "standard errors are misleading there."
         )
     for name, value, side, lost in zip(
         box.names, best.point, local.bounds, local.unidentified, strict=True
@@ -180,18 +180,20 @@ def cautions(
         names = ", ".join(np.array(box.names)[local.unidentified])
         yield (
             f"These responses do not identify {names}: the Jacobian has rank {local.rank} of "
-            f"{len(box.names)}. Their estimates are arbitrary. Fix some, or match more responses."
-            + " A unit effect scales its shock's size away."
+            f"{len(box.names)}. Their estimates are arbitrary. Hold some of them fixed, or match "
+            "more responses."
+            + " A unit effect removes the size of its shock from the responses."
             * bool(cells.target.unit_effect)
         )
     elif local.strengths[-1] < WEAK:
         yield (
-            f"Weakly identified: {'; '.join(diagnostics.weak_directions())}. Changes in these "
-            "parameters nearly cancel."
+            f"Weakly identified: {'; '.join(diagnostics.weak_directions())}. Changing these "
+            "parameters together has almost no effect on the responses."
         )
     if len(diagnostics.optima) > 1:
         criteria = diagnostics.optima.index.get_level_values("criterion")
         yield (
             f"The starting values led to {len(criteria)} optima. The best has criterion "
-            f"{criteria[0]:.6g} and the next {criteria[1]:.6g}. More starts may find a better one."
+            f"{criteria[0]:.6g} and the next {criteria[1]:.6g}. A search with more `starts` may "
+            "find a better one."
         )

@@ -159,5 +159,5 @@ def _misfits(model: Model, sample: Sample) -> list[str]:
                 "units, and whether it should be demeaned."
             )
     if missing := [f"{count} of {name}" for name, count in table.isna().sum().items() if count]:
-        doubts.append(f"The filter passed over missing values: {', '.join(missing)}.")
+        doubts.append(f"The Kalman filter skipped these missing values: {', '.join(missing)}.")
     return doubts

@@ -57,7 +57,7 @@ def mismatches(
     ]
     if broken:
         yield (
-            f"The target sets responses to zero by assumption that are large in the model: "
+            "These responses are zero by assumption in the target, but large in the model: "
             f"{', '.join(broken)}. Add timing tags to the model, or use indirect inference."
         )
 
@@ -88,8 +88,8 @@ def _guess_fault(
         return None
     return (
         f"Before the fit, the model's response of '{variable}' is {sizes[-1] / size:.2g} times as "
-        "large as the target's. Either its values are far off, or their units differ and the "
-        "estimates hide that: check the data and `observables`."
+        "large as the target's. Either the parameter values are far from the truth, or the units "
+        "differ and the estimates hide that. Check the data and `observables`."
     )
 
 

@@ -41,7 +41,9 @@ def plot_var_accuracy(
     """
     table = result.table
     if check.choice("show", show, ("responses", "coverage")) == "coverage" and not result.draws:
-        raise IrfmatchError("This study has no bands, so no coverage. Run it with draws above 0.")
+        raise IrfmatchError(
+            "This study has no bands, so there is no coverage to draw. Run it with draws above 0."
+        )
     if shock is not None:
         table = table[table["shock"] == check.choice("shock", shock, set(table["shock"]))]
     shocks, variables = table["shock"].unique(), table["variable"].unique()

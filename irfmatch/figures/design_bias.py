@@ -40,7 +40,9 @@ def plot_design_bias(
         places = sorted(paths, key=lambda place: -squares[paths[place]].sum())[:most]
         title, across = f"{title}: the {most} farthest apart of {len(paths)}", None
     if len(places) > MAX_PANELS and len(shocks) > 1:
-        raise EstimationError(f"{len(places)} panels are too many. Choose one with shock='...'.")
+        raise EstimationError(
+            f"{len(places)} panels are too many. Choose one shock with shock='...'."
+        )
     figure, axes = panels(
         len(places),
         title=title,

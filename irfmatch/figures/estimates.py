@@ -80,7 +80,7 @@ def plot_better_fit_test(test: BetterFitTest) -> Figure:
     figure, (panel,) = panels(
         1,
         title=f"Test of equal fit: p = {test.p_value:.3f}",
-        x_label=f"Criterion of {first} less that of {second}",
+        x_label=f"Criterion of {first} minus that of {second}",
         y_label="Draws",
     )
     panel.hist(test.draws, bins=30, color=BAND, edgecolor=MUTED, label="If both fit equally well")

@@ -31,7 +31,9 @@ def plot_posterior(
     check.choice("kind", kind, ("density", "trace", "estimates"))
     if kind == "estimates":
         if parameters is not None:
-            raise IrfmatchError("The figure of the estimates shows all. Leave `parameters` out.")
+            raise IrfmatchError(
+                "The figure of the estimates shows all parameters. Leave `parameters` out."
+            )
         return plot_intervals(result)
     if kind == "trace" and not result.draws.size:
         raise IrfmatchError("This posterior has only a mode. Estimate it with some draws.")

@@ -48,7 +48,9 @@ def plot_comparison(
     paths = table.groupby(["variable", "shock"], sort=False).indices
     places = [(variable, name) for variable in table["variable"].unique() for name in shocks]
     if len(places) > MAX_PANELS and len(shocks) > 1:
-        raise IrfmatchError(f"{len(places)} panels are too many. Choose one with shock='...'.")
+        raise IrfmatchError(
+            f"{len(places)} panels are too many. Choose one shock with shock='...'."
+        )
     label = {name: name for place in places for name in place} | labels
     single = len(shocks) == 1
     title = f"Responses to the {label[shocks[0]]} shock" if single else "Impulse responses"

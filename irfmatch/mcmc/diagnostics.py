@@ -34,8 +34,8 @@ def judge_mode(posterior: Density, mode: Mode, centre: Mode) -> tuple[np.ndarray
         ]
     if not mode.converged:
         warnings.append(
-            "The search for the mode stopped where the posterior still slopes, perhaps at the edge "
-            "of the region in which the model has a solution. Try other starting values."
+            "The search for the mode stopped where the posterior still slopes. That may be at the "
+            "edge of the region in which the model has a solution. Try other starting values."
         )
     if on_bound.any():
         std[on_bound] = math.nan
@@ -97,7 +97,7 @@ def judge_support(posterior: Density, undefined: float, *, sampled: bool) -> lis
     if undefined:
         warnings.append(
             f"{100 * undefined:.2g}% of the proposals were rejected because they had no "
-            "likelihood, as where a model has no unique stable solution."
+            "likelihood, as happens where a model has no unique stable solution."
         )
     return warnings
 

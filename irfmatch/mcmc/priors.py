@@ -200,7 +200,9 @@ class Prior:
         1.253
         """
         if not (s > 0 and degrees >= 2):
-            raise EstimationError("An inverse gamma prior needs s > 0 and at least 2 degrees.")
+            raise EstimationError(
+                "An inverse gamma prior needs s > 0 and at least 2 degrees of freedom."
+            )
         log_ratio = math.lgamma((degrees - 1) / 2) - math.lgamma(degrees / 2)
         mean = s * math.sqrt(degrees / 2) * math.exp(log_ratio)
         square = math.inf if degrees == 2 else degrees * s**2 / (degrees - 2)

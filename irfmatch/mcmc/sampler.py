@@ -61,7 +61,8 @@ class Sampling:
         check.seed(self.seed)
         if 0 < draws < 4 * thin:
             raise EstimationError(
-                f"Keeping one in {thin} of {draws} draws leaves too few. Draw more."
+                f"Keeping one in {thin} of {draws} draws leaves too few. Raise `draws`, or lower "
+                "`thin`."
             )
 
     @property
@@ -179,7 +180,7 @@ def _first_evaluation(log_likelihood: LogLikelihood, point: np.ndarray) -> float
         raise EstimationError(f"There is no likelihood at the starting values. {error}") from error
     if not math.isfinite(value):
         raise EstimationError(
-            f"The log likelihood is {value} at the starting values. Start somewhere else."
+            f"The log likelihood is {value} at the starting values. Choose other starting values."
         )
     return value
 

@@ -35,7 +35,9 @@ def quantiles(
         except SolutionError as error:
             failures.append(str(error))
     if not results:
-        raise EstimationError(f"None of the draws gives a result. The first: {failures[0]}")
+        raise EstimationError(
+            f"None of the draws gives a result. The first failure was: {failures[0]}"
+        )
     left_out = f"{len(failures)} of {len(points)} draws are left out of the bands."
-    warnings = tuple(f"{left_out} The first: {reason}" for reason in failures[:1])
+    warnings = tuple(f"{left_out} The first failure was: {reason}" for reason in failures[:1])
     return np.quantile(results, probabilities, axis=0), warnings

@@ -128,8 +128,9 @@ def under_scenarios(
     problem, uncertainty = uncertainty_of(result)
     if problem is None or uncertainty is None:
         raise EstimationError(
-            "A counterfactual needs a result of matching with its model, which one loaded from "
-            "disk lacks. Run the study again, perhaps with a [counterfactuals] table."
+            "A counterfactual needs a result of matching that still has its model. A result that "
+            "was loaded from disk has none. Run the study again, perhaps with a [counterfactuals] "
+            "table."
         )
     if level is not None:
         uncertainty = replace(uncertainty, level=check.level(level))
@@ -155,8 +156,8 @@ def under_scenarios(
         warnings += [f"{name}: {text}" for text in notes]
     if scaled := [shock for shock in cells.target.unit_effect if shock in cells.shocks]:
         warnings.append(
-            f"The target fixes the impact of {', '.join(scaled)}, so a counterfactual has the same "
-            "impact, and not a shock of the same size."
+            f"The target fixes the impact of {', '.join(scaled)}. The counterfactual therefore "
+            "keeps that impact, and the size of its shock may differ."
         )
     if np.isnan(own.lower).all():
         warnings.append("There are no bands: this estimate has neither draws nor Wald intervals.")

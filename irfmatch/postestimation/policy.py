@@ -188,5 +188,5 @@ def _polish(
         warnings.append(f"The best rule is on the edge of the grid for {', '.join(edges)}.")
     steps = 1e-3 * np.diag(span)[moving]
     if any(math.isnan(loss(best + step)) for step in (*steps, *-steps)):
-        warnings.append("The best rule borders on rules with no unique stable solution.")
+        warnings.append("The best rule lies next to rules that have no unique stable solution.")
     return best, tuple(warnings)

@@ -93,8 +93,9 @@ class _Translator:
         space = model.with_parameters({**self._flexible, **unit_shocks}).state_space(names)
         if any(state.startswith(PARTIAL_SUM) for state in space.states):
             raise FormulaError(
-                "flexible() cannot follow an equation with long lags of so many variables. Write "
-                "the flexible economy's equations into the model, and use its variables."
+                "flexible() cannot be used with an equation that has long lags of so many "
+                "variables. Write the flexible economy's equations into the model, and use its "
+                "variables."
             )
         states = [split_symbol(symengine.Symbol(state)) for state in space.states]
         inputs = [self._deviation(name, (shift or 0) - 1) for name, shift in states]
@@ -119,8 +120,8 @@ def with_rule(
             raise EstimationError(f"'{name}' in the grid is not a parameter. Choose another name.")
         if flexible and name not in new:
             raise EstimationError(
-                f"The flexible economy is solved once, so it cannot follow '{name}'. Write a rule "
-                "whose coefficients have new names."
+                f"The flexible economy is solved once, so it cannot change with '{name}'. Write a "
+                "rule whose coefficients have new names."
             )
     translate = _Translator(model, new, flexible)
     equations = list(source.equations)
@@ -159,6 +160,7 @@ def _equation_number(model: Model, name: str) -> int:
         known = ", ".join(filter(None, names)) or "none"
         raise EstimationError(
             f"The rule must replace exactly one equation tagged [name='{name}'], and {model.name} "
-            f"has {names.count(name)}. Tag it, or give its name as `replaces`. Named: {known}."
+            f"has {names.count(name)}. Tag it, or give its name as `replaces`. The names of its "
+            f"equations are: {known}."
         )
     return names.index(name)

@@ -145,7 +145,10 @@ def variance_shares(
         warnings += (f"These shares are of the variables without the file's {cycle.option}.",)
     if undefined := list(index[np.isnan(shares).any(axis=1)].unique("variable")):
         names = ", ".join(undefined)
-        warnings += (f"At some horizons the total to share is zero or infinite for: {names}.",)
+        warnings += (
+            "At some horizons there are no shares, because their total is zero or infinite for: "
+            f"{names}.",
+        )
     return VarianceShares(
         frame(shares), lower, median, upper, cumulated, level, model.notices + warnings
     )

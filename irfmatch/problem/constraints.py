@@ -45,7 +45,7 @@ class Constraints:
             if not margin >= 0:
                 raise EstimationError(
                     f"The starting values do not meet the constraint {name}. Give its parameters "
-                    "a start that does."
+                    "starting values that meet it."
                 )
 
     def settings(self) -> dict[str, list[str]]:

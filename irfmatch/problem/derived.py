@@ -68,7 +68,9 @@ class Derived:
         known = [*self.model.parameters, *self.free]
         for name, definition in self.definitions.items():
             if name in self.free:
-                raise EstimationError(f"'{name}' is both estimated and derived. Rename the latter.")
+                raise EstimationError(
+                    f"'{name}' is both estimated and derived. Rename the derived quantity."
+                )
             place = f"{self.kind} '{name}'"
             for used in () if callable(definition) else names_in(definition, place):
                 if used not in known:

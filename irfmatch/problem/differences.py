@@ -92,7 +92,8 @@ class Differences:
             raise ModelError(
                 f"The Jacobian of {model} is wrong in '{self.names[index]}'. At {place} it gives "
                 f"{claimed[worst]:.6g} for a response at horizon {worst[0]}, where finite "
-                f"differences give {found[worst]:.6g}. Mend it, or leave that parameter out of it."
+                f"differences give {found[worst]:.6g}. Correct the Jacobian, or leave that "
+                "parameter out of it."
             )
 
     def _sizes(self, theta: np.ndarray) -> np.ndarray:

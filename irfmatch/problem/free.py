@@ -124,7 +124,7 @@ def build_box(model: Matchable, free: FreeParameters) -> Box:
     if not names:
         raise EstimationError(
             "There is nothing to estimate. Name the free parameters, or give the model an "
-            "estimated_params block. To look without estimating, use compare()."
+            "estimated_params block. To see the responses without estimating, use compare()."
         )
     rows, warnings, sizes = [], [], shock_sizes(model)
     for name in names:

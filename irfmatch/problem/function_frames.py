@@ -53,8 +53,8 @@ class Layout:
             horizon, column = np.argwhere(~finite)[0]
             raise SolutionError(
                 f"{source} returned {numbers[horizon, column]} for {pairs[column]} at horizon "
-                f"{horizon}, with {self.describe(values)}. Mend it, or choose values at which the "
-                "model has a solution."
+                f"{horizon}, with {self.describe(values)}. Correct the function, or choose values "
+                "at which the model has a solution."
             )
         ordered = np.empty(numbers.shape)
         ordered[:, [self._columns[pair] for pair in pairs]] = numbers

@@ -236,9 +236,9 @@ class FunctionModel:
         periods = self._layout.periods
         if horizon is not None and check.count("horizon", horizon) > periods:
             raise ModelError(
-                f"The function of {self.name} returns {periods} periods, but {horizon} are needed: "
-                "those of the target, and any that an observable leads by. Return more periods, "
-                "or shorten the target."
+                f"The function of {self.name} returns {periods} periods, but {horizon} are "
+                "needed: those of the target, and as many more as the longest lead in an "
+                "observable. Return more periods, or shorten the target."
             )
         check.among(free, self._values, f"{self.name} has no parameter")
         return _ResponseFunction(
@@ -323,7 +323,7 @@ class FunctionModel:
             role = "function" if function is self._function else "Jacobian"
             raise ModelError(
                 f"The {role} of {self.name} raised {type(error).__name__} ({error}) at "
-                f"{Layout.describe(values)}. Mend it, or bound the parameters. Where the model "
+                f"{Layout.describe(values)}. Correct it, or bound the parameters. Where the model "
                 "has no solution, raise irfmatch.SolutionError instead."
             ) from error
 

@@ -19,7 +19,7 @@ def require_same_period(model: Matchable, period: str | None) -> None:
     )
     raise EstimationError(
         f"The period of the model {model.name} is a {own}, and that of the target is a {period}. "
-        f"{remedy} If the model is by {period}, declare that."
+        f"{remedy} If the model's period is really a {period}, declare that."
     )
 
 
@@ -28,8 +28,8 @@ def period_warnings(model: Matchable, target: Responses) -> Iterator[str]:
     if own is not None and target.origin.period is None:
         yield (
             f"model.period is a {own}, which cannot be checked: the target does not say what its "
-            "period is. Give the data dates, or a table's period by with_period (in a study, "
-            "file_period under [target])."
+            "period is. Add dates to the data, or state a table's period with with_period (in a "
+            "study, file_period under [target])."
         )
     if own is None and target.origin.period == "month":
         yield (

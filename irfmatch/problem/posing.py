@@ -46,8 +46,9 @@ def pose(model: Matchable, target: Responses, choices: Choices) -> Problem:
     )
     if target.set_identified:
         raise EstimationError(
-            "Sign restrictions identify a set of responses, and no single model lies behind its "
-            "median, so it cannot be matched. Use compare(), or a scheme with zeros or instruments."
+            "Sign restrictions identify a set of responses, and the median of that set comes from "
+            "no single model, so it cannot be matched. Use compare(), or a scheme with zeros or "
+            "instruments."
         )
     link = build_link(require_model(model), cells, choices.shocks, choices.observables)
     box = build_box(model, choices.free)

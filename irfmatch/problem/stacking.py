@@ -172,17 +172,22 @@ def dependence(targets: Mapping[str, Responses]) -> tuple[str, list[str]]:
     """What the stacked draws assume of the targets, and warnings."""
     groups, warnings = pairing(targets), []
     if len({one.level for one in targets.values()}) > 1:
-        warnings.append("The targets' bands differ in level. Figures name that of the first.")
+        warnings.append(
+            "The targets' bands differ in level. The figures state the level of the first target."
+        )
     lacking = [
         n for n, one in targets.items() if one.draws is None and one.given_covariance is None
     ]
     if lacking:
         return (
-            f"The target {lacking[0]} has neither draws nor a covariance, so no target's are used "
-            "and nothing is assumed about their dependence."
+            f"The target {lacking[0]} has neither draws nor a covariance, so the draws and "
+            "covariances of the other targets are not used either, and nothing is assumed about "
+            "their dependence."
         ), warnings
     if len(counts := {len(one.draws) for one in targets.values() if one.draws is not None}) > 1:
-        warnings.append(f"The targets' numbers of draws differ, so each gives only {min(counts)}.")
+        warnings.append(
+            f"The targets' numbers of draws differ, so each gives only {min(counts)} of its draws."
+        )
     doubtful = [
         f"{first} and {second}"
         for one, other in combinations(groups, 2)
@@ -194,7 +199,8 @@ def dependence(targets: Mapping[str, Responses]) -> tuple[str, list[str]]:
         warnings.append(
             f"The intervals and the test of equality take {'; '.join(doubtful[:5])} to be "
             "independent, which is wrong if their samples overlap. Only VARs with the same dates, "
-            "size, seed and bootstrap, and no failed draws, have draws that carry their dependence."
+            "size, seed and bootstrap, and no failed draws, have draws that allow for their "
+            "dependence."
         )
     sentences = [
         f"The targets {', '.join(group)} were resampled alike, so their dependence is allowed for."

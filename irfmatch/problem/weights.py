@@ -89,7 +89,8 @@ def _inverse_covariance(cells: Cells) -> Weighting:
     if cells.target.given_covariance is None and len(cells.draws) <= len(cells):  # type: ignore[arg-type]
         raise EstimationError(
             f"Full weights need more bootstrap draws than the {len(cells)} matched responses, or "
-            "the covariance is singular. Raise `draws`, match fewer, or use weights='diagonal'."
+            "the covariance is singular. Raise `draws`, match fewer responses, or use "
+            "weights='diagonal'."
         )
     scale, values, vectors = _decompose(cells.covariance, "The target's covariance")
     warnings: tuple[str, ...] = ()

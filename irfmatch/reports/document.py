@@ -44,7 +44,7 @@ def read_document(file: Path) -> dict[str, Any]:
         ) from None
     if large:
         raise StudyError(
-            f"{file} is not a file of at most {MAX_BYTES // 10**6} MB, as results are."
+            f"{file} is not a file of at most {MAX_BYTES // 10**6} MB, so it is not a saved result."
         )
     if not isinstance(document, dict) or not isinstance(document.get("format"), int):
         raise StudyError(f"{file} has no format number, so irfmatch did not write it.")

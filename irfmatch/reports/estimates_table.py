@@ -241,7 +241,10 @@ def _cautions(found: Mapping[str, Fit | Posterior]) -> Iterator[str]:
     if len({(one.sha256.get("target"), one.weights) for one in records}) > 1:
         yield "The fits differ in their targets or weights, so not all criteria can be compared."
     if bayesian := [name for name, one in found.items() if isinstance(one, Posterior)]:
-        yield f"{', '.join(bayesian)}: these are posterior modes, with the posterior's spread."
+        yield (
+            f"{', '.join(bayesian)}: these are posterior modes. Their standard errors and "
+            "intervals are those of the posterior."
+        )
     if warned := [name for name, one in found.items() if one.warnings]:
         yield f"These results have warnings of their own: {', '.join(warned)}."
 

@@ -126,8 +126,8 @@ class RunFolder:
                 )
         if foreign := [n for n in names if n not in outgoing and os.path.lexists(self.path / n)]:
             raise OccupiedError(
-                f"{self.path} holds {', '.join(foreign)}, which no result there lists and the "
-                "output would replace. Name another folder, or move what is yours."
+                f"{self.path} holds {', '.join(foreign)}, which no result there lists. The output "
+                "would replace these files. Name another folder, or move them."
             )
         return outgoing
 

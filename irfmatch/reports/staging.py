@@ -21,7 +21,9 @@ def check_folder(folder: str | os.PathLike[str]) -> Path:
     if not existing.is_dir():
         raise IrfmatchError(f"Cannot write to {path}: {existing} is a file. Name a folder.")
     if not os.access(existing, os.W_OK | os.X_OK):
-        raise IrfmatchError(f"Cannot write to {path}: no permission. Name another folder.")
+        raise IrfmatchError(
+            f"Cannot write to {path}: there is no permission to write there. Name another folder."
+        )
     return path
 
 

@@ -67,8 +67,8 @@ def _add_tables(out: RunFolder, result: DesignBias, long_names: Any) -> list[Blo
     out.add_table("design_bias_responses", result.responses)
     return [
         with_long_names(in_words(outline(result).table), long_names),
-        "The share of each shock that the VAR's variables and their lags can recover. Below 1, "
-        "the VAR's shock is mixed with others:",
+        "The share of each shock that the VAR's variables and their lags can recover. If a share "
+        "is below 1, the VAR's shock is mixed with others:",
         result.recoverable.rename(index=result.labels, columns="{} lags".format).round(3),
     ]
 

@@ -15,7 +15,7 @@ def add_responses(out: RunFolder, comparison: Comparison, band: str) -> list[Blo
     out.add_table("responses", comparison.table)
     blocks: list[Block] = [band] if "model_lower" in comparison.extra_columns else []
     if left_out(comparison).any():
-        blocks.append("Points on a yellow ground were not matched.")
+        blocks.append("Points on a yellow background were not matched.")
     return blocks + _figures(out, comparison, "responses", "the target, its band and the model")
 
 
@@ -23,8 +23,8 @@ def add_counterfactuals(out: RunFolder, comparison: Comparison) -> list[Block]:
     out.add_table("counterfactuals", comparison.table)
     return [
         *_figures(out, comparison, "counterfactuals", "the fitted model and the counterfactuals"),
-        "The fitted model and a counterfactual share their draws, so it says little that their "
-        "bands overlap. The bands of the changes allow for that.",
+        "The fitted model and a counterfactual share their draws, so their bands can overlap even "
+        "if the effect is clear. Judge the effect by the band of the change.",
         *_figures(out, comparison, "changes", "counterfactuals less the model", changes=True),
     ]
 

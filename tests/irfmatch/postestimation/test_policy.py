@@ -71,7 +71,7 @@ def test_restating_edo2005s_rule_changes_nothing():
         ({"rule": "r = p*flexible(y)"}, "remove the rigidities"),
         ({"rule": "r = 0.1*p*pi"}, "No point of the grid"),
         ({"rule": None}, "'p' is not a parameter"),
-        ({"replaces": "taylor"}, "Named: policy"),
+        ({"replaces": "taylor"}, "equations are: policy"),
         ({"loss": {"pi": -1}}, "positive or zero"),
         ({"grid": {"p": []}}, "finite numbers"),
         ({"grid": {"y": [1]}}, "not a parameter"),
