@@ -1,4 +1,4 @@
-"""After a call has failed with one of Python's own errors: which argument was of the wrong type."""
+"""Finding the argument of the wrong type, after a call has failed with one of Python's errors."""
 
 import inspect
 import os
@@ -35,7 +35,7 @@ def wrong_argument(function: Callable[..., Any], arguments: Any, options: Any) -
 
 
 def _fits(value: Any, annotation: Any) -> bool:
-    """Lenient, since the blame must not fall on an argument that would have served."""
+    """Whether the value fits. The test is lenient, so that a valid argument is never blamed."""
     kind, parts = get_origin(annotation) or annotation, get_args(annotation)
     if kind in (Union, types.UnionType):
         return any(_fits(value, part) for part in parts)

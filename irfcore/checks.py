@@ -21,7 +21,7 @@ MAX_DRAWS = 1_000_000
 MAX_HORIZON = 5000
 MAX_JOBS = 4096
 MAX_COUNT = 1_000_000
-# By an argument's or a key's name. A caller may set a lower limit. docs/limits.md states them all.
+# By the name of an argument or a key. A caller may set a lower limit. See "Limits" in the manual.
 _LIMITS = {
     "seed": None,
     **dict.fromkeys(["draws", "chain_draws", "warmup", "replications"], 100_000_000),
@@ -33,13 +33,13 @@ _LIMITS = {
 
 
 def limit_of(name: str) -> int | None:
-    """The most that a count of this name may be. Every count has a limit, but a seed is none."""
+    """The upper limit for a count of this name. Every count has one, but a seed does not."""
     return _LIMITS.get(name, MAX_COUNT)
 
 
 @dataclass(frozen=True)
 class Checks:
-    """Each raises the `error` of its subject. A value that passes is returned as a plain one."""
+    """Checks of arguments, which raise `error`. They return a valid value as a plain type."""
 
     error: type[IrfmatchError]
 
@@ -84,7 +84,10 @@ class Checks:
     def draws(self, value: Any) -> int:
         """The number of draws behind a band. Zero stands for no band."""
         if self.count("draws", value, 0, MAX_DRAWS) == 1:
-            raise self.error("One draw has no spread. Ask for more, or for draws=0 and no bands.")
+            raise self.error(
+                "One draw is too few to measure uncertainty. Ask for more draws, or use draws=0 "
+                "for no bands."
+            )
         return int(value)
 
     def level(self, value: Any) -> float:
@@ -119,8 +122,8 @@ class Checks:
         """Refuse, before any work, an array of doubles that would exceed `MAX_BYTES`."""
         if 8 * numbers > MAX_BYTES:
             raise self.error(
-                f"{what} would take {8 * numbers / 1e9:,.1f} GB; the limit is "
-                f"{MAX_BYTES / 1e9:g} GB. {remedy}"
+                f"{what} would take {8 * numbers / 1e9:,.1f} GB; the limit is {MAX_BYTES / 1e9:g} "
+                f"GB. {remedy}"
             )
 
 

@@ -8,7 +8,10 @@ _MOST_LISTED = 20
 
 
 class IrfmatchError(ValueError):
-    """The root of irfmatch's errors. The message gives the cause, the place and the remedy."""
+    """The base class of every error that irfmatch raises on purpose.
+
+    It is a `ValueError`. Its message says what is wrong, where, and what you can do about it.
+    """
 
 
 def nearest(name: object, known: Iterable[object]) -> str | None:
@@ -19,7 +22,7 @@ def nearest(name: object, known: Iterable[object]) -> str | None:
 
 
 def _folded(name: object) -> str:
-    """Without case, and with full-width letters as plain ones."""
+    """Return the name in lower case, with full-width letters replaced by plain ones."""
     return unicodedata.normalize("NFKC", str(name)).casefold()
 
 

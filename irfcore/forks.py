@@ -44,7 +44,7 @@ def import_while_waiting(modules: Iterable[str]) -> None:
 
 
 def wait(copies: Sequence["Copy"]) -> list["Copy"]:
-    """Those that have answered, as soon as one has."""
+    """Wait until at least one copy has answered, and return those that have."""
     from multiprocessing import connection
 
     waited: Any = copies
@@ -55,7 +55,11 @@ def wait(copies: Sequence["Copy"]) -> list["Copy"]:
 
 
 def possible() -> bool:
-    """A copy would lack any other thread, and would share the pipes to a child such as Octave."""
+    """Whether this process can be copied safely.
+
+    It must have no other thread, which the copy would lack, and no child such as Octave, whose
+    pipes the copy would share.
+    """
     if sys.platform != "linux" or _owner != os.getpid():
         return False
     try:

@@ -114,7 +114,10 @@ def _parser() -> lark.Lark:
 def parse(text: str) -> Node:
     """The tree of a formula."""
     if len(text) > MAX_LENGTH:
-        raise FormulaError(f"A formula may have {MAX_LENGTH} characters. Split '{text[:40]}...'.")
+        raise FormulaError(
+            f"A formula may have at most {MAX_LENGTH} characters. Split '{text[:40]}...' into "
+            "shorter formulas."
+        )
     try:
         tree: Any = _parser().parse(text)
     except lark.UnexpectedInput as error:
@@ -124,14 +127,18 @@ def parse(text: str) -> Node:
     # Raised out here, because lark's error cannot be pickled and must not travel with ours.
     if tree is None:
         raise FormulaError(
-            f"Cannot read the formula '{text}': {place}. A formula has numbers, names, + - * / ^, "
-            "parentheses and functions. Put a name with spaces or signs in `backticks`."
+            f"Cannot read the formula '{text}': {place}. A formula may contain numbers, names, + - "
+            "* / ^, parentheses and functions. Put a name that contains spaces or symbols in "
+            "`backticks`."
         )
     level = [tree]
     for _ in range(MAX_DEPTH):
         level = [child for node in level if isinstance(node, Call) for child in node.arguments]
     if level:
-        raise FormulaError(f"A formula may nest {MAX_DEPTH} operations. Split '{text[:40]}...'.")
+        raise FormulaError(
+            f"A formula may nest at most {MAX_DEPTH} operations. Split '{text[:40]}...' into "
+            "simpler formulas."
+        )
     return tree
 
 

@@ -26,11 +26,24 @@ class Outline(NamedTuple):
 
 
 class Result(ABC):
-    """Prints as a heading, a table and its warnings."""
+    """The base of all results. A result prints as a heading, a table and its warnings."""
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
-        """The numbers, as one table."""
+        """Return the numbers of the result as one table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table. Each kind of result describes its rows and columns.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> svar.to_frame().shape
+        (3, 1)
+        """
 
     @abstractmethod
     def _heading(self) -> str: ...
@@ -45,7 +58,22 @@ class Result(ABC):
         return []
 
     def summary(self) -> str:
-        """The result and its warnings as text. Unlike printing, this never shortens the table."""
+        """Return the result and its warnings as text.
+
+        Printing a result shows at most 100 rows and 16 columns. This text has all of them.
+
+        Returns
+        -------
+        str
+            A heading, the tables in aligned columns, and then any notes and warnings.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> print(irfmatch.stability(svar).summary().splitlines()[0])
+        The VAR is stable. Its roots:
+        """
         return self._text(None)
 
     def __repr__(self) -> str:
@@ -97,12 +125,68 @@ WRITERS = Registry("folder", "irfmatch.reports.writers")
 
 
 class Drawable(Result):
+    """A result that has a figure."""
+
     def plot(self, **options: Any) -> Any:
-        """The result's matplotlib figure. The options are those of `irfmatch.plot`."""
+        """Draw the figure of the result.
+
+        The figure is returned, and is neither shown nor saved. Use its `savefig` method to write it
+        to a file.
+
+        Parameters
+        ----------
+        **options
+            The options that `irfmatch.plot` takes for this kind of result.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> figure = svar.plot()
+        >>> figure.savefig("shocks.svg")
+        """
         return FIGURES(self, **options)
 
 
 class Savable(Drawable):
+    """A result that has a figure and can be saved as a folder."""
+
     def save(self, folder: str | os.PathLike[str], *, formats: Sequence[str] = ("png",)) -> Path:
-        """Write the tables, result.json, report.html, and the figures as png, pdf or svg."""
+        """Write the result to a folder, from which `irfmatch.load_result` can read it again.
+
+        The folder gets the tables as CSV files, the figures, report.html and result.json. The files
+        of an earlier result in the folder are replaced, and other files stay.
+
+        Parameters
+        ----------
+        folder
+            The folder to write to. It is created if it does not exist.
+        formats
+            The file formats of the figures: any of "png", "pdf" and "svg".
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        IrfmatchError
+            If the folder cannot be written or a format is unknown.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> process = irfmatch.VarProcess(svar)
+        >>> result = irfmatch.var_accuracy(process, svar, replications=5, draws=0, jobs=1)
+        >>> folder = result.save("accuracy")
+        >>> (folder / "report.html").exists()
+        True
+        """
         return WRITERS(self, folder, formats=formats)

@@ -67,7 +67,7 @@ def restarting(folder: Path) -> Iterator[None]:
 
 
 def format1_settings(folder: str | os.PathLike[str]) -> dict[str, Any]:
-    """Those of the first intact batch in or below `folder`, if it has format 1."""
+    """The settings of the first intact batch in or below `folder`, if it has format 1."""
     for path in sorted(Path(folder).rglob(BATCH_FILES)):
         with suppress(Exception), _opened(path) as (header, _):  # It may be torn.
             return header["settings"] if header["format"] == 1 else {}
@@ -119,7 +119,7 @@ class Checkpoint:
         return self
 
     def load(self) -> Iterator[Batch]:
-        """Every intact batch. Torn ones are passed over, and so get recomputed."""
+        """Yield every intact batch. Damaged ones are skipped, and so are computed again."""
         for path in sorted(self.folder.glob(BATCH_FILES)):
             try:
                 with _opened(path) as (header, archive):

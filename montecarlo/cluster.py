@@ -70,9 +70,9 @@ def run_on_cluster(work: Work, backlog: Backlog, address: str) -> Generator[Batc
                 yield from dispatch(run, backlog, workers)
         except (distributed.KilledWorker, CancelledError) as error:
             raise MonteCarloError(
-                f"The cluster at {address} lost a batch for good: the scheduler has stopped, or "
-                "every worker that tried the batch died. See their logs and run again; with a "
-                "checkpoint, the finished batches are kept."
+                f"The cluster at {address} lost a batch of replications. Either the scheduler has "
+                "stopped, or every worker that tried the batch died. Check their logs and run "
+                "again. With a checkpoint, the finished batches are kept."
             ) from error
 
 

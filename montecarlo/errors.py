@@ -5,7 +5,7 @@ from irfcore.errors import IrfmatchError
 
 
 class MonteCarloError(IrfmatchError):
-    """A study cannot be set up or run. The message gives the cause, the place and the remedy."""
+    """A Monte Carlo study cannot be set up or run as requested."""
 
 
 class DifferentSettingsError(MonteCarloError):

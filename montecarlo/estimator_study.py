@@ -28,18 +28,38 @@ _RATIOS = {"interval_score": "score_ratio", "median_width": "width_ratio", "rmse
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EstimatorAccuracy(Savable):
-    """What `estimator_accuracy` found.
+    """The result of `estimator_accuracy`.
 
-    Attributes:
-        table: A row for each periods, lags, method and parameter: `true`, the `median` estimate,
-            `bias`, `rmse`, `coverage`, `mean_width`, the mean `interval_score` (these five with a
-            `*_mc_error`), `median_width`, the shares of intervals wholly `below` and `above` the
-            truth, the mean of each further column of the estimator, and the numbers of `intervals`
-            and of replications that `failed` to give one. The score is the width plus
-            2 / (1 - level) times the distance by which the truth is missed, so lower is better.
-        estimates: What the estimator returned, by periods, lags and replication.
-        failures: periods, lags, replication, reason, and the method if only that one failed.
-        level: The intervals' nominal coverage.
+    Attributes
+    ----------
+    table
+        A row for each sample length (`periods`), `lags`, `method` and `parameter`. It has the
+        `true` value, the `median` estimate, the `bias` and the `rmse`. For the intervals, it has
+        the `coverage`, the `mean_width`, the `median_width`, the mean `interval_score` and the
+        shares that lie wholly `below` and `above` the truth. The column `intervals` counts the
+        replications that gave an interval, and `failed` counts the others. Each further numeric
+        column of the estimator appears as its mean. Columns whose names end in `_mc_error` hold
+        Monte Carlo standard errors.
+    estimates
+        What the estimator returned, for each sample length, number of lags and replication.
+    failures
+        A row for each failure, with the columns periods, lags, replication, reason and method. The
+        method is empty if the whole replication failed.
+    replications
+        The number of samples for each pair of sample length and lags.
+    level
+        The nominal coverage of the intervals.
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> design = {"replications": 2, "draws": 20}
+    >>> study = irfmatch.load_study("nk").with_changes({"montecarlo": design})
+    >>> result = irfmatch.run_montecarlo(study, estimator=True, jobs=1)
+    >>> result.table.set_index("parameter")["true"].head(2).to_dict()
+    {'habit': 0.7, 'kappa': 0.1}
     """
 
     table: pd.DataFrame
@@ -50,14 +70,31 @@ class EstimatorAccuracy(Savable):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of `table`."""
         return self.table.copy()
 
     def overview(self) -> pd.DataFrame:
-        """Each method's median and worst coverage over the parameters, and its ratios.
+        """Summarise the accuracy of each method over all the parameters.
 
-        `score_ratio`, `width_ratio` and `rmse_ratio` are the medians over the parameters of the
-        interval score, the median width and the RMSE, each divided by that of the first method
-        with the same periods and lags. Ratios of two zeros or two infinities are left out.
+        Each method's interval score, median width and RMSE are divided by those of the first method
+        with the same periods and lags, so a ratio below 1 is better than that method. Ratios of two
+        zeros or of two infinities are left out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each (periods, lags, method). It has the median and the worst coverage, the
+            parameter with the worst coverage, the medians over the parameters of the three ratios
+            (`score_ratio`, `width_ratio` and `rmse_ratio`), and the most failures of any parameter.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> design = {"replications": 2, "draws": 20}
+        >>> study = irfmatch.load_study("nk").with_changes({"montecarlo": design})
+        >>> result = irfmatch.run_montecarlo(study, estimator=True, jobs=1)
+        >>> result.overview().index.tolist()
+        [(200, 2, 'sandwich')]
         """
         measures = self.table.filter(_RATIOS)  # An older result has no score.
         alike = measures.groupby([self.table[name] for name in (*Cell._fields, "parameter")])
@@ -106,22 +143,74 @@ def estimator_accuracy(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> EstimatorAccuracy:
-    """Run `estimator(sample, lags, seed_sequence)` on samples of `process`; compare with `truth`.
+    """Measure how well any estimator recovers known parameters, by a Monte Carlo study.
 
-    The estimator returns a frame indexed by (method, parameter), or by parameter alone, with
-    `estimate`, `lower`, `upper` and any further columns; those of text are left out, so a fit's
-    `estimates` will do. It raises a ValueError if it fails altogether. If one method fails, its
-    rows hold NaN, and a column `reason` may say why.
-    Coverage is the share of the intervals that were obtained; the others are counted beside it.
-    A column `at_bound`, of zeros and ones, gives a warning if most fits end on a bound.
+    Each replication draws a sample from `process` and passes it to `estimator`. Coverage is the
+    share of the intervals that contain the truth, among the replications that gave one. The
+    interval score of Gneiting and Raftery (2007), for which lower is better, is
 
-    Args:
-        truth: The true value of each parameter to study.
-        periods, lags: One value or several; every pair is studied.
-        level: The coverage that the estimator aims at. It sets the interval score's penalty.
-        settings: Needed with `checkpoint`: whatever defines the estimator, as JSON values.
+        width + 2 / (1 - level) * (the distance from the interval to the truth)
 
-    The other options are those of `replicate`.
+    To study the estimator of a study file, use `run_montecarlo`.
+
+    Parameters
+    ----------
+    process
+        The source of the samples, such as a `ModelProcess`.
+    estimator
+        A function `estimator(sample, lags, seed_sequence)`, where `sample` is a frame. It returns a
+        frame indexed by parameter or by (method, parameter), with the columns `estimate`, `lower`
+        and `upper`, such as `Fit.estimates`. Further numeric columns are averaged, and columns of
+        text are left out. A column `at_bound` of zeros and ones causes a warning if most fits end
+        on a bound. If one method fails, its rows should hold NaN, and a column `reason` may say
+        why. If all fail, the function should raise a `ValueError`.
+    truth
+        The true value of each parameter to study.
+    periods
+        One or more sample lengths.
+    lags
+        One or more numbers of lags to pass to the estimator. Each is studied at every sample
+        length, on the same samples.
+    replications
+        The number of samples for each pair of `periods` and `lags`.
+    level
+        The nominal coverage of the estimator's intervals. It sets the penalty of the interval
+        score, and is not passed to the estimator.
+    seed, jobs, checkpoint
+        How the replications are run, as in `replicate`.
+    settings
+        Everything that defines the estimator, as a dict of JSON values. It is required with
+        `checkpoint`.
+    scheduler, progress
+        Where the replications run and whether a progress bar is shown, as in `replicate`.
+
+    Returns
+    -------
+    EstimatorAccuracy
+        The bias, the RMSE, the coverage and the interval score of each method and parameter.
+
+    Raises
+    ------
+    MonteCarloError
+        If the estimator returns something other than such a frame, the checkpoint belongs to
+        another run, or every replication fails.
+
+    Examples
+    --------
+    This interval for a mean ignores serial correlation, so it covers the truth too rarely.
+
+    >>> import irfmatch
+    >>> import pandas as pd
+    >>> def estimator(sample, lags, seed):
+    ...     mean, reach = sample["output"].mean(), 1.96 * sample["output"].sem()
+    ...     row = {"estimate": mean, "lower": mean - reach, "upper": mean + reach}
+    ...     return pd.DataFrame(row, index=["mean"])
+    >>> process = irfmatch.ModelProcess(irfmatch.load_model("nk"))
+    >>> result = irfmatch.estimator_accuracy(
+    ...     process, estimator, {"mean": 0.0}, periods=100, lags=1, replications=40, jobs=1
+    ... )
+    >>> result.table["coverage"].item() < 0.9
+    True
     """
     require_process(process)
     check.kind("estimator", estimator, Callable, "a function of a sample, lags and a seed")
@@ -134,7 +223,7 @@ def estimator_accuracy(
     parameters = tuple(true.index)
     # Each estimate becomes a row of a long table, of about this many numbers.
     size = check.count("replications", replications) * len(parameters) * _ROW_SIZE
-    check.memory("The replications", size, "Ask for fewer.")
+    check.memory("The replications", size, "Ask for fewer replications.")
     runs = grid.run_grid(
         partial(_replication, process, estimator, parameters),
         periods,
@@ -166,8 +255,9 @@ def estimator_accuracy(
         at_bound = table.groupby("parameter", sort=False)["mean_at_bound"].max()
         if stuck := list(at_bound.index[at_bound > 0.5]):
             warnings.append(
-                f"Most fits end on a bound of {', '.join(stuck)}. Unless the truth is near it, "
-                "check the bounds, and that the VAR and the model give each shock the same sign."
+                f"Most fits end on a bound of {', '.join(stuck)}. Unless the true value is near "
+                "that bound, check the bounds, and check that the VAR and the model give each "
+                "shock the same sign."
             )
     warnings += process.warnings
     failures = pd.concat([grid.failure_table(runs).assign(method=""), partial_failures])

@@ -36,7 +36,7 @@ class Cell(NamedTuple):
 def _listed(name: str, sizes: Sizes, least: int = 1) -> list[int]:
     several = list(islice(sizes, _MOST_SIZES + 1)) if isinstance(sizes, Iterable) else [sizes]
     if not 0 < len(several) <= _MOST_SIZES:
-        raise MonteCarloError(f"{name} must be a number, or a list of 1 to {_MOST_SIZES}.")
+        raise MonteCarloError(f"{name} must be a number, or a list of 1 to {_MOST_SIZES} numbers.")
     return list(dict.fromkeys(check.count(name, size, least, _LARGEST[name]) for size in several))
 
 

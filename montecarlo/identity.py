@@ -25,8 +25,11 @@ _DIGITS = 11  # beyond these, another machine's rounding shows
 
 @dataclass(frozen=True, eq=False)
 class Identity:
-    """`settings` are JSON values, which every format records. The objects of the `plan` are
-    recorded since format 2, and `format1` is what format 1 recorded in their place."""
+    """What a checkpoint records about its run.
+
+    `settings` are JSON values, which every format records. The objects of the `plan` are recorded
+    since format 2, and `format1` is what format 1 recorded in their place.
+    """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     plan: Mapping[str, Any] = field(default_factory=dict)
@@ -94,7 +97,7 @@ class Record:
         return cls(values, frozenset(path for path, _, default in entries if default))
 
     def known_to(self, earlier: Mapping[str, Any]) -> dict[str, Any]:
-        """The values, less the defaults of fields that were added since the `earlier` record."""
+        """The values, without fields that are newer than `earlier` and are at their defaults."""
         return {k: v for k, v in self.values.items() if k in earlier or k not in self.defaults}
 
 

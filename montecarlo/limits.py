@@ -88,7 +88,10 @@ def _projection_limit(
     """The responses (horizon, 1, variable) of projections on an observed or instrumented shock."""
     design, scale = projections.identification, population.scale
     if design.outside(projections.variables) and not projections.deterministic.has_constant:
-        raise VarError("Without a constant, the limit depends on the shock's mean. Add one.")
+        raise VarError(
+            "Without a constant, the large-sample limit depends on the shock's mean. Add a "
+            "constant to the projections."
+        )
     rows = population.rows(lags + horizon, seen=lags) / scale
 
     def take(periods: slice, names: tuple[str, ...]) -> np.ndarray:
@@ -113,7 +116,10 @@ def _projection_limit(
     instruments, impulse, outcomes = np.split(net, [len(names), len(names) + 1], axis=1)
     fitted = instruments @ np.linalg.lstsq(instruments, impulse)[0]
     if np.linalg.norm(fitted) < _COLLINEAR:
-        raise VarError(f"Given the controls, {', '.join(names)} cannot identify a shock.")
+        raise VarError(
+            f"Given the controls, {', '.join(names)} cannot identify a shock. Use fewer controls, "
+            "or another shock or instrument."
+        )
     own, *others = scale[
         [population.variables.index(name) for name in (design.impulse, *projections.variables)]
     ]
@@ -133,7 +139,8 @@ def _factor(population: Population, lags: int, horizon: int) -> np.ndarray:
     if (lost := (np.abs(own) < _COLLINEAR).any(axis=0)).any():
         raise VarError(
             f"'{names[lost.argmax()]}' is an exact combination of the other series and {lags} "
-            "lag(s). Give the model another shock or a measurement error, or leave it out."
+            "lag(s). Give the model another shock or a measurement error, or leave this series "
+            "out."
         )
     if (wanders := np.abs(own[-1]) > _WANDERS).any():
         raise VarError(

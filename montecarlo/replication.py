@@ -30,15 +30,28 @@ class _Bar(tqdm):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replications(Result):
-    """What `replicate` found.
+    """The result of `replicate`.
 
-    Attributes:
-        arrays: For each name the task returns, its values stacked along a new first axis, with
-            one row for each of `indices`. Empty if every replication failed.
-        indices: The replications that succeeded, in increasing order.
-        failures: The reason for each replication that failed, by its index.
-        resumed: How many replications were read from the checkpoint.
-        notes: The warnings that are not about failures.
+    Attributes
+    ----------
+    arrays
+        For each name that the task returns, its values stacked along a new first axis, with one row
+        for each of `indices`. It is empty if every replication failed.
+    indices
+        The numbers of the replications that succeeded, in increasing order.
+    failures
+        The reason for each replication that failed, by its number.
+    resumed
+        The number of replications that were read from the checkpoint.
+    notes
+        The warnings that are not about failures.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> result = irfmatch.replicate(lambda index, seed: {"inverse": 1 / index}, 3, jobs=1)
+    >>> result.indices.tolist(), result.failures
+    ([1, 2], {0: 'division by zero'})
     """
 
     arrays: dict[str, np.ndarray]
@@ -49,11 +62,12 @@ class Replications(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """A sentence about any failures and their commonest reasons, followed by `notes`."""
         total = len(self.indices) + len(self.failures)
         return describe_failures(list(self.failures.values()), total) + self.notes
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each success and one column for each element, such as `beta[2]`."""
+        """Return a row for each success and a column for each element, such as `beta[2]`."""
         columns = {
             name + (str(list(element)) if element else ""): array[(slice(None), *element)]
             for name, array in self.arrays.items()
@@ -98,24 +112,59 @@ def replicate(
     progress: bool = False,
     label: str = "replications",
 ) -> Replications:
-    """Call `task(index, seed_sequence)` for each index below `replications`; stack the results.
+    """Run a task many times, each time with its own random numbers, and stack the results.
 
-    Replication i gets child i of `seed`, so the results do not depend on the number of workers,
-    the backend or any interruption. Each replication has one core: BLAS, joblib and `replicate`
-    itself run serially inside it.
+    Replication i gets child i of `seed`, so the results do not depend on the number of workers, on
+    where they run or on any interruption. Each replication uses one core: BLAS, joblib and
+    `replicate` itself run serially inside it.
 
-    Args:
-        task: Returns a dict of arrays or scalars, with the same names and shapes every time. A
-            ValueError (LinAlgError is one) or ArithmeticError is recorded as a failure of that
-            replication; any other exception stops the run.
-        jobs: The most worker processes to use; None means all cores. Work that takes only a few
-            seconds stays in this process, since starting workers would cost more.
-        checkpoint: A folder for finished batches. A later call resumes from it, also with more
-            or fewer `replications`.
-        settings: Needed with `checkpoint`: whatever the task's results depend on, as JSON values
-            or numeric arrays. A checkpoint with other settings or another seed is refused.
-        scheduler: The address of a Dask scheduler, whose workers then do all the work.
-        progress: Show a bar, named `label`, on standard error.
+    Parameters
+    ----------
+    task
+        A function `task(index, seed_sequence)`. It returns a dict of arrays or scalars, with the
+        same names and shapes every time. If it raises a `ValueError` (which includes `LinAlgError`)
+        or an `ArithmeticError`, that replication is recorded as a failure. Any other exception
+        stops the run.
+    replications
+        The number of times to run the task.
+    seed
+        The seed of the random numbers.
+    jobs
+        The most worker processes to use, by default one for each core. Work that takes only a few
+        seconds stays in this process, because starting workers would take longer.
+    checkpoint
+        A folder in which finished replications are saved. A later call resumes from it, also with
+        more or fewer `replications`.
+    settings
+        Everything that the task's results depend on, as a dict of JSON values or numeric arrays. It
+        is required with `checkpoint`. A checkpoint with other settings or another seed is refused.
+    scheduler
+        The address of a Dask scheduler, whose workers then do all the work.
+    progress
+        Whether to show a progress bar on standard error.
+    label
+        The name of the progress bar.
+
+    Returns
+    -------
+    Replications
+        The stacked results, and the reason for each failure.
+
+    Raises
+    ------
+    MonteCarloError
+        If the task's results change their names or shapes, the checkpoint belongs to another run or
+        cannot be written, or the workers cannot be started or reached.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> import numpy as np
+    >>> def task(index, seed):
+    ...     sample = np.random.default_rng(seed).standard_normal((100, 2))
+    ...     return {"mean": sample.mean(axis=0)}
+    >>> irfmatch.replicate(task, 50, jobs=1).arrays["mean"].shape
+    (50, 2)
     """
     check.kind("task", task, Callable, "a function of an index and a seed")
     results = _Collector(check.count("replications", replications))
@@ -127,8 +176,8 @@ def replicate(
     if checkpoint is not None:
         if settings is None:
             raise MonteCarloError(
-                "A checkpoint needs `settings`: a dict of whatever the results depend on, by "
-                "which the checkpoint of another run is recognised."
+                "A checkpoint needs `settings`, which is a dict of everything that the results "
+                "depend on. It is used to recognise a checkpoint that belongs to another run."
             )
         check.kind("settings", settings, Mapping | Identity, "a dict")
         store = Checkpoint(checkpoint, settings, work.seed)
@@ -188,7 +237,7 @@ class _Collector:
         rows = batch.indices[wanted]
         layout = {name: array.shape[1:] for name, array in batch.arrays.items()}
         size = sum(array[0].nbytes for array in batch.arrays.values())
-        check.memory("The replications", count * size // 8, "Ask for fewer.")
+        check.memory("The replications", count * size // 8, "Ask for fewer replications.")
         self.arrays = self.arrays or {
             name: np.zeros((count, *layout[name]), array.dtype)
             for name, array in batch.arrays.items()

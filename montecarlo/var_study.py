@@ -30,16 +30,37 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarAccuracy(Savable):
-    """What `var_accuracy` found.
+    """The result of `var_accuracy`.
 
-    Attributes:
-        table: A row for each periods, lags, shock, variable and horizon: `true`, the `median`
-            estimate, the percentiles `lower` and `upper` between which lie `level` of the
-            estimates, `bias` and `rmse`; if there were `draws`, the bands' `coverage` and
-            `mean_width` (each of these four with a `*_mc_error`); and the number of
-            `replications` that succeeded.
-        failures: periods, lags, replication and reason.
-        method: What estimated the responses, as in `Responses.method`.
+    Attributes
+    ----------
+    table
+        A row for each sample length (`periods`), `lags`, `shock`, `variable` and `horizon`. It has
+        the `true` response, the `median` estimate, the percentiles `lower` and `upper` that enclose
+        the share `level` of the estimates, the `bias`, the `rmse` and the number of `replications`
+        that succeeded. If there were draws, it also has the `coverage` and the `mean_width` of the
+        bands. Columns whose names end in `_mc_error` hold Monte Carlo standard errors.
+    failures
+        A row for each failed replication, with the columns periods, lags, replication and reason.
+    replications
+        The number of samples for each pair of sample length and lags.
+    draws
+        The number of draws behind the bands in each replication.
+    level
+        The nominal coverage of the bands.
+    warnings
+        What you should know before you use the result.
+    method
+        The estimator of the responses, as in `Responses.method`.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> process = irfmatch.VarProcess(svar)
+    >>> result = irfmatch.var_accuracy(process, svar, replications=5, horizon=4, draws=0, jobs=1)
+    >>> len(result.table), len(result.failures)
+    (12, 0)
     """
 
     table: pd.DataFrame
@@ -51,12 +72,29 @@ class VarAccuracy(Savable):
     method: str | None = "VAR"
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of `table`."""
         return self.table.copy()
 
     def overview(self) -> pd.DataFrame:
-        """For each response over all horizons: the true peak, mean |bias|, RMSE and coverage.
+        """Summarise the accuracy of each response over all horizons.
 
         Horizons at which the VAR's assumptions fix the response are left out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each (periods, lags, shock, variable). It has the true response at its largest
+            absolute value, the mean absolute bias and the mean RMSE. If there were draws, it also
+            has the mean and the worst coverage.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> process = irfmatch.VarProcess(svar)
+        >>> result = irfmatch.var_accuracy(process, svar, replications=5, draws=0, jobs=1)
+        >>> result.overview().columns.tolist()
+        ['true_peak', 'mean_abs_bias', 'mean_rmse']
         """
         keys = [*Cell._fields, "shock", "variable"]
         free = self.table["lower"] != self.table["upper"]
@@ -104,19 +142,63 @@ def var_accuracy(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> VarAccuracy:
-    """Estimate a VAR specified like `svar` on samples of `process`, and compare with the truth.
+    """Measure how well a VAR recovers known responses, by a Monte Carlo study.
 
-    Shocks and variables are paired by name. `svar` may also be `Projections`.
+    Each replication draws a sample from `process`, estimates the specification of `svar` on it, and
+    compares the responses and their bands with the true responses. Shocks and variables are paired
+    by name.
 
-    Args:
-        periods, lags: One value or several; every pair is studied. By default those of `svar`.
-            `periods` includes the rows that serve as the first lags.
-        draws: Bootstrap draws for the bands in each replication. With 0 there is no coverage,
-            and the study is far quicker.
-        method: "local-projections" measures `local_projections` of the VAR, not its own responses.
+    Parameters
+    ----------
+    process
+        The source of the samples, such as a `ModelProcess` or a `VarProcess`.
+    svar
+        The `SVAR` or the `Projections` whose specification is estimated on each sample.
+    replications
+        The number of samples for each pair of `periods` and `lags`.
+    periods
+        One or more sample lengths, which include the rows that serve as the first lags. The default
+        is the length of the data of `svar`.
+    lags
+        One or more numbers of lags. The default is that of `svar`. Each is studied at every sample
+        length, on the same samples.
+    horizon, report
+        The number of periods and the variables to report, as in `SVAR.responses`.
+    draws
+        The number of draws for the bands in each replication. With 0, the study is much faster but
+        does not measure coverage.
+    bootstrap, block_length, bias_correction, band, level
+        How the bands are made, as in `SVAR.responses`.
+    method
+        Either "var" for the VAR's own responses, or "local-projections" for those of
+        `local_projections`.
+    period, aggregation
+        How the responses are aggregated to a longer period, as in `SVAR.responses`.
+    seed, jobs, checkpoint, scheduler, progress
+        How the replications are run, as in `replicate`.
 
-    `horizon` to `aggregation` are otherwise the options of `SVAR.responses`; the rest are those
-    of `replicate`.
+    Returns
+    -------
+    VarAccuracy
+        The bias, the RMSE and the coverage of each response.
+
+    Raises
+    ------
+    MonteCarloError
+        If the process lacks a series of the VAR or shares no shock with it, the checkpoint belongs
+        to another run, or every replication fails.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> process = irfmatch.ModelProcess(irfmatch.load_model("nk"))
+    >>> result = irfmatch.var_accuracy(
+    ...     process, svar, replications=10, periods=[100, 400], draws=0, jobs=1
+    ... )
+    >>> rmse = result.table.groupby("periods")["rmse"].mean()
+    >>> bool(rmse[400] < rmse[100])
+    True
     """
     require_fitted(svar, MonteCarloError)
     require_process(process)
@@ -129,7 +211,11 @@ def var_accuracy(
     true = _true_responses(process, svar, shocks, view)
     true[np.abs(true) < _ROUNDING * np.abs(true).max()] = 0.0
     check.count("replications", replications)
-    check.memory("The replications", replications * true.size, "Ask for fewer, or fewer horizons.")
+    check.memory(
+        "The replications",
+        replications * true.size,
+        "Ask for fewer replications or a shorter horizon.",
+    )
     options: dict[str, Any] = {
         "draws": check.draws(draws),
         "bootstrap": bootstrap,
@@ -208,8 +294,8 @@ def _true_responses(
             impact = true[0, shocks.index(shock), svar.variables.index(variable)]
             if abs(impact) <= _ROUNDING * np.abs(true).max():
                 raise MonteCarloError(
-                    f"The VAR sizes '{shock}' by its impact on {variable}, which is zero in the "
-                    "process. Choose another variable for the unit effect."
+                    f"The VAR fixes the size of '{shock}' by its impact on {variable}, which is "
+                    "zero in the process. Choose another variable for the unit effect."
                 )
             true[:, shocks.index(shock)] *= size / impact
     return view.reported(true)

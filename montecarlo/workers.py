@@ -28,8 +28,8 @@ SHORTEST_BATCH_SECONDS = 0.25
 LONGEST_BATCH_SECONDS = 10.0
 _LAST_BATCH_SECONDS = 0.03  # Each batch has a fixed cost of about a tenth of this.
 _DIED = (
-    "A worker process died, perhaps for lack of memory. Run again, with fewer jobs if it "
-    "recurs; with a checkpoint, the finished batches are kept."
+    "A worker process died, perhaps for lack of memory. Run again, and use fewer jobs if it "
+    "happens again. With a checkpoint, the finished batches are kept."
 )
 
 
@@ -133,9 +133,9 @@ def _close_quietly(finished: Generator[Batch, None, None]) -> None:
 
 @contextmanager
 def _children_deaf_to_interrupts() -> Iterator[None]:
-    """Hold back Ctrl-C, as do for good the workers started meanwhile. We stop them ourselves.
+    """Block Ctrl-C here. Workers that start meanwhile ignore it, and their parent stops them.
 
-    A worker that is still starting would answer Ctrl-C with a traceback.
+    A worker that is still starting would otherwise answer Ctrl-C with a traceback.
     """
     if sys.platform == "win32":
         yield

@@ -40,10 +40,10 @@ def standard_deviation(draws: np.ndarray) -> np.ndarray:
 
 
 def trimmed(draws: np.ndarray) -> np.ndarray:
-    """A stand-in for draws of a ratio, whose own mean and variance never settle.
+    """Replace the draws of a ratio, which has no finite mean or variance, by draws that do.
 
-    The outer 2.5% on each side are pulled in. The rest are spread to have the standard deviation of
-    a normal distribution whose central 95% are as wide.
+    The outer 2.5% on each side are clipped. The draws are then rescaled to have the standard
+    deviation of a normal distribution whose central 95% interval is as wide as theirs.
     """
     low, high = _tail_quantiles(draws, 0.025, 1)
     kept = np.clip(draws, low, high)

@@ -85,7 +85,7 @@ class Sampler(ABC):
             raise VarError(f"{count}. {causes}")
         note = f"{count} and were left out. {causes}"
         if failed > _MANY_FAILURES * len(values):
-            note += " So many failures can distort the bands."
+            note += " With so many failures, the bands may be distorted."
         return Draws(values[succeeded], failed, (*self.warnings, note))
 
     def settings(self, found: Draws) -> dict[str, Any]:
@@ -151,8 +151,9 @@ class Bootstrap(Sampler):
         share = _stable_share(estimator.estimate(sample).regression.coefficients, bias)
         if share[0] < 1:
             notes.append(
-                f"Only {share[0]:.0%} of the estimated bias was removed from the estimate: "
-                "the correction stops short of a unit root, and leaves an unstable VAR as it is."
+                f"Only {share[0]:.0%} of the estimated bias was removed from the estimate. The "
+                "correction is reduced where it would make the VAR unstable, and a VAR that is "
+                "already unstable is not corrected."
             )
         second = replace(self, coefficients=corrected.coefficients[0], adjust=adjust)
         return second, corrected, tuple(notes)

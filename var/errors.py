@@ -5,7 +5,7 @@ from irfcore.errors import IrfmatchError
 
 
 class VarError(IrfmatchError):
-    """A VAR cannot be estimated or used. The message gives the cause, the place and the remedy."""
+    """A VAR or a local projection cannot be estimated or used as requested."""
 
 
 check = Checks(VarError)

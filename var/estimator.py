@@ -38,12 +38,12 @@ class Estimator:
 
     @property
     def columns(self) -> list[str]:
-        """Those of a sample: the variables, and then any instruments."""
+        """The columns of a sample: the variables, and then any instruments."""
         return [*self.variables, *self.scheme.instrument_names]
 
     @cached_property
     def prior_means(self) -> np.ndarray:
-        """Of each variable's own first lag."""
+        """The prior mean of the coefficient on each variable's own first lag."""
         prior = self.prior or Minnesota()
         return prior.means(self.variables, self.scheme.permanent(self.variables))
 

@@ -81,7 +81,10 @@ def _power(left: Any, right: Any) -> float:
 
 def _add(left: Any, right: Any) -> Any:
     if isinstance(left, dict) != isinstance(right, dict):
-        raise VarError("It adds a constant, but responses are deviations. Leave the constant out.")
+        raise VarError(
+            "It adds a constant, but responses are deviations from a baseline. Leave the constant "
+            "out."
+        )
     if not isinstance(left, dict):
         return left + right
     return left | {
@@ -136,7 +139,32 @@ def _apply(source: Any, terms: Any, weights: Any, out: Any) -> None:
 
 
 class LinearMap:
-    """A `Report` bound to source variables. Made by `Report.bind`."""
+    """A `Report` that is ready to be applied to arrays of responses.
+
+    Make one with `Report.bind`, and call it on an array.
+
+    Parameters
+    ----------
+    inputs
+        The names of the source variables, in the order of the array's last axis.
+    forms
+        The lag polynomials of each reported variable, which `Report.bind` works out.
+
+    Attributes
+    ----------
+    inputs
+        The names of the source variables.
+    outputs
+        The names of the reported variables.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> import numpy as np
+    >>> transform = irfmatch.Report({"prices": "cum(inflation)/4"}).bind(["inflation"])
+    >>> transform(np.ones((3, 1, 1))).ravel().tolist()
+    [0.25, 0.5, 0.75]
+    """
 
     def __init__(self, inputs: Sequence[str], forms: Mapping[str, _Form]) -> None:
         self.inputs = tuple(inputs)
@@ -155,7 +183,23 @@ class LinearMap:
         return f"LinearMap({', '.join(self.inputs)} -> {', '.join(self.outputs)})"
 
     def __call__(self, responses: np.ndarray) -> np.ndarray:
-        """Map (..., horizon, shock, input) to (..., horizon, shock, output)."""
+        """Apply the formulas to responses.
+
+        Parameters
+        ----------
+        responses
+            An array of shape (..., horizon, shock, input).
+
+        Returns
+        -------
+        numpy.ndarray
+            An array of shape (..., horizon, shock, output).
+
+        Raises
+        ------
+        VarError
+            If the array has another shape.
+        """
         source = np.require(responses, float, ("C", "W"))
         if source.ndim < 3 or source.shape[-1] != len(self.inputs):
             raise VarError(
@@ -169,11 +213,30 @@ class LinearMap:
 
     @property
     def terms(self) -> list[tuple[Any, ...]]:
-        """(output, input, lag, running sums, weight) of each term that the map adds up."""
+        """The terms that the map adds up, as (output, input, lag, running sums, weight)."""
         return [(*term, w) for term, w in zip(self._terms.tolist(), self._weights, strict=True)]
 
     def frequency_response(self, frequencies: np.ndarray) -> np.ndarray:
-        """The map at L = exp(-i w), for each w in (0, pi]: (frequency, output, input)."""
+        """Evaluate the map's lag polynomials at L = exp(-i w) for each frequency w.
+
+        Parameters
+        ----------
+        frequencies
+            The frequencies in radians per period, above 0 and at most pi.
+
+        Returns
+        -------
+        numpy.ndarray
+            A complex array of shape (frequency, output, input).
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> import numpy as np
+        >>> transform = irfmatch.Report({"growth": "diff(y)"}).bind(["y"])
+        >>> abs(transform.frequency_response(np.array([np.pi]))).item()
+        2.0
+        """
         z = np.exp(-1j * np.asarray(frequencies, dtype=float))
         gains = np.zeros((len(z), len(self.outputs), len(self.inputs)), dtype=complex)
         for (output, variable, lag, sums), weight in zip(self._terms, self._weights, strict=True):
@@ -183,17 +246,42 @@ class LinearMap:
 
 @dataclass(frozen=True)
 class Report:
-    """The variables to report, as linear formulas: ``{"output": "cum(d_productivity) + hours"}``.
+    """The variables to report, as linear formulas of the variables of a VAR or a model.
 
-    A formula has sums and multiples of source variables and of other reported variables, and
-    ``cum(x)`` (running sum), ``diff(x)`` and ``lag(x, k)``. Responses are zero before the shock.
+    The same formulas are applied to the VAR's responses, to each bootstrap draw and to the model's
+    responses. Any argument called `report` also accepts the plain dict of formulas.
+
+    Parameters
+    ----------
+    formulas
+        The formula of each reported variable, by name. A formula may contain sums and multiples of
+        the source variables and of other reported variables, and the functions `cum(x)` (the
+        running sum), `diff(x)` and `lag(x, k)`. Responses are zero before the shock. Put a name
+        that contains spaces or symbols in backticks.
+
+    Raises
+    ------
+    VarError
+        If `formulas` is empty or does not map text to text. The formulas themselves are checked
+        when they are first used.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> report = irfmatch.Report({"prices": "cum(inflation)/4", "output": "output"})
+    >>> svar.responses(report=report, draws=0).variables
+    ('prices', 'output')
     """
 
     formulas: Mapping[str, str]
 
     def __post_init__(self) -> None:
         if not isinstance(self.formulas, Mapping) or not self.formulas:
-            raise VarError("A report maps names to formulas, as in {'gdp': 'cum(d_gdp)'}.")
+            raise VarError(
+                "A report maps names to formulas, so it must be a dict such as {'gdp': "
+                "'cum(d_gdp)'}."
+            )
         object.__setattr__(self, "formulas", dict(self.formulas))
         for name, text in self.formulas.items():
             if not isinstance(name, str) or not isinstance(text, str):
@@ -204,14 +292,59 @@ class Report:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the reported variables, in order."""
         return tuple(self.formulas)
 
     def bind(self, variables: Iterable[str]) -> LinearMap:
-        """The map from responses of `variables`, all of them and in this order, to the report."""
+        """Prepare the formulas for arrays of responses.
+
+        Parameters
+        ----------
+        variables
+            The names of all the source variables, in the order of the arrays' last axis.
+
+        Returns
+        -------
+        LinearMap
+            The function from responses of `variables` to responses of the reported variables.
+
+        Raises
+        ------
+        VarError
+            If a formula cannot be read, is not linear, uses an unknown name or depends on itself.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.Report({"real_rate": "rate - inflation"}).bind(["inflation", "rate"])
+        LinearMap(inflation, rate -> real_rate)
+        """
         return _bind(tuple(self.formulas.items()), tuple(variables))
 
     def inputs(self, variables: Iterable[str]) -> dict[str, tuple[str, ...]]:
-        """Those of `variables` that each reported variable depends on."""
+        """Find the source variables on which each reported variable depends.
+
+        Parameters
+        ----------
+        variables
+            The names of all the source variables.
+
+        Returns
+        -------
+        dict
+            For each reported variable, the names of the source variables that it uses.
+
+        Raises
+        ------
+        VarError
+            If a formula is invalid, as in `bind`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> irfmatch.Report({"prices": "cum(inflation)/4"}).inputs(["output", "inflation"])
+        {'prices': ('inflation',)}
+        """
         forms = _resolve(self.formulas, tuple(variables))
         return {name: tuple(form) for name, form in forms.items()}
 

@@ -44,15 +44,63 @@ class _Covariance:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Responses(Drawable):
-    """Responses by horizon (rows; 0 is the impact) and (shock, variable) (columns).
+    """Impulse responses with their uncertainty, which can be the target of `match`.
 
-    `draws` is (draw, horizon, column), without the `failed_draws`. `covariance` is labelled by
-    (shock, variable, horizon): it is the `given_covariance`, or else is worked out from the draws
-    when it is first read. `unit_effect` maps a shock to the
-    (variable, size) of the impact that fixes its scale; other shocks are one standard deviation.
-    `method` names the estimator, such as "VAR", and is None for responses from a table.
-    `svar` is the VAR whose own responses these are, if any.
-    A response that is zero by assumption is exactly zero, and so is its standard error.
+    They come from `SVAR.responses`, `local_projections`, `Projections.responses`, `read_responses`
+    or `Responses.from_frame`. A response that is zero by assumption is exactly zero, and so is its
+    standard error.
+
+    Attributes
+    ----------
+    values
+        The estimates, with a row for each horizon (0 is the impact) and columns (shock, variable).
+    std_errors
+        The standard errors, labelled like `values`, or None if they are not known.
+    lower, upper
+        The limits of the band, labelled like `values`, or None if there is no band.
+    draws
+        The draws that succeeded, as an array of shape (draw, horizon, column), or None.
+    covariance
+        The covariance of the estimates, with rows and columns labelled by (shock, variable,
+        horizon), or None. Unless it was given, it is computed from the draws when you first read
+        it.
+    report
+        The formulas that give the reported variables, if any. `match` applies them to the model.
+    svar
+        The VAR whose own responses these are, or None.
+    warnings
+        What you should know before you use the result.
+    method
+        The name of the estimator, such as "VAR", or None for responses from a table.
+    band
+        The kind of band, as in `SVAR.responses`, or "given" if a table supplied its limits.
+    level
+        The nominal coverage of the band.
+    bootstrap, block_length
+        How the residuals were resampled, or None where that does not apply.
+    bias_correction
+        Whether the estimates and the draws were corrected for bias.
+    seed
+        The seed of the draws, or None.
+    failed_draws
+        The number of draws that failed and were left out.
+    set_identified
+        Whether the scheme identifies only a set of responses. If so, `match` refuses them.
+    unit_effect
+        For each shock with a fixed size, the pair (variable, size) of the impact that fixes it. The
+        other shocks of a VAR are one standard deviation.
+    origin
+        Where the responses came from. The estimators use it to repeat the estimation.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> responses = svar.responses(horizon=4, draws=50, jobs=1)
+    >>> responses.values["monetary", "output"].round(2).tolist()
+    [0.0, -0.1, -0.15, -0.15]
+    >>> responses.draws.shape
+    (50, 4, 3)
     """
 
     values: pd.DataFrame
@@ -78,13 +126,18 @@ class Responses(Drawable):
 
     @property
     def given_covariance(self) -> pd.DataFrame | None:
-        """The covariance that came with the responses, if any. Reading this costs nothing."""
+        """The covariance that was supplied with the responses, or None if there was none."""
         given = vars(self)["covariance"]
         return None if isinstance(given, _FromDraws) and given.origin is self.origin else given
 
     @cached_property
     def regular_draws(self) -> np.ndarray | None:
-        """The draws from which to take means and covariances: those of ratios are trimmed."""
+        """The draws to use for means and covariances, or None if there are no draws.
+
+        They equal `draws`, except for a shock whose unit effect divides by a noisy estimate. Such a
+        ratio has no variance, so its outer 2.5% on each side are clipped and its draws are
+        rescaled.
+        """
         if self.draws is None:
             return None
         return _regular(self.draws, self.values.columns, self.origin)
@@ -107,18 +160,48 @@ class Responses(Drawable):
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names of the shocks, in order."""
         return tuple(self.values.columns.unique("shock"))
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the variables that respond, in order."""
         return tuple(self.values.columns.unique("variable"))
 
     @property
     def horizon(self) -> int:
+        """The number of periods, including the impact."""
         return len(self.values)
 
     def with_band(self, band: str, *, level: float | None = None) -> "Responses":
-        """The same estimates and draws with another band, as `SVAR.responses` lists them."""
+        """Return the same estimates and draws with another band.
+
+        Parameters
+        ----------
+        band
+            One of "symmetric", "percentile", "hall", "sup-t" and "anderson-rubin". They are
+            described in `SVAR.responses`.
+        level
+            The nominal coverage. By default, it stays as it is.
+
+        Returns
+        -------
+        Responses
+            A copy with new `lower` and `upper` limits. No new draws are made.
+
+        Raises
+        ------
+        VarError
+            If the responses lack what the band needs: standard errors, draws or an instrument.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> responses = svar.responses(draws=50, jobs=1).with_band("percentile", level=0.68)
+        >>> responses.band, responses.level
+        ('percentile', 0.68)
+        """
         level = check.level(self.level if level is None else level)
         notes = tuple(note for note in self.warnings if note != _UNBOUNDED)
         if check_band(band) == ANDERSON_RUBIN:
@@ -126,7 +209,10 @@ class Responses(Drawable):
             fields = labelled_band(self.values, limits, band, level)
             notes += (_UNBOUNDED,) * bool(np.isinf(limits).any())
         elif self.std_errors is None:
-            raise VarError("These responses have no standard errors, so no band. Ask for draws.")
+            raise VarError(
+                "These responses have no standard errors, so they cannot have a band. Estimate "
+                "them with draws, or give their table a std_error column."
+            )
         else:
             fields = band_fields(self.values, self.std_errors, self.draws, band, level)
         return replace(self, covariance=self.given_covariance, warnings=notes, **fields)
@@ -134,10 +220,41 @@ class Responses(Drawable):
     def with_period(
         self, period: str, *, own: str | None = None, aggregation: Aggregation = None
     ) -> "Responses":
-        """Responses from a table, by "month", "quarter" or "year".
+        """Declare the period of a table of responses, or aggregate it to a longer period.
 
-        If the table's `own` period is shorter, they are aggregated as in `SVAR.responses`, and an
-        incomplete last period is left out. Otherwise this only declares their period.
+        An incomplete last period is left out. A covariance is aggregated exactly. Without one, the
+        standard errors are the largest that those of the shorter period allow.
+
+        Parameters
+        ----------
+        period
+            The period of the result: "month", "quarter" or "year".
+        own
+            The period of the table. By default, it is the period that was declared earlier, or else
+            `period`, in which case the numbers do not change.
+        aggregation
+            How each variable is aggregated, as in `SVAR.responses`.
+
+        Returns
+        -------
+        Responses
+            The responses by `period`.
+
+        Raises
+        ------
+        VarError
+            If `period` is shorter than `own`, or the responses cannot be aggregated because they
+            have draws or a unit effect, were estimated by irfmatch, or are shorter than one
+            `period`. For estimated responses, use the option `period` of `SVAR.responses`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"horizon": range(6), "value": [6, 5, 4, 3, 2, 1]})
+        >>> monthly = irfmatch.Responses.from_frame(table.assign(shock="m", variable="rate"))
+        >>> monthly.with_period("quarter", own="month").values["m", "rate"].round(2).tolist()
+        [5.0, 2.0]
         """
         own = check.choice("period", own or self.origin.period or period, MONTHS)
         step = max(MONTHS[check.choice("period", period, MONTHS)] // MONTHS[own], 1)
@@ -148,11 +265,14 @@ class Responses(Drawable):
             return replace(self, covariance=self.given_covariance, warnings=notes, origin=origin)
         if self.method or self.draws is not None:
             raise VarError(
-                "These responses were estimated here. To aggregate each draw too, ask for them "
-                f"with responses(period='{period}')."
+                "These responses were estimated by irfmatch, so each draw must be aggregated too. "
+                f"Estimate them again with responses(period='{period}')."
             )
         if self.unit_effect or self.horizon < step:
-            raise VarError(f"To be aggregated, a table needs a whole {period} and no unit effect.")
+            raise VarError(
+                f"To be aggregated, a table must cover at least one whole {period} and must have "
+                "no unit effect."
+            )
         long, covariance = aggregated_table(self.values, self.std_errors, self.covariance, view)
         if "std_error" in long:
             notes += (
@@ -164,7 +284,11 @@ class Responses(Drawable):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Long form: shock, variable, horizon, value and, if known, std_error, lower, upper."""
+        """Return a row for each shock, variable and horizon, with its value and any band.
+
+        The columns are shock, variable, horizon, value and, if they are known, std_error, lower and
+        upper.
+        """
         frames = {"value": self.values, "std_error": self.std_errors}
         long = long_form(frames | {"lower": self.lower, "upper": self.upper})
         return long[long["value"].notna()].reset_index(drop=True)
@@ -177,11 +301,40 @@ class Responses(Drawable):
         covariance: pd.DataFrame | None = None,
         report: Report | Mapping[str, str] | None = None,
     ) -> "Responses":
-        """Responses from the long form of `to_frame`. Cells that it lacks are NaN.
+        """Make responses from a table in the long form that `to_frame` returns.
 
-        A row without a value is left out, with a warning.
-        `report` says how the variables, which are already transformed, follow from a model's.
-        Without a std_error column, standard errors come from the diagonal of `covariance`.
+        Parameters
+        ----------
+        long
+            A table with the columns shock, variable, horizon and value, and optionally std_error,
+            lower and upper. A row without a value is left out, with a warning.
+        covariance
+            The covariance of the values, with rows and columns labelled by (shock, variable,
+            horizon). Its diagonal gives the standard errors if the table has none.
+        report
+            The formulas by which the table's variables follow from a model's. They are not applied
+            to the table, which must already hold the transformed responses.
+
+        Returns
+        -------
+        Responses
+            The responses, with NaN in the cells that the table lacks. If the table has standard
+            errors and no limits, the band is the symmetric one at 95%.
+
+        Raises
+        ------
+        VarError
+            If a column is missing, a row is repeated or invalid, or `covariance` is not a
+            covariance matrix of these responses.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"horizon": [0, 1], "value": [1.0, 0.5], "std_error": 0.1})
+        >>> responses = irfmatch.Responses.from_frame(table.assign(shock="m", variable="rate"))
+        >>> responses.upper["m", "rate"].round(2).tolist()
+        [1.2, 0.7]
         """
         fields, notes = table_fields(long, covariance, report), []
         if len(blank := long[long["value"].isna()]):

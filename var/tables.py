@@ -25,9 +25,9 @@ def table_fields(
     report = as_report(report)
     if report and not table.index.isin(report.names, level="variable").any():
         raise VarError(
-            f"The table has none of the reported variables {', '.join(report.names)}. Here a "
-            "report only says how the table's variables follow from a model's: it does not "
-            "transform them. Put the transformed responses in the table, or drop the report."
+            f"The table has none of the reported variables {', '.join(report.names)}. A report "
+            "does not transform a table. It only says how the table's variables follow from a "
+            "model's. Put the transformed responses in the table, or leave the report out."
         )
     if covariance is not None:
         covariance = _checked_covariance(covariance, table)
@@ -85,7 +85,7 @@ def _checked_table(long: pd.DataFrame) -> pd.DataFrame:
     horizon = pd.to_numeric(long["horizon"], errors="coerce").astype(float)
     refuse(
         ~horizon.between(0, MAX_HORIZON - 1) | (horizon % 1 != 0),
-        f"needs a whole horizon from 0 (the impact) to {MAX_HORIZON - 1}",
+        f"needs a horizon that is a whole number from 0 (the impact) to {MAX_HORIZON - 1}",
     )
     labels = [long["shock"].astype(str), long["variable"].astype(str), horizon.astype(int)]
     table = pd.DataFrame(index=pd.MultiIndex.from_arrays(labels, names=KEYS))
@@ -130,7 +130,10 @@ def _checked_covariance(covariance: pd.DataFrame, table: pd.DataFrame) -> pd.Dat
         raise VarError("The covariance is not symmetric. Check the order of its labels.")
     # The tolerance allows for a singular matrix that was saved with few digits.
     if np.linalg.eigvalsh(correlation)[0] < -1e-4 * len(matrix) ** 0.5:
-        raise VarError("The covariance has a negative eigenvalue, so it is not a covariance.")
+        raise VarError(
+            "The covariance has a negative eigenvalue, which no covariance matrix can have. Check "
+            "its entries and their labels."
+        )
     labels = covariance.index.set_names(KEYS)
     return pd.DataFrame((matrix + matrix.T) / 2, labels, labels)
 

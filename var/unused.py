@@ -23,6 +23,9 @@ def without_draws(draws: int, **arguments: Any) -> tuple[str, ...]:
 
 
 def unused_options(draws: int, band: str | None, level: float, **drawing: Any) -> tuple[str, ...]:
-    """The same for the options of responses, where an Anderson-Rubin band needs no draws."""
+    """A warning for the options of responses that have no effect without draws.
+
+    An Anderson-Rubin band needs no draws, so its `band` and `level` are always used.
+    """
     banding = {} if band == "anderson-rubin" else {"band": band, "level": level}
     return without_draws(draws, **drawing, **banding)

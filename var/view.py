@@ -80,10 +80,10 @@ def view_of(
     if check.horizon(horizon) * step > MAX_HORIZON:
         raise VarError(
             f"{horizon} {period}s are {horizon * step:,} {own_period}s; the limit is "
-            f"{MAX_HORIZON:,}. Ask for fewer."
+            f"{MAX_HORIZON:,}. Ask for a shorter horizon."
         )
     if isinstance(aggregation, Mapping):
-        check.among(aggregation, variables, "To aggregate, there is no variable")
+        check.among(aggregation, variables, "In aggregation, the VAR has no variable")
         rules = [aggregation.get(name, "mean") for name in variables]
     else:
         rules = ["mean" if aggregation is None else aggregation] * len(variables)
@@ -104,5 +104,8 @@ def _step(own: str | None, wanted: str | None) -> int:
             "are not. Read them with read_data, or give the frame a PeriodIndex."
         )
     if MONTHS[wanted] < MONTHS[own]:
-        raise VarError(f"Data by {own} cannot give responses by {wanted}. Choose a longer period.")
+        raise VarError(
+            f"Data by {own} cannot give responses by {wanted}. Choose a period that is at least as "
+            "long as that of the data."
+        )
     return MONTHS[wanted] // MONTHS[own]

@@ -25,13 +25,18 @@ Observables = Report | Mapping[str, str]
 
 @dataclass(frozen=True, eq=False)
 class Disturbances:
-    """Everything random in a set of samples, to be held fixed while parameters change.
+    """All the random numbers behind a set of samples, to be held fixed while parameters change.
 
-    Attributes:
-        shocks: The model's standard normal shocks, (count, burn-in + periods, shock).
-        errors: Standard normal measurement errors, (count, burn-in + periods, model variable).
-        other: What is added to the model's part, (count, periods, variable).
-        instruments: External instruments for the VAR, (count, periods, instrument).
+    Attributes
+    ----------
+    shocks
+        The model's standard normal shocks, of shape (count, burn-in + periods, shock).
+    errors
+        Standard normal measurement errors, of shape (count, burn-in + periods, model variable).
+    other
+        What is added to the model's part of the samples, of shape (count, periods, variable).
+    instruments
+        External instruments for the VAR, of shape (count, periods, instrument).
     """
 
     shocks: np.ndarray
@@ -41,20 +46,56 @@ class Disturbances:
 
 
 class ModelProcess(Process):
-    """A model under Gaussian shocks and measurement errors, in deviations from steady state.
+    """Samples from a model with Gaussian shocks and measurement errors.
 
-    Args:
-        variables: The sample's columns. By default those of `observables`, or else all the
-            model's variables.
-        observables: Formulas for the columns that are not model variables, such as
-            ``{"growth": "100*diff(y)"}``. They may use parameters, `steady_state(x)` and
-            `lead(x, k)`, which is the expectation of x in k periods, given the shocks so far.
-        shocks: The shocks whose true responses are given, as a list or as a map from the VAR's
-            name to the model's. All the model's shocks drive the samples.
-        burn_in: Periods simulated from the steady state and discarded.
+    The samples are deviations from the steady state. To use the same random numbers at several
+    parameter values, call `draw` once and pass its result to `simulate` for each.
 
-    For common random numbers, keep the result of `draw` and pass it to `simulate` with the
-    state space of `model_variables` at each parameter value, or with the `model` itself.
+    Parameters
+    ----------
+    model
+        The model, at the true values of its parameters.
+    variables
+        The columns of a sample. By default, they are the names in `observables`, or else all the
+        model's variables.
+    observables
+        Formulas for the columns that are not variables of the model, such as `{"growth":
+        "100*diff(y)"}`. They are written as in `Report`. They may also use parameters,
+        `steady_state(x)` and `lead(x, k)`, which is the expectation of x in k periods, given the
+        shocks so far.
+    shocks
+        The shocks whose true responses are given, by default all. Give a list, or a map from the
+        VAR's name for each shock to the model's. All the model's shocks drive the samples in any
+        case.
+    burn_in
+        The number of periods that are simulated from the steady state and then discarded.
+
+    Attributes
+    ----------
+    model_variables
+        The variables of the model that the samples depend on.
+    state_space
+        The solution of the model for `model_variables`.
+
+    Raises
+    ------
+    MonteCarloError
+        If the model lacks a requested variable or shock.
+    VarError
+        If a formula in `observables` is invalid.
+    SolutionError
+        If the model has no unique stable solution.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> irfmatch.ModelProcess(
+    ...     irfmatch.load_model("nk"),
+    ...     ["growth", "inflation"],
+    ...     observables={"growth": "4*diff(output)"},
+    ...     shocks={"policy": "monetary"},
+    ... )
+    ModelProcess of growth, inflation; shocks: policy
     """
 
     def __init__(
@@ -101,13 +142,41 @@ class ModelProcess(Process):
 
     @property
     def sources_of_noise(self) -> int:
-        """The shocks and measurement errors that are switched on. A VAR needs one per series."""
+        """The number of active shocks and measurement errors. A VAR needs one for each series."""
         space = self.state_space
         active = np.vstack([space.impact, space.shock_loading]).any(axis=0)
         return int(active.sum() + np.count_nonzero(space.error_variance))
 
     def draw(self, count: int, periods: int, rng: np.random.Generator) -> Disturbances:
-        """The random numbers behind `count` samples."""
+        """Draw the random numbers behind several samples, for use in `simulate`.
+
+        Parameters
+        ----------
+        count
+            The number of samples.
+        periods
+            The length of each sample, without the burn-in.
+        rng
+            The source of random numbers.
+
+        Returns
+        -------
+        Disturbances
+            The standard normal `shocks` and measurement `errors`, including the burn-in.
+
+        Raises
+        ------
+        MonteCarloError
+            If a number is out of range, or the samples would need too much memory.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> import numpy as np
+        >>> process = irfmatch.ModelProcess(irfmatch.load_model("nk"), burn_in=50)
+        >>> process.draw(5, 100, np.random.default_rng(0)).shocks.shape
+        (5, 150, 3)
+        """
         self._check_size(count, periods)
         shape = (count, self.burn_in + periods)
         shocks = rng.standard_normal((*shape, len(self.state_space.shocks)))
@@ -118,7 +187,7 @@ class ModelProcess(Process):
     def _check_size(self, count: int, periods: int) -> None:
         super()._check_size(count, periods)
         width = len(self.state_space.shocks) + len(self.model_variables)
-        remedy = "Draw fewer or shorter ones, or shorten burn_in."
+        remedy = "Draw fewer or shorter samples, or shorten burn_in."
         check.memory("The samples", count * (self.burn_in + periods) * width, remedy)
 
     def simulate(
@@ -128,7 +197,39 @@ class ModelProcess(Process):
         *,
         model: "Model | None" = None,
     ) -> np.ndarray:
-        """The samples that `disturbances` give, under another `state_space` or `model` if given."""
+        """Compute the samples that follow from given random numbers.
+
+        Parameters
+        ----------
+        disturbances
+            The result of `draw`.
+        state_space
+            Another solution of the model, made with `variables=process.model_variables`.
+        model
+            The model at other parameter values. It is required in place of `state_space` if the
+            observables use parameters or the steady state. With neither, the process's own model is
+            used.
+
+        Returns
+        -------
+        numpy.ndarray
+            An array of shape (count, periods, variable).
+
+        Raises
+        ------
+        MonteCarloError
+            If `state_space` has other variables, or the observables need `model`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> import numpy as np
+        >>> model = irfmatch.load_model("nk")
+        >>> process = irfmatch.ModelProcess(model)
+        >>> disturbances = process.draw(5, 100, np.random.default_rng(0))
+        >>> process.simulate(disturbances, model=model.with_parameters({"rho": 0.5})).shape
+        (5, 100, 3)
+        """
         space, weights = self.state_space if state_space is None else state_space, self._weights
         if model is not None:
             space = state_space or model.state_space(variables=self.model_variables)

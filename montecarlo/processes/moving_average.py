@@ -8,8 +8,11 @@ _ALIVE = 0.05  # of a response's peak
 
 
 def convolve(responses: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-    """Paths (..., period, variable) from responses (horizon, shock, variable) and shocks
-    (..., period, shock). There are no shocks before the first period."""
+    """Compute paths from responses and shocks, with no shocks before the first period.
+
+    The shapes are (horizon, shock, variable) for `responses`, (..., period, shock) for `shocks`,
+    and (..., period, variable) for the result.
+    """
     periods = shocks.shape[-2]
     size = 1 << (periods + min(len(responses), periods)).bit_length()
     gains = np.fft.rfft(responses[:periods], size, axis=0)

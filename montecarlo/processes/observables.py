@@ -112,8 +112,10 @@ class Observation:
         return self._filter(np.stack(paths, axis=-1))
 
     def response_terms(self, responses: np.ndarray) -> np.ndarray:
-        """No news follows a shock, so what is expected is the later response. This leaves fewer
-        periods, by the longest lead."""
+        """The terms for impulse responses, which are shorter by the longest lead.
+
+        No news follows the shock, so the expected value of a variable is its later response.
+        """
         periods = responses.shape[-3] - self.leads[-1]
         return self.terms({j: responses[..., j : j + periods, :, :] for j in self.leads})
 
@@ -154,7 +156,10 @@ class _Expansion:
         elif any(_is_unreal(weight) for weight in weights.values()):
             problem = "It has a number that is not real or not finite."
         elif not se.expand(value.xreplace(dict.fromkeys(present, 0))).is_zero:
-            problem = "It adds a constant, but responses are deviations. Leave the constant out."
+            problem = (
+                "It adds a constant, but responses are deviations from the steady state. Leave "
+                "the constant out."
+            )
         else:
             return weights
         raise VarError(f"Cannot observe {name} = {self.formulas[name]}. {problem}")
@@ -195,7 +200,8 @@ class _Expansion:
     def _symbol(self, term: _Term) -> se.Basic:
         if max(term.lead, term.lag) > MAX_HORIZON or len(self._terms) > _MOST_TERMS:
             raise VarError(
-                f"Leads and lags may reach {MAX_HORIZON} periods, and make {_MOST_TERMS:,} terms."
+                f"Leads and lags may reach at most {MAX_HORIZON} periods, and the observables may "
+                f"have at most {_MOST_TERMS:,} terms."
             )
         self._terms[symbol := se.Symbol(repr(term))] = term
         return symbol

@@ -234,7 +234,7 @@ def test_every_result_prints_pickles_and_escapes_its_labels():
         (var.spectral_shares, {"hp_lambda": 0}, "positive"),
         (var.select_lags, {"max_lags": 60}, "largest feasible lag is 49"),
         (var.residual_tests, {"lags": [500]}, "lags must be"),
-        (var.residual_tests, {"bootstrap": "block"}, "blocks would keep"),
+        (var.residual_tests, {"bootstrap": "block"}, "block bootstrap cannot"),
         (var.overidentification_test, {}, "no over-identifying"),
         (var.local_projections, {"horizon": 195}, "allow 188 periods"),
     ],

@@ -148,7 +148,7 @@ def test_a_unit_root_under_long_run_restrictions_suggests_differencing(scheme):
         return np.linalg.det(np.eye(3) - fit(Recursive(), data).coefficients.sum(axis=0)), data
 
     data = determinant(determinant(0)[0] / (determinant(0)[0] - determinant(1)[0]))[1]
-    with pytest.raises(VarError, match=r"singular.*differencing.*'a'"):
+    with pytest.raises(VarError, match=r"singular.*first differences.*'a'"):
         fit(scheme, data)
 
 

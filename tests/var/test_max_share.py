@@ -80,7 +80,7 @@ def test_a_close_rival_is_a_warning():
         ({"horizon": 10**6}, "horizon must be"),
         ({"periods": (32, 6)}, "shortest cycle"),
         ({"periods": (6, 1e9)}, "at most"),
-        ({"periods": (6, 32), "summed": True}, "does not go with"),
+        ({"periods": (6, 32), "summed": True}, "cannot be used with"),
         ({"horizon": 4, "summed": "no"}, "True or False"),
         ({"horizon": 4, "variable": "cum(aa)"}, "Did you mean 'a'"),
         ({"horizon": 4, "no_impact": list("abc")}, "must move some"),

@@ -50,8 +50,8 @@ def test_a_covariance_is_matched_by_label():
     [
         (table().rename(columns={"value": "values"}), None, "Did you mean 'values'"),
         (table(horizon=[0, 0, 1]), None, "Row 2 .* repeats"),
-        (table(horizon=[0, 0.5, 1]), None, "Row 2 .* whole horizon"),
-        (table(horizon=[0, 1, 10**9]), None, "Row 3 .* whole horizon"),
+        (table(horizon=[0, 0.5, 1]), None, "Row 2 .* whole number"),
+        (table(horizon=[0, 1, 10**9]), None, "Row 3 .* whole number"),
         (table(value=[1, "n/a", 3]), None, "Row 2 .* no finite number"),
         (table(std_error=[1, 1, -1]), None, "Row 3 .* negative"),
         (table(shock=["e", None, "e"]), None, "Row 2 .* lacks"),

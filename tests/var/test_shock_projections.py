@@ -133,7 +133,7 @@ def test_gaps_few_shocks_and_idle_options_are_named():
     [
         ({"impulse": "zz"}, "Did you mean 'z'"),
         ({"impulse": "z", "instruments": ["z"]}, "its own instrument"),
-        ({"impulse": "z", "contemporaneous": ["z"]}, "nothing of the shock"),
+        ({"impulse": "z", "contemporaneous": ["z"]}, "absorb the whole shock"),
         ({"impulse": "z", "size": 0}, "size must be"),
         ({"impulse": "z", "lags": 60}, "fewer lags"),
         ({"impulse": "z", "lags": -1}, "lags must be"),

@@ -14,10 +14,31 @@ from var.svar import SVAR, require_svar
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HistoricalDecomposition(Drawable):
-    """`data` = `baseline` + the sum over shocks of `contributions`, by (shock, variable).
+    """The result of `historical_decomposition`.
 
-    The baseline is the path from the first rows under the deterministic terms and exogenous series
-    alone. The unidentified shocks contribute together, as "other".
+    For each variable, `data` equals `baseline` plus the sum of `contributions` over the shocks. The
+    rows of each table are the periods after the initial lags.
+
+    Attributes
+    ----------
+    data
+        The VAR's variables.
+    baseline
+        The path that the variables would follow with no shocks, given the first rows of the data,
+        the deterministic terms and the exogenous series.
+    contributions
+        The effect of each shock's history, with columns (shock, variable). The shocks that are not
+        identified appear together under the name "other".
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> history = irfmatch.historical_decomposition(svar)
+    >>> history.contributions["monetary"].shape
+    (198, 3)
     """
 
     data: pd.DataFrame
@@ -26,7 +47,7 @@ class HistoricalDecomposition(Drawable):
     warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """Long form: shock, variable, period, value. The baseline is listed as a shock."""
+        """Return the columns shock, variable, period and value, with "baseline" as a shock."""
         name = _unused("baseline", tuple(self.contributions.columns.unique("shock")))
         baseline = pd.concat({name: self.baseline}, axis=1, names=["shock", "variable"])
         return long_form({"value": pd.concat([baseline, self.contributions], axis=1)})
@@ -39,7 +60,34 @@ class HistoricalDecomposition(Drawable):
 
 
 def historical_decomposition(svar: SVAR) -> HistoricalDecomposition:
-    """Run the VAR on each identified shock's estimated history, and on none."""
+    """Split the data into a baseline and the contribution of each identified shock.
+
+    The contribution of shock j in period t is the sum over s of response_j(s) e_j(t - s), where e_j
+    is the estimated history of that shock.
+
+    Parameters
+    ----------
+    svar
+        The VAR that `fit_svar` returned.
+
+    Returns
+    -------
+    HistoricalDecomposition
+        The baseline and the contributions, which add up to the data.
+
+    Raises
+    ------
+    VarError
+        If `svar` is not an `SVAR`, or the result would need too much memory.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> history = irfmatch.historical_decomposition(svar)
+    >>> list(history.contributions.columns.unique("shock"))
+    ['monetary', 'other']
+    """
     require_svar(svar)
     forcing, residuals = svar.innovations
     lags, n, names = svar.lags, len(svar.variables), svar.shocks

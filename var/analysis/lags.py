@@ -19,7 +19,24 @@ from var.unused import unused
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LagSelection(Drawable):
-    """`criteria` (aic, hq, bic) by number of lags, all on the same `observations`."""
+    """The result of `select_lags`.
+
+    Attributes
+    ----------
+    criteria
+        A row for each number of lags, with the columns "aic", "hq" and "bic". Lower is better.
+    observations
+        The number of periods in the regressions, which is the same for every number of lags.
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> irfmatch.select_lags(data, max_lags=4).criteria.shape
+    (4, 3)
+    """
 
     criteria: pd.DataFrame
     observations: int
@@ -31,6 +48,7 @@ class LagSelection(Drawable):
         return {name: int(lags) for name, lags in self.criteria.idxmin().items()}
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of `criteria`."""
         return self.criteria.copy()
 
     def _heading(self) -> str:
@@ -47,12 +65,44 @@ def select_lags(
     exogenous: Exogenous = None,
     dummies: Sequence[str] = (),
 ) -> LagSelection:
-    """Akaike's, Hannan and Quinn's and Schwarz's criteria for 1 to `max_lags` lags.
+    """Compare numbers of lags by the criteria of Akaike, of Hannan and Quinn, and of Schwarz.
 
-    Each is ln det(residual covariance) + c x coefficients / T, with c = 2, 2 ln ln T and ln T.
-    `data` and the options are as in `fit_svar`; or `data` is an SVAR, whose terms are kept. By
-    default `max_lags` is 8, or 24 for monthly data, but at most half of what is feasible and at
-    least an SVAR's own.
+    Each criterion is
+
+        ln det(residual covariance) + c k / T
+
+    where k counts the coefficients of all equations, T is the number of observations, and c is 2
+    for "aic", 2 ln ln T for "hq" and ln T for "bic". All the VARs are fitted by least squares to
+    the same periods.
+
+    Parameters
+    ----------
+    data
+        The data, as in `fit_svar`. It may also be an `SVAR`, whose data and deterministic terms are
+        then used.
+    max_lags
+        The largest number of lags to try. The default is 8, or 24 for monthly data. It is lowered
+        to half of what the sample allows, but is never below the lags of a fitted VAR that is
+        passed as `data`.
+    trend, exogenous, dummies
+        The deterministic terms and exogenous series, as in `fit_svar`.
+
+    Returns
+    -------
+    LagSelection
+        The criteria for 1 to `max_lags` lags. Its property `best` gives the choice of each.
+
+    Raises
+    ------
+    VarError
+        If the data have gaps or collinear series, or too few rows for `max_lags`.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> irfmatch.select_lags(data, max_lags=4).best
+    {'aic': 1, 'hq': 1, 'bic': 1}
     """
     if isinstance(data, SVAR):
         variables, terms, notes = data.variables, data.estimator.deterministic, data.notes
@@ -95,17 +145,33 @@ def select_lags(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stability(Drawable):
-    """The eigenvalues of the companion matrix, largest modulus first."""
+    """The result of `stability`.
+
+    Attributes
+    ----------
+    roots
+        The complex eigenvalues of the companion matrix, with the largest modulus first.
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.stability(svar).to_frame().columns.tolist()
+    ['real', 'imaginary', 'modulus', 'period']
+    """
 
     roots: np.ndarray
     warnings: tuple[str, ...]
 
     @property
     def stable(self) -> bool:
+        """Whether all the roots lie inside the unit circle."""
         return bool(abs(self.roots[0]) < 1)
 
     def to_frame(self) -> pd.DataFrame:
-        """Each root, with the period of the cycle that it causes, if it causes one."""
+        """Return a row for each root, with its modulus and the period of any cycle it causes."""
         angle = np.abs(np.angle(self.roots))
         return pd.DataFrame(
             {
@@ -121,7 +187,32 @@ class Stability(Drawable):
 
 
 def stability(svar: SVAR) -> Stability:
-    """The VAR is stable if all its roots lie inside the unit circle."""
+    """Find the roots of a VAR, which are the eigenvalues of its companion matrix.
+
+    The VAR is stable, and its responses die out, if all the roots lie inside the unit circle.
+
+    Parameters
+    ----------
+    svar
+        The VAR that `fit_svar` returned.
+
+    Returns
+    -------
+    Stability
+        The roots, and whether the VAR is stable.
+
+    Raises
+    ------
+    VarError
+        If `svar` is not an `SVAR`.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.stability(svar).stable
+    True
+    """
     require_svar(svar)
     values = roots(svar.stacked_coefficients).astype(complex)
     return Stability(values[np.argsort(-np.abs(values), kind="stable")], svar.warnings)

@@ -19,7 +19,29 @@ from var.unused import without_draws
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ResidualTests(Drawable):
-    """`table` has a row for each (test, lags); `autocorrelations` are by lag and variable."""
+    """The result of `residual_tests`.
+
+    Attributes
+    ----------
+    table
+        A row for each (test, lags), with the columns "statistic", "df", "p_value" (chi-square) and,
+        if there were draws, "bootstrap_p_value". The last is NaN where the bootstrap keeps the
+        property that is tested: for normality, and for volatility under the wild bootstrap.
+    autocorrelations
+        The autocorrelations of the residuals, with a row for each lag and a column for each
+        variable.
+    observations
+        The number of periods that have residuals.
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.residual_tests(svar, lags=8, draws=0).autocorrelations.shape
+    (8, 3)
+    """
 
     table: pd.DataFrame
     autocorrelations: pd.DataFrame
@@ -27,6 +49,7 @@ class ResidualTests(Drawable):
     warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a copy of `table`."""
         return self.table.copy()
 
     def _heading(self) -> str:
@@ -42,13 +65,51 @@ def residual_tests(
     jobs: int | None = None,
     bootstrap: str = "residual",
 ) -> ResidualTests:
-    """Test the least-squares residuals for serial correlation, changing volatility and normality.
+    """Test a VAR's residuals for serial correlation, changing volatility and normality.
 
-    portmanteau: Q = T sum_j tr(C_j' C_0^-1 C_j C_0^-1) over autocovariances 1 to each of `lags`, by
-    default p, p + 2, p + 4 and p + 6. Its chi-square p-value, with n^2 (lags - p) degrees of
-    freedom, is far too small in large VARs: prefer the bootstrap's. Use bootstrap="wild" if the
-    volatility changes. volatility: Q of the squared residuals, at the first of `lags`.
-    normality: Jarque and Bera's test on the residuals after a Cholesky rotation.
+    The residuals are those of least squares, whatever the VAR's prior or identification. With T
+    periods, n variables, p lags in the VAR and residual autocovariances C_j, the "portmanteau"
+    statistic at h lags is
+
+        Q = T sum_{j=1..h} tr(C_j' C_0^-1 C_j C_0^-1)
+
+    Its chi-square p-value has n^2 (h - p) degrees of freedom. That p-value is far too small in
+    large VARs, so prefer the bootstrap's. The "volatility" test is Q for the squared residuals, at
+    the first of `lags`. The "normality" test is Jarque and Bera's, on the residuals after a
+    Cholesky rotation.
+
+    Parameters
+    ----------
+    svar
+        The VAR that `fit_svar` returned.
+    lags
+        One or more values of h. The default is p, p + 2, p + 4 and p + 6.
+    draws
+        The number of bootstrap draws. With 0, there are only chi-square p-values.
+    seed
+        The seed of the random numbers.
+    jobs
+        The number of cores to use, by default all. The results do not depend on it.
+    bootstrap
+        Either "residual" or "wild". Use "wild" if the volatility changes over time.
+
+    Returns
+    -------
+    ResidualTests
+        The statistics, their p-values and the autocorrelations of the residuals.
+
+    Raises
+    ------
+    VarError
+        If `lags` is empty or too long for the sample, or the block bootstrap is requested.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> tests = irfmatch.residual_tests(svar, lags=8, draws=50, jobs=1)
+    >>> tests.table["p_value"].round(2).tolist()
+    [0.99, 0.19, 0.55]
     """
     require_svar(svar)
     n, p, periods = len(svar.variables), svar.lags, len(svar.sample) - svar.lags
@@ -57,8 +118,9 @@ def residual_tests(
     orders = [check.count("lags", h, 1, periods - 1) for h in np.atleast_1d(lags).tolist()]
     if not orders or bootstrap not in ("residual", "wild"):
         raise VarError(
-            "Residual tests need one or more lags, and the 'residual' or 'wild' bootstrap: blocks "
-            "would keep the serial correlation that is being tested."
+            "Residual tests need one or more lags, and the 'residual' or 'wild' bootstrap. The "
+            "block bootstrap cannot be used, because it keeps the serial correlation that is "
+            "being tested."
         )
 
     def statistics(residuals: np.ndarray) -> np.ndarray:
@@ -122,7 +184,30 @@ def _bootstrap_tail(statistic: np.ndarray, draws: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OveridentificationTest(Drawable):
-    """A likelihood ratio with `df` restrictions; `draws` are its values under the restrictions."""
+    """The result of `overidentification_test`.
+
+    Attributes
+    ----------
+    statistic
+        The likelihood-ratio statistic.
+    df
+        The number of over-identifying restrictions.
+    p_value
+        The p-value from the chi-square distribution with `df` degrees of freedom.
+    bootstrap_p_value
+        The p-value from the bootstrap, or None if there were no draws.
+    draws
+        The statistic in each bootstrap draw, or None if there were no draws.
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("acel").svar()
+    >>> irfmatch.overidentification_test(svar, draws=0).to_frame().columns.tolist()
+    ['statistic', 'df', 'p_value']
+    """
 
     statistic: float
     df: int
@@ -132,6 +217,7 @@ class OveridentificationTest(Drawable):
     warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
+        """Return one row with the statistic, its degrees of freedom and its p-values."""
         names = ("statistic", "df", "p_value", "bootstrap_p_value")
         row = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         return pd.DataFrame(row, pd.Index(["likelihood ratio"], name="test"))
@@ -149,16 +235,54 @@ def overidentification_test(
     bootstrap: str | None = None,
     block_length: int | None = None,
 ) -> OveridentificationTest:
-    """Twice the Gaussian log likelihood of least squares over that of Fisher's restricted VAR.
+    """Test the over-identifying restrictions of the `Fisher` scheme by a likelihood ratio.
 
-    The restricted estimates are by instrumental variables and do not maximise the likelihood, so
-    the chi-square p-value is only a guide. The bootstrap's, drawn from the restricted VAR, allows
-    for that and for the sample's length.
+    The statistic is
+
+        T (ln det(restricted covariance) - ln det(least-squares covariance))
+
+    where T is the number of periods and the covariances are those of the residuals. The restricted
+    VAR is estimated by instrumental variables and does not maximise the likelihood, so the
+    chi-square p-value is only a guide. The bootstrap draws its samples from the restricted VAR. Its
+    p-value allows for the estimator and for the length of the sample.
+
+    Parameters
+    ----------
+    svar
+        A VAR that is identified by `Fisher` with a policy variable, and has no prior.
+    draws
+        The number of bootstrap draws. With 0, there is only the chi-square p-value.
+    seed
+        The seed of the random numbers.
+    jobs
+        The number of cores to use, by default all. The results do not depend on it.
+    bootstrap, block_length
+        How the residuals are resampled, as in `SVAR.responses`.
+
+    Returns
+    -------
+    OveridentificationTest
+        The statistic and its p-values.
+
+    Raises
+    ------
+    VarError
+        If the VAR has a prior or has no over-identifying restrictions.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("acel").svar()
+    >>> test = irfmatch.overidentification_test(svar, draws=20, jobs=1)
+    >>> test.df, round(test.statistic, 1)
+    (4, 5.2)
     """
     require_svar(svar)
     scheme = svar.identification
     if svar.prior:
-        raise VarError("The likelihood ratio is for least squares. Fit the VAR without a prior.")
+        raise VarError(
+            "The likelihood-ratio test needs a least-squares VAR. Fit the VAR without a prior."
+        )
     if not isinstance(scheme, Fisher) or not scheme.overidentifying_restrictions(svar.variables):
         raise VarError(
             "This VAR has no over-identifying restrictions to test. Only Fisher's scheme with a "

@@ -46,12 +46,32 @@ class _Shares(Drawable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ForecastErrorShares(_Shares):
-    """`percent` by horizon (0 is the one-step forecast) and (shock, variable).
+    """The result of `forecast_error_shares`.
 
-    `std_errors` and the percentile limits `lower` and `upper` are None without draws.
+    Attributes
+    ----------
+    percent
+        The shares in percent, with a row for each horizon and columns (shock, variable). Horizon 0
+        is the forecast one period ahead.
+    std_errors
+        The standard errors of `percent`, or None if there were no draws.
+    lower, upper
+        The limits of the percentile intervals, or None if there were no draws.
+    level
+        The nominal coverage of the intervals.
+    warnings
+        What you should know before you use the result.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.forecast_error_shares(svar, draws=0).to_frame().columns.tolist()
+    ['shock', 'variable', 'horizon', 'percent']
     """
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a row for each shock, variable and horizon, with its share and any interval."""
         return long_form(self._frames())
 
     def _heading(self) -> str:
@@ -60,14 +80,35 @@ class ForecastErrorShares(_Shares):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpectralShares(_Shares):
-    """`percent` by variable (rows) and shock, of the variance at the `frequencies` described.
+    """The result of `spectral_shares`.
 
-    `std_errors` and the percentile limits `lower` and `upper` are None without draws.
+    Attributes
+    ----------
+    percent
+        The shares in percent, with a row for each variable and a column for each shock.
+    std_errors
+        The standard errors of `percent`, or None if there were no draws.
+    lower, upper
+        The limits of the percentile intervals, or None if there were no draws.
+    level
+        The nominal coverage of the intervals.
+    warnings
+        What you should know before you use the result.
+    frequencies
+        A description in words of the frequencies that the variance covers.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.spectral_shares(svar, draws=0).frequencies
+    'in cycles of 8 to 32 periods'
     """
 
     frequencies: str
 
     def to_frame(self) -> pd.DataFrame:
+        """Return a row for each shock and variable, with its share and any interval."""
         frames = {name: x.unstack() for name, x in self._frames().items() if x is not None}
         return pd.DataFrame(frames).reset_index()
 
@@ -87,10 +128,49 @@ def forecast_error_shares(
     block_length: int | None = None,
     level: float = 0.95,
 ) -> ForecastErrorShares:
-    """A shock's sum of squared responses up to each horizon, over that of all n shocks.
+    """Compute each identified shock's share of the forecast-error variance.
 
-    A reported variable that is known a period ahead, such as a lag, has no forecast error: every
-    share of it is zero there. The other options are those of `SVAR.responses`.
+    The share at horizon h is the sum of the squared responses to the shock at horizons 0 to h,
+    divided by the same sum over all the VAR's shocks, identified or not. A reported variable that
+    is known in advance, such as a lag, has no forecast error at first. Its shares are zero there.
+
+    Parameters
+    ----------
+    svar
+        The VAR that `fit_svar` returned.
+    horizon
+        The number of horizons. Horizon 0 is the forecast one period ahead.
+    report
+        Formulas for the variables to report (see `Report`). By default, they are the VAR's own.
+    draws
+        The number of bootstrap draws, or of posterior draws if the VAR has a prior. With 0, there
+        are no standard errors or intervals.
+    seed
+        The seed of the random numbers.
+    jobs
+        The number of cores to use, by default all. The results do not depend on it.
+    bootstrap, block_length
+        How the residuals are resampled, as in `SVAR.responses`.
+    level
+        The nominal coverage of the percentile intervals.
+
+    Returns
+    -------
+    ForecastErrorShares
+        The shares in percent. They are not corrected for bias.
+
+    Raises
+    ------
+    VarError
+        If an option is invalid, or the variances overflow because the VAR is unstable.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> shares = irfmatch.forecast_error_shares(svar, horizon=8, draws=50, jobs=1)
+    >>> shares.percent["monetary"].loc[7].round().to_dict()
+    {'output': 47.0, 'inflation': 31.0, 'interest_rate': 80.0}
     """
     require_svar(svar)
     horizon, n = check.horizon(horizon), len(svar.variables)
@@ -126,11 +206,53 @@ def spectral_shares(
     block_length: int | None = None,
     level: float = 0.95,
 ) -> SpectralShares:
-    """The integral of a shock's part of each reported variable's spectrum, over the whole one's.
+    """Compute each identified shock's share of the variance at business-cycle frequencies.
 
-    The integral covers cycles whose length is within `periods`: by default two to eight years,
-    which is (8, 32) for quarterly or undated data. With `hp_lambda` it covers all frequencies
-    instead, weighted by the squared gain of the Hodrick-Prescott filter's cycle.
+    The share is the integral of the shock's part of a variable's spectrum, divided by the integral
+    of the whole spectrum over the same frequencies.
+
+    Parameters
+    ----------
+    svar
+        The VAR that `fit_svar` returned.
+    periods
+        The lengths of the shortest and the longest cycle, in periods of the data. The default is
+        two to eight years, which is (8, 32) for quarterly or undated data.
+    hp_lambda
+        The smoothing parameter of the Hodrick-Prescott filter, such as 1600, in place of `periods`.
+        The integral then covers all frequencies, weighted by the squared gain of the filter's
+        cyclical component.
+    report
+        Formulas for the variables to report (see `Report`). By default, they are the VAR's own.
+    draws
+        The number of bootstrap draws, or of posterior draws if the VAR has a prior. With 0, there
+        are no standard errors or intervals.
+    seed
+        The seed of the random numbers.
+    jobs
+        The number of cores to use, by default all. The results do not depend on it.
+    bootstrap, block_length
+        How the residuals are resampled, as in `SVAR.responses`.
+    level
+        The nominal coverage of the percentile intervals.
+
+    Returns
+    -------
+    SpectralShares
+        The shares in percent. They are not corrected for bias.
+
+    Raises
+    ------
+    VarError
+        If both `periods` and `hp_lambda` are given, or an option is invalid.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> shares = irfmatch.spectral_shares(svar, periods=(6, 32), draws=0)
+    >>> shares.percent["monetary"].round().to_dict()
+    {'output': 48.0, 'inflation': 32.0, 'interest_rate': 80.0}
     """
     require_svar(svar)
     transform = _transform(svar, report)
@@ -157,8 +279,8 @@ def spectral_shares(
     )
     if panels == _MOST_PANELS:
         notes += (
-            "The spectrum has a peak too sharp to integrate, so the shares are imprecise. The VAR "
-            "has a root almost on the unit circle: look for seasonality in the data.",
+            "The spectrum has a peak that is too sharp to integrate, so the shares are imprecise. "
+            "The VAR has a root almost on the unit circle. Check the data for seasonality.",
         )
     labels = pd.Index(transform.outputs, name="variable"), pd.Index(svar.shocks, name="shock")
     percent, errors, lower, upper = (

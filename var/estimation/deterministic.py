@@ -126,6 +126,7 @@ def _position(label: str, dummy: str, index: pd.Index) -> int:
     if not len(matches):
         raise VarError(
             f"The dummy '{dummy}' names no period of the data, which run from {index[0]} to "
-            f"{index[-1]}. Write 'seasonal', one period as those are written, or FIRST:LAST."
+            f"{index[-1]}. Write 'seasonal', one period such as '{index[-1]}', or a span as "
+            "FIRST:LAST."
         )
     return int(matches[0])

@@ -22,10 +22,36 @@ def split_lags(stacked: np.ndarray) -> np.ndarray:
 def simulate_var(
     coefficients: np.ndarray, innovations: np.ndarray, *, initial: np.ndarray | None = None
 ) -> np.ndarray:
-    """y_t = A_1 y_{t-1} + ... + A_p y_{t-p} + innovations_t, in the shape (..., T, n) given.
+    """Simulate a VAR with given coefficients and innovations.
 
-    `coefficients` is (p, n, n). `initial` (p, n) holds the rows before the first, oldest first, and
-    is zero by default. Add any constant to the innovations.
+    The paths follow
+
+        y_t = A_1 y_{t-1} + ... + A_p y_{t-p} + innovations_t
+
+    Parameters
+    ----------
+    coefficients
+        The matrices A_1 to A_p, as an array of shape (p, n, n) like `SVAR.coefficients`.
+    innovations
+        An array of shape (..., periods, n). Add any constant or trend to it.
+    initial
+        The p rows before the first period, oldest first. By default, they are zero.
+
+    Returns
+    -------
+    numpy.ndarray
+        The paths, in the shape of `innovations`.
+
+    Raises
+    ------
+    VarError
+        If the shapes do not agree.
+
+    Examples
+    --------
+    >>> import var
+    >>> var.simulate_var([[[0.5]]], [[1.0], [0.0], [0.0]]).ravel().tolist()
+    [1.0, 0.5, 0.25]
     """
     coefficients, innovations = np.asarray(coefficients, float), np.asarray(innovations, float)
     n = innovations.shape[-1] if innovations.ndim >= 2 else 0

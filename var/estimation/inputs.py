@@ -52,14 +52,15 @@ def read_inputs(
     check.among([*given, *instruments], frame.columns, "The data have no column")
     if both := set(given) & set(instruments):
         raise VarError(
-            f"'{min(both)}' is exogenous, so no residual is correlated with it and it cannot be "
-            "an instrument too. Give it one role."
+            f"'{min(both)}' is exogenous, so no residual is correlated with it and it cannot be an "
+            "instrument too. Give it only one role."
         )
     variables = tuple(name for name in frame if name not in (*given, *instruments))
     if not 1 <= len(variables) <= MAX_VARIABLES:
         raise VarError(
             f"A VAR takes from 1 to {MAX_VARIABLES} series, and the data have {len(variables)}. "
-            "Choose the columns to use; rows are periods."
+            "Choose the columns to use, and check that each row is a period and each column a "
+            "series."
         )
     frame, notes = _complete_rows(numeric(frame), [*variables, *given])
     seasons, columns = read_dummies([dummies] if isinstance(dummies, str) else dummies, frame.index)
@@ -196,13 +197,17 @@ def _with_exogenous(frame: pd.DataFrame, exogenous: Exogenous) -> tuple[pd.DataF
     given = as_frame(exogenous, "x")
     if isinstance(exogenous, np.ndarray):
         if len(given) != len(frame):
-            raise VarError(f"The exogenous array has {len(given)} rows and the data {len(frame)}.")
+            raise VarError(
+                f"The exogenous array has {len(given)} rows, but the data have {len(frame)}. Give "
+                "it one row for each row of the data."
+            )
         given.index = frame.index
     elif not given.index.equals(frame.index):
         if given.index.has_duplicates or not frame.index.isin(given.index).any():
             raise VarError(
                 f"The exogenous series' rows ({given.index[0]} to {given.index[-1]}) do not line "
-                f"up with the data's ({frame.index[0]} to {frame.index[-1]}). Index them alike."
+                f"up with the data's ({frame.index[0]} to {frame.index[-1]}). Give both the same "
+                "kind of index, with each period once."
             )
         given = given.reindex(frame.index)
     if len(both := given.columns.intersection(frame.columns)):
@@ -224,7 +229,10 @@ def _complete_rows(frame: pd.DataFrame, needed: list[str]) -> tuple[pd.DataFrame
     complete = np.flatnonzero(~missing.any(axis=1))
     if not len(complete):
         worst = needed[missing.sum(axis=0).argmax()]
-        raise VarError(f"No row has a value for every series. '{worst}' lacks most: leave it out.")
+        raise VarError(
+            f"No row has a value for every series. '{worst}' has the most missing values, so try "
+            "leaving it out."
+        )
     kept = frame.iloc[complete[0] : complete[-1] + 1]
     if len(gaps := np.argwhere(missing[complete[0] : complete[-1] + 1])):
         row, column = gaps[0]

@@ -24,12 +24,41 @@ SEARCHED = (0.001, 10.0)  # the tightness
 
 @dataclass(frozen=True, kw_only=True)
 class Minnesota:
-    """A prior that shrinks each series toward its own first-order autoregression.
+    """The conjugate Minnesota prior, for the argument `prior` of `fit_svar`.
 
-    `tightness` is the prior standard deviation of a series' own first lag, such as 0.2. By default
-    it maximises the marginal likelihood. That of lag l is smaller by l^`decay`. `persistence` is
-    the prior mean of the own first lag: one number, or numbers by name. By default it is 1, but 0
-    for the growth rates that a long-run restriction applies to.
+    It shrinks each series toward its own first-order autoregression. Let s_j be the residual
+    standard deviation of an autoregression of series j. The covariance Sigma of the n residuals is
+    inverse Wishart, with scale diag(s^2) and n + 2 degrees of freedom. Given Sigma, the coefficient
+    on lag l of series j in equation i is normal with variance
+
+        Sigma_ii (tightness / (l^decay s_j))^2
+
+    The deterministic terms have a flat prior.
+
+    Parameters
+    ----------
+    tightness
+        The prior standard deviation of the coefficient on a series' own first lag, such as 0.2. By
+        default, it is the value between 0.001 and 10 that maximises the marginal likelihood.
+    decay
+        How fast the prior tightens with the lag, from 0 to 5.
+    persistence
+        The prior mean of the coefficient on a series' own first lag, from -1 to 1. Give one number,
+        or numbers by variable. The default is 1, but 0 for the series under a long-run restriction.
+        Use 0 for other growth rates too.
+
+    Raises
+    ------
+    VarError
+        If a number is outside its range.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> svar = irfmatch.fit_svar(data, lags=8, prior=irfmatch.Minnesota(persistence=0.8))
+    >>> round(svar.tightness, 2)
+    0.15
     """
 
     tightness: float | None = None
@@ -45,6 +74,32 @@ class Minnesota:
             _check_number("persistence", mean, -1, 1)
 
     def means(self, variables: Sequence[str], growth_rates: Sequence[str]) -> np.ndarray:
+        """Give the prior mean of the coefficient on each variable's own first lag.
+
+        Parameters
+        ----------
+        variables
+            The names of the VAR's variables, in order.
+        growth_rates
+            The variables whose prior mean is 0 unless `persistence` says otherwise.
+
+        Returns
+        -------
+        numpy.ndarray
+            One mean for each variable.
+
+        Raises
+        ------
+        VarError
+            If `persistence` names an unknown variable.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> prior = irfmatch.Minnesota(persistence={"rate": 0.9})
+        >>> prior.means(["growth", "hours", "rate"], growth_rates=["growth"]).tolist()
+        [0.0, 1.0, 0.9]
+        """
         given = {} if self.persistence is None else self.persistence
         if not isinstance(given, Mapping):
             return np.full(len(variables), float(given))

@@ -98,7 +98,8 @@ def check_size(rows: int, variables: int, lags: int, terms: int, *, prior: bool 
     feasible = largest_lag(rows, counted, terms)
     if lags > feasible:
         remedy = (
-            f"The largest feasible lag is {feasible}. Use that, fewer series or a longer sample."
+            f"The largest feasible lag is {feasible}. Use at most that many lags, or fewer series, "
+            "or a longer sample."
             if feasible > 0
             else "Not even one lag is feasible. Use fewer series or a longer sample."
         )
@@ -175,5 +176,5 @@ def explain_failure(
         return VarError(f"The series '{name}' varies only in its first or last rows. Leave it out.")
     return VarError(
         f"The series '{name}' is collinear: it is an exact combination of "
-        f"{', '.join(dict.fromkeys(partners))}. Leave it out, or one of those."
+        f"{', '.join(dict.fromkeys(partners))}. Leave out this series or one of those."
     )

@@ -41,7 +41,10 @@ class Resampler:
             method = "block" if instruments.size or block_length is not None else "residual"
         if check.choice("bootstrap", method, BOOTSTRAPS) != "block":
             if block_length is not None:
-                raise VarError(f"block_length is for bootstrap='block', not '{method}'.")
+                raise VarError(
+                    f"block_length is for bootstrap='block', not '{method}'. Leave it out, or use "
+                    "the block bootstrap."
+                )
             return cls(residuals, instruments, method, None)
         start, stop = _span(instruments)
         if block_length is None:

@@ -16,8 +16,9 @@ def cycle_lengths(periods: Sequence[float]) -> tuple[float, float]:
         shortest = longest = math.nan
     if not 2 <= shortest < longest < math.inf:
         raise VarError(
-            "periods must be the shortest cycle, at least 2, and a finite longest one, such as "
-            f"(8, 32), not {periods!r}."
+            "periods must be the length of the shortest cycle and that of the longest, such as "
+            f"(8, 32), not {periods!r}. The first must be at least 2, and the second must be "
+            "larger and finite."
         )
     return shortest, longest
 

@@ -21,16 +21,45 @@ from var.unused import unused
 
 @dataclass(frozen=True, kw_only=True)
 class Fisher(Scheme):
-    """Fisher's scheme, estimated equation by equation as Shapiro and Watson do.
+    """Identify long-run shocks as in Fisher (2003), together with a recursive policy shock.
 
-    `long_run` names the shocks of the first columns, which must be growth rates, in order. Only
-    the first shock moves the first column's level in the long run, only the first two the second's,
-    and so on. Each has the sign, "+" or "-", of that effect: ``{"embodied": "-", "neutral": "+"}``.
+    The first columns of the data must be growth rates, one for each long-run shock. In the long
+    run, only the first shock moves the level of the first column, only the first two move that of
+    the second, and so on. The policy shock does not move the columns before the policy variable on
+    impact.
 
-    The shock `policy_shock` to the variable `policy` moves it by `policy_sign` on impact and does
-    not move the columns before it. The long-run equations leave out the current `policy` and the
-    columns after it, which over-identifies: the reduced form is not that of least squares.
-    Shocks are scaled by their standard deviation with divisor T - 1.
+    Each equation is estimated by two-stage least squares, as in Shapiro and Watson (1988). The
+    long-run equations leave out the current values of the policy variable and of the columns after
+    it. This over-identifies the VAR, so its reduced form differs from that of least squares (see
+    `overidentification_test`). Variances have the divisor T - 1.
+
+    Parameters
+    ----------
+    signs, unit_effect
+        Rules for the sign and the size of each shock, as in `Scheme`.
+    long_run
+        The names of the long-run shocks in the order of their columns, each with the sign ("+" or
+        "-") of its long-run effect on its own column.
+    policy
+        The policy variable, which must come after those columns. By default, there is no policy
+        shock.
+    policy_shock
+        The name of the policy shock.
+    policy_sign
+        The sign ("+" or "-") of the policy shock's impact on the policy variable.
+
+    Raises
+    ------
+    VarError
+        If there is no long-run shock, a sign is invalid or two shocks have the same name.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("acel").data()
+    >>> scheme = irfmatch.Fisher(long_run={"embodied": "-", "neutral": "+"}, policy="fed_funds")
+    >>> irfmatch.fit_svar(data, lags=4, identification=scheme).shocks
+    ('embodied', 'neutral', 'monetary')
     """
 
     long_run: Mapping[str, str]
@@ -45,7 +74,10 @@ class Fisher(Scheme):
             raise VarError("Fisher's scheme needs a long-run shock. Without one, use Recursive.")
         self._directions()
         if self.policy is not None and self.policy_shock in self.long_run:
-            raise VarError(f"'{self.policy_shock}' names both a long-run shock and the policy one.")
+            raise VarError(
+                f"'{self.policy_shock}' names both a long-run shock and the policy shock. Rename "
+                "one of them."
+            )
 
     def _directions(self) -> list[float]:
         signs = [sign_of(f"The sign of '{shock}'", sign) for shock, sign in self.long_run.items()]
@@ -57,9 +89,9 @@ class Fisher(Scheme):
     def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
         if len(self.long_run) > self._policy_column(variables):
             raise VarError(
-                f"The {len(self.long_run)} long-run shocks belong to as many first columns, and "
-                f"any policy variable comes after them. The columns are {', '.join(variables)}: "
-                "reorder them, or name fewer shocks."
+                f"The long-run shocks belong to the first {len(self.long_run)} column(s), and any "
+                f"policy variable comes after them. The columns are {', '.join(variables)}. "
+                "Reorder them, or name fewer shocks."
             )
         return tuple(self.long_run) + (() if self.policy is None else (self.policy_shock,))
 
@@ -78,9 +110,30 @@ class Fisher(Scheme):
         return super().warnings(svar) + unused("no policy variable is named", **named)
 
     def divisor(self, regression: Regression) -> int:
+        """Give the divisor of the variances, which is the number of periods minus one."""
         return regression.periods - 1
 
     def overidentifying_restrictions(self, variables: Sequence[str]) -> int:
+        """Count the restrictions beyond those that are needed to identify the shocks.
+
+        Parameters
+        ----------
+        variables
+            The names of the VAR's variables, in order.
+
+        Returns
+        -------
+        int
+            The number of long-run shocks times the number of columns from the policy variable to
+            the last. It is zero if there is no policy variable.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> scheme = irfmatch.Fisher(long_run={"technology": "+"}, policy="rate")
+        >>> scheme.overidentifying_restrictions(["growth", "inflation", "rate", "money"])
+        2
+        """
         return len(self.long_run) * (len(variables) - self._policy_column(variables))
 
     def identify(

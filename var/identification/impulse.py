@@ -28,7 +28,9 @@ class Impulse:
             if option != "controls" or self.controls is not None:
                 object.__setattr__(self, option, text_tuple(option, getattr(self, option)))
         if not isinstance(self.impulse, str) or not isinstance(self.shock, str | None):
-            raise VarError("impulse is the name of one column, and shock is one name for it.")
+            raise VarError(
+                "impulse must be the name of one column, and shock must be one name, as text."
+            )
         size = 1.0 if self.size is None else self.size
         if not isinstance(size, Real) or isinstance(size, bool) or not 0 < abs(size) < math.inf:
             raise VarError(f"size must be a number other than zero, such as 0.25, not {size!r}.")
@@ -41,8 +43,8 @@ class Impulse:
             )
         for name in set(self.contemporaneous) & {self.impulse, *self.instruments}:
             raise VarError(
-                f"The current '{name}' cannot be a control, since nothing of the shock would be "
-                "left. Take it out of contemporaneous."
+                f"The current value of '{name}' cannot be a control, because it would absorb the "
+                "whole shock. Take it out of contemporaneous."
             )
 
     @property

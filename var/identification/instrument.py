@@ -18,9 +18,38 @@ _WEAK = 10.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FirstStage(Result):
-    """The regression of one variable's residual on the instruments, and a constant or controls.
+    """The strength of the instruments, from `SVAR.first_stage` or `Projections.first_stage`.
 
-    `robust_f` allows for heteroskedasticity (White's covariance, with no small-sample factor).
+    In a VAR, the first stage regresses one variable's residual on the instruments and a constant.
+    In local projections, it regresses the impulse on the instruments and the controls.
+
+    Attributes
+    ----------
+    variable
+        The variable that is instrumented.
+    instruments
+        The names of the instruments.
+    f
+        The F statistic for the hypothesis that the coefficients of the instruments are zero.
+    robust_f
+        The same statistic with White's covariance, which allows for heteroskedasticity. It has no
+        small-sample correction.
+    r_squared
+        The share of the variance that the instruments explain, given the constant or the controls.
+    observations
+        The number of periods in the regression.
+    warnings
+        A warning that the instruments are weak, if either F statistic is below 10.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> data = svar.data.assign(surprise=svar.structural_shocks["monetary"].round())
+    >>> scheme = irfmatch.ExternalInstrument(instruments=["surprise"], variable="interest_rate")
+    >>> stage = irfmatch.fit_svar(data, lags=2, identification=scheme).first_stage
+    >>> stage.observations, round(stage.r_squared, 2)
+    (198, 0.84)
     """
 
     variable: str
@@ -32,6 +61,7 @@ class FirstStage(Result):
     warnings: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
+        """Return one row with the F statistics, the R-squared and the number of observations."""
         names = ("f", "robust_f", "r_squared", "observations")
         index = pd.Index([self.variable], name="variable")
         return pd.DataFrame({name: getattr(self, name) for name in names}, index)
@@ -42,12 +72,47 @@ class FirstStage(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class ExternalInstrument(Scheme):
-    """`instruments`, columns of the data, are correlated with `shock` and with no other shock.
+    """Identify one shock with series from outside the VAR (a proxy SVAR).
 
-    The impact is proportional to the covariance of the residuals with the first-stage fit of
-    `variable`'s residual, over the periods in which all instruments have values. The VAR itself,
-    and the covariance that gives the shock's standard deviation, use the whole sample. The shock
-    raises `variable` on impact, and is named after it by default.
+    The instruments must be correlated with this shock and with no other. The shock's impact is
+    proportional to the covariance of the residuals with the first-stage fit of the residual of
+    `variable`. That covariance uses the periods in which all instruments have values. The VAR
+    itself, and the residual covariance that gives the shock's standard deviation, use the whole
+    sample.
+
+    If the first stage is weak, there is a warning. Use a `unit_effect` and the "anderson-rubin"
+    band of `SVAR.responses` in that case.
+
+    Parameters
+    ----------
+    signs, unit_effect
+        Rules for the sign and the size of each shock, as in `Scheme`.
+    instruments
+        The columns of the data that hold the instruments. They may have missing values, and they do
+        not become variables of the VAR.
+    variable
+        The variable whose residual is instrumented. The shock raises it on impact.
+    shock
+        The name of the shock. By default, it is that of `variable`.
+
+    Raises
+    ------
+    VarError
+        If there is no instrument, or `variable` is one of them.
+
+    Examples
+    --------
+    The rounded shock of a recursive VAR stands in here for a measured policy surprise.
+
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> data = svar.data.assign(surprise=svar.structural_shocks["monetary"].round())
+    >>> scheme = irfmatch.ExternalInstrument(
+    ...     instruments=["surprise"], variable="interest_rate", shock="policy"
+    ... )
+    >>> proxy = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    >>> proxy.to_frame().loc["interest_rate"].round(2).to_dict()
+    {'policy': 0.47}
     """
 
     instruments: Sequence[str]
@@ -90,13 +155,26 @@ class ExternalInstrument(Scheme):
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
         return regression.coefficients, rotate(cholesky, direction)
 
-    def first_stage(self, svar: FittedVar) -> FirstStage:
+    def first_stage(self, svar: FittedVar) -> FirstStage:  # numpydoc ignore=EX01
+        """Regress the residual of `variable` on the instruments and a constant.
+
+        Parameters
+        ----------
+        svar
+            The VAR that this scheme has identified.
+
+        Returns
+        -------
+        FirstStage
+            The F statistics, which `svar.first_stage` also gives.
+        """
         bases, seen = _instrument_basis(svar.sample[None, svar.lags :, len(svar.variables) :])
         basis, residual = bases[0, seen[0]], svar.residuals[self.variable].to_numpy()[seen[0]]
         centred = residual - residual.mean()
         return first_stage_of(self.variable, self.instrument_names, basis, centred, 1)
 
     def warnings(self, svar: FittedVar) -> tuple[str, ...]:
+        """Warn if the instruments are weak."""
         return self.first_stage(svar).warnings
 
 
@@ -115,7 +193,8 @@ def first_stage_of(
     weak = (
         f"The instrument is weak: the first-stage F is {f:.1f} ({robust:.1f} allowing for "
         f"heteroskedasticity), and should be above {_WEAK:g}. Bands other than 'anderson-rubin', "
-        "and the intervals of a match, may cover too seldom.",
+        "and the intervals of a match, may contain the true value less often than their level "
+        "says.",
     )
     share = float(explained / (explained + left))
     notes = weak if min(f, robust) < _WEAK else ()

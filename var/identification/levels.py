@@ -7,10 +7,11 @@ _BREITUNG = 0.015  # about the 10% point
 
 
 def looks_like_level(series: np.ndarray) -> bool:
-    """It barely changes from period to period, or one of two tests cannot reject a unit root.
+    """Whether the series barely changes over a period, or a test cannot reject a unit root.
 
-    Noise around a random walk, as in cointegrated series, hides it from the first check, and makes
-    Dickey and Fuller's test reject too often. Breitung's variance ratio is not misled by noise.
+    Noise around a random walk, as in cointegrated series, hides the unit root from the first check,
+    and makes Dickey and Fuller's test reject too often. Breitung's variance ratio is used as well,
+    because noise does not mislead it.
     """
     centred, changes = series - series.mean(), np.diff(series)
     roughness = changes.var() / centred.var()  # 2 (1 - autocorrelation)

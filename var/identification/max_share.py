@@ -21,13 +21,44 @@ _NUMBERS_AT_ONCE = 2_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class MaxShare(Scheme):
-    """`shock` has the largest share that any shock can have in the variance of `variable`.
+    """Identify the shock that explains the largest share of one variable's variance.
 
-    `variable` is a column, or a formula such as "cum(d_tfp)". With `horizon`, the variance is that
-    of the forecast error so many periods ahead; `summed` maximises the sum of the shares at all
-    horizons up to it, as Barsky and Sims do. With `periods`, such as (6, 32), it is the variance in
-    cycles of those lengths. The shock does not move the variables in `no_impact` on impact. It
-    raises `variable`, in the sense that the squares of its positive responses outweigh the rest.
+    Give either `horizon` or `periods`. The shock raises `variable`, in the sense that the squares
+    of its positive responses outweigh those of its negative ones. There is a warning if an
+    uncorrelated shock explains at least three quarters as much.
+
+    Parameters
+    ----------
+    signs, unit_effect
+        Rules for the sign and the size of each shock, as in `Scheme`.
+    variable
+        A variable of the VAR, or a linear formula as in `Report`, such as "cum(d_tfp)".
+    horizon
+        Maximise the share in the error of the forecast this many periods ahead.
+    periods
+        Maximise the share in cycles between these two lengths, such as (6, 32).
+    summed
+        Whether to maximise the sum of the shares at all horizons up to `horizon`, as Barsky and
+        Sims do.
+    no_impact
+        The variables that the shock must not move on impact.
+    shock
+        The name of the shock.
+
+    Raises
+    ------
+    VarError
+        If both or neither of `horizon` and `periods` are given, or `summed` is used with `periods`.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> scheme = irfmatch.MaxShare(variable="output", periods=(6, 32))
+    >>> svar = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    >>> shares = irfmatch.spectral_shares(svar, periods=(6, 32), draws=0)
+    >>> round(shares.percent.loc["output", "main"])
+    66
     """
 
     variable: str
@@ -61,7 +92,10 @@ class MaxShare(Scheme):
         if not isinstance(self.summed, bool | np.bool_):
             raise VarError(f"summed must be True or False, not {self.summed!r}.")
         if self.summed and self.periods:
-            raise VarError("summed adds up shares over horizons, so it does not go with periods.")
+            raise VarError(
+                "summed adds up the shares over horizons, so it cannot be used with periods. Give "
+                "a horizon instead."
+            )
 
     def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
         self._explained(variables)
@@ -127,12 +161,14 @@ class MaxShare(Scheme):
         return coefficients, impact
 
     def warnings(self, svar: FittedVar) -> tuple[str, ...]:
+        """Warn if an uncorrelated shock explains nearly as much of the variance."""
         point = svar.stacked_coefficients[None], svar.impact[None]
         shares = self._shares(*point, self._paths(*point, svar.variables), svar.variables)[0][0]
         if len(shares) < 2 or shares[-2] < _CLOSE_RIVAL * shares[-1]:
             return ()
         return (
             f"The shock '{self.shock}' is weakly identified: it explains {shares[-1]:.0%} of the "
-            f"variance of {self.variable}, and an unrelated shock explains {shares[-2]:.0%}. "
-            "Draws will mix the two, and the bands may cover too seldom.",
+            f"variance of {self.variable}, and an unrelated shock explains {shares[-2]:.0%}. The "
+            "draws will mix the two shocks, and the bands may contain the true responses less "
+            "often than their level says.",
         )

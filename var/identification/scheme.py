@@ -37,12 +37,45 @@ class FittedVar(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Scheme(ABC):
-    """A way to identify shocks. Its two rules hold in the estimate and in every draw.
+    """The base class of the identification schemes, and the options that they all take.
 
-    `signs` maps a shock to "-" (reverse the scheme's own sign), "+x" or "-x" (x rises or falls on
-    impact), or "+x@long-run" or "-x@long-run" (the cumulated response of x does in the end).
-    `unit_effect` maps a shock to (x, size): it then moves x by exactly `size` on impact, where
-    otherwise it is one standard deviation.
+    Users normally pass a subclass, such as `Recursive`, to `fit_svar`, which calls its methods. To
+    write a new scheme, subclass this class and define `shock_names` and `identify`. The methods
+    work on B samples at once, for a VAR with n variables and p lags.
+
+    Parameters
+    ----------
+    signs
+        A rule for the sign of each named shock, which holds in the estimate and in every draw. With
+        "+x" or "-x", the variable x rises or falls on impact. With "+x@long-run" or "-x@long-run",
+        the cumulated response of x rises or falls in the long run. The rule "-" reverses the sign
+        that the scheme gives the shock.
+    unit_effect
+        A pair (x, size) for each named shock. The shock then moves x by exactly `size` on impact,
+        in the estimate and in every draw. Other shocks are one standard deviation.
+
+    Attributes
+    ----------
+    set_identified
+        Whether the scheme identifies only a set of responses.
+    failure
+        The words in which error messages explain why the scheme can fail on a sample.
+
+    Raises
+    ------
+    VarError
+        If a rule is malformed, or one shock has both a sign rule and a unit effect.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> scheme = irfmatch.Recursive(
+    ...     shocks={"monetary": "interest_rate"}, unit_effect={"monetary": ("interest_rate", -0.25)}
+    ... )
+    >>> svar = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    >>> svar.responses(horizon=1, draws=0).values["monetary", "interest_rate"].item()
+    -0.25
     """
 
     signs: Mapping[str, str] = field(default_factory=dict)
@@ -62,14 +95,14 @@ class Scheme(ABC):
         rules = self.unit_effect
         if not isinstance(rules, Mapping) or not all(map(_is_effect, rules.values())):
             raise VarError(
-                "unit_effect maps a shock to a variable and a size other than zero, as in "
+                "unit_effect must map each shock to a variable and a size other than zero, as in "
                 f"{{'monetary': ('rate', 0.25)}}, not {rules!r}."
             )
         self._set("unit_effect", {shock: (x, float(size)) for shock, (x, size) in rules.items()})
         if both := self.signs.keys() & rules.keys():
             raise VarError(
-                f"'{min(both)}' has a sign rule and a unit effect, which also fixes its sign. "
-                "Keep one."
+                f"'{min(both)}' has a sign rule and a unit effect, which also fixes its sign. Keep "
+                "one of the two."
             )
 
     def _set(self, name: str, value: Any) -> None:
@@ -77,28 +110,83 @@ class Scheme(ABC):
 
     @property
     def instrument_names(self) -> tuple[str, ...]:
-        """Columns of the data that the scheme uses and that are not variables of the VAR."""
+        """The columns of the data that the scheme uses and that are not variables of the VAR."""
         return ()
 
     @abstractmethod
-    def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
-        """The identified shocks. Raises if the scheme does not fit these variables."""
+    def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:  # numpydoc ignore=EX01
+        """Name the shocks that the scheme identifies.
+
+        Parameters
+        ----------
+        variables
+            The names of the VAR's variables, in order.
+
+        Returns
+        -------
+        tuple of str
+            The names, in the order of the columns of the impact matrix.
+
+        Raises
+        ------
+        VarError
+            If the scheme does not fit these variables.
+        """
 
     @abstractmethod
     def identify(
         self, regression: Regression, variables: Sequence[str], rng: np.random.Generator | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Coefficients (B, n, p n) and impact (B, n, n), identified shocks first; NaN on failure.
+    ) -> tuple[np.ndarray, np.ndarray]:  # numpydoc ignore=EX01
+        """Identify the shocks in each sample, before `signs` and `unit_effect` are applied.
 
-        `rng` is given for bootstrap draws, and None for estimates.
+        Parameters
+        ----------
+        regression
+            The reduced form of B samples. Its `coefficients` are the lag matrices stacked as [A_p
+            ... A_1], and its method `cholesky` gives the Cholesky factors of the residual
+            covariances.
+        variables
+            The names of the VAR's variables, in order.
+        rng
+            A source of random numbers for a draw, or None for the estimate.
+
+        Returns
+        -------
+        coefficients : numpy.ndarray
+            The stacked lag matrices, of shape (B, n, p n).
+        impact : numpy.ndarray
+            The effects of shocks of one standard deviation, of shape (B, n, n), with the identified
+            shocks in the first columns. It is NaN for a sample on which the scheme fails.
         """
 
-    def divisor(self, regression: Regression) -> int:
-        """What the residuals' sum of squares is divided by to give their variance."""
+    def divisor(self, regression: Regression) -> int:  # numpydoc ignore=EX01
+        """Give the number that turns the residuals' sums of squares into variances.
+
+        Parameters
+        ----------
+        regression
+            The reduced form.
+
+        Returns
+        -------
+        int
+            The number of periods minus the number of regressors in one equation.
+        """
         return regression.degrees_of_freedom
 
-    def permanent(self, variables: Sequence[str]) -> tuple[str, ...]:
-        """The variables whose long-run responses are restricted."""
+    def permanent(self, variables: Sequence[str]) -> tuple[str, ...]:  # numpydoc ignore=EX01
+        """Name the variables whose long-run responses are restricted.
+
+        Parameters
+        ----------
+        variables
+            The names of the VAR's variables, in order.
+
+        Returns
+        -------
+        tuple of str
+            The variables, which should be growth rates.
+        """
         return ()
 
     @property
@@ -107,11 +195,35 @@ class Scheme(ABC):
         rules = self.unit_effect.items()
         return tuple(shock for shock, (x, _) in rules if x != self.own_variable(shock))
 
-    def own_variable(self, shock: str) -> str | None:
-        """The variable, if any, on which the shock's impact is a residual's standard deviation."""
+    def own_variable(self, shock: str) -> str | None:  # numpydoc ignore=EX01
+        """Name the variable whose residual standard deviation is the impact of a shock.
+
+        Parameters
+        ----------
+        shock
+            The name of the shock.
+
+        Returns
+        -------
+        str or None
+            The variable, or None if there is none. A unit effect on it never divides by a number
+            near zero.
+        """
         return None
 
-    def warnings(self, svar: FittedVar) -> tuple[str, ...]:
+    def warnings(self, svar: FittedVar) -> tuple[str, ...]:  # numpydoc ignore=EX01
+        """Look for signs that the scheme does not suit the data.
+
+        Parameters
+        ----------
+        svar
+            The VAR that the scheme has identified.
+
+        Returns
+        -------
+        tuple of str
+            The warnings, such as one for a series in levels under a long-run restriction.
+        """
         notes = []
         for name in self.permanent(svar.variables):
             if looks_like_level(svar.sample[:, svar.variables.index(name)]):
@@ -121,8 +233,24 @@ class Scheme(ABC):
                 )
         return tuple(notes)
 
-    def check(self, variables: Sequence[str]) -> tuple[str, ...]:
-        """The identified shocks, once the scheme and its rules are known to fit the variables."""
+    def check(self, variables: Sequence[str]) -> tuple[str, ...]:  # numpydoc ignore=EX01
+        """Check that the scheme, its sign rules and its unit effects fit the variables.
+
+        Parameters
+        ----------
+        variables
+            The names of the VAR's variables, in order.
+
+        Returns
+        -------
+        tuple of str
+            The names of the identified shocks.
+
+        Raises
+        ------
+        VarError
+            If the scheme does not fit, or a rule names an unknown shock or variable.
+        """
         shocks = self.shock_names(variables)
         check.among([*self.signs, *self.unit_effect], shocks, "The VAR has no shock")
         signed = [rule[1:].removesuffix(_LONG_RUN) for rule in self.signs.values() if rule[1:]]
@@ -132,8 +260,23 @@ class Scheme(ABC):
 
     def check_estimate(
         self, regression: Regression, impact: np.ndarray, variables: Sequence[str]
-    ) -> None:
-        """Raise, with the reason, if the scheme failed on the one sample of `regression`."""
+    ) -> None:  # numpydoc ignore=EX01
+        """Check that the scheme succeeded on the data.
+
+        Parameters
+        ----------
+        regression
+            The reduced form of the one sample.
+        impact
+            Its impact matrix, of shape (n, n).
+        variables
+            The names of the VAR's variables, in order.
+
+        Raises
+        ------
+        VarError
+            If the shocks could not be identified. The message gives the reason.
+        """
         long_run = any(rule.endswith(_LONG_RUN) for rule in self.signs.values())
         if long_run or self.permanent(variables):
             values, vectors = np.linalg.eig(level_matrix(regression.coefficients[0]))
@@ -142,7 +285,8 @@ class Scheme(ABC):
                 name = variables[(loadings / regression.samples[0].std(axis=0)).argmax()]
                 raise VarError(
                     "I - A(1) is singular: the VAR has a unit root, so long-run effects are "
-                    f"infinite. Try differencing the series in levels, first of all '{name}'."
+                    "infinite. Take first differences of the series that are in levels, starting "
+                    f"with '{name}'."
                 )
         if np.isfinite(impact).all():
             return
@@ -163,10 +307,19 @@ class Scheme(ABC):
         impact: np.ndarray,
         shocks: Sequence[str],
         variables: Sequence[str],
-    ) -> None:
-        """Reverse, in place, the columns of `impact` that break a rule's sign.
+    ) -> None:  # numpydoc ignore=EX01
+        """Reverse the shocks whose sign breaks a sign rule or a unit effect.
 
-        `weights` are the stacked coefficients that `identify` returns.
+        Parameters
+        ----------
+        weights
+            The stacked lag matrices that `identify` returned.
+        impact
+            The impact matrices that `identify` returned. They are changed in place.
+        shocks
+            The names of the identified shocks, in order.
+        variables
+            The names of the VAR's variables, in order.
         """
         rules = {x: ("+" if size > 0 else "-") + v for x, (v, size) in self.unit_effect.items()}
         for shock, rule in {**self.signs, **rules}.items():
@@ -181,8 +334,23 @@ class Scheme(ABC):
 
     def scale(
         self, impact: np.ndarray, shocks: Sequence[str], variables: Sequence[str]
-    ) -> np.ndarray:
-        """`impact`, with the unit effects in place of one standard deviation."""
+    ) -> np.ndarray:  # numpydoc ignore=EX01
+        """Rescale the shocks that have a unit effect.
+
+        Parameters
+        ----------
+        impact
+            The effects of shocks of one standard deviation, of shape (B, n, n).
+        shocks
+            The names of the identified shocks, in order.
+        variables
+            The names of the VAR's variables, in order.
+
+        Returns
+        -------
+        numpy.ndarray
+            The impact matrices, in which each of those shocks has its requested size.
+        """
         scaled = impact.copy() if self.unit_effect else impact
         for shock, (variable, size) in self.unit_effect.items():
             row, column = variables.index(variable), shocks.index(shock)

@@ -19,12 +19,48 @@ _COMPARED_PERIODS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class SignRestrictions(Scheme):
-    """`restrictions` maps shocks to signs that hold for `periods` periods from the impact on.
+    """Identify shocks by the signs of their responses.
 
-    As in ``{"monetary": {"rate": "+", "prices": "-"}}``; the key "cum(x)" restricts the running sum
-    of x. Up to `rotations` uniformly drawn rotations are tried on each sample. The estimate is the
-    admissible one whose first 20 responses are nearest the median (Fry and Pagan's rule). Each
-    bootstrap draw takes a random admissible one, so bands mix sampling error with the set's width.
+    Signs identify a set of responses and not a single one, so `match` refuses them as a target. Use
+    `compare` to see whether a model lies in the band.
+
+    Rotations of the shocks are drawn uniformly, and those that meet the restrictions are kept. The
+    estimate is the one whose first 20 periods of responses are nearest to the median (the rule of
+    Fry and Pagan). Each bootstrap draw takes one such rotation at random, so the bands reflect both
+    the sampling error and the width of the set.
+
+    Parameters
+    ----------
+    signs
+        This must be left out, because the restrictions already fix the sign of each shock.
+    unit_effect
+        The size of each shock, as in `Scheme`. Its variable must have a restricted sign.
+    restrictions
+        For each shock, the sign ("+" or "-") of the response of each restricted variable. The key
+        "cum(x)" restricts the running sum of x.
+    periods
+        The number of periods, starting with the impact, in which the signs must hold.
+    rotations
+        The most rotations to try on each sample. A draw fails if none meets the restrictions.
+    seed
+        The seed of the rotations for the estimate. The draws use the seed of `SVAR.responses`.
+
+    Raises
+    ------
+    VarError
+        If a shock has no restriction, or `signs` or `unit_effect` conflicts with the restrictions.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> scheme = irfmatch.SignRestrictions(
+    ...     restrictions={"monetary": {"interest_rate": "+", "inflation": "-"}}, periods=4
+    ... )
+    >>> svar = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    >>> responses = svar.responses(horizon=4, draws=0)
+    >>> (responses.values["monetary", "inflation"] < 0).tolist()
+    [True, True, True, True]
     """
 
     restrictions: Mapping[str, Mapping[str, str]]
@@ -41,7 +77,10 @@ class SignRestrictions(Scheme):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not isinstance(self.restrictions, Mapping) or not self.restrictions:
-            raise VarError("restrictions maps shocks to signs: {'monetary': {'rate': '+'}}.")
+            raise VarError(
+                "restrictions maps shocks to signs, so it must be a dict such as {'monetary': "
+                "{'rate': '+'}}."
+            )
         checked = {
             shock: text_mapping(f"The restrictions of '{shock}'", signs, "{'rate': '+'}")
             for shock, signs in self.restrictions.items()
@@ -64,7 +103,10 @@ class SignRestrictions(Scheme):
 
     def shock_names(self, variables: Sequence[str]) -> tuple[str, ...]:
         if len(self.restrictions) > len(variables):
-            raise VarError(f"{len(variables)} variables have at most as many shocks. Name fewer.")
+            raise VarError(
+                f"A VAR in {len(variables)} variables has at most {len(variables)} shocks. Name "
+                "fewer shocks in restrictions."
+            )
         self._conditions(variables)
         return tuple(self.restrictions)
 
@@ -124,9 +166,11 @@ class SignRestrictions(Scheme):
         return np.concatenate(found)
 
     def warnings(self, svar: FittedVar) -> tuple[str, ...]:
+        """Warn that the responses are only one member of a set."""
         return (
-            "Sign restrictions identify a set of responses. The estimate is one member of it, and "
-            "the bands depend on how rotations are drawn: use them to compare, not to match.",
+            "Sign restrictions identify a set of responses. The estimate is one member of that "
+            "set, and the bands depend on how the rotations are drawn. You can compare a model "
+            "with these responses, but you cannot match it to them.",
         )
 
 

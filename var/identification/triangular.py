@@ -37,10 +37,32 @@ class _Triangular(Scheme):
 
 @dataclass(frozen=True, kw_only=True)
 class Recursive(_Triangular):
-    """Cholesky: a variable's shock raises it on impact, and does not move the columns before it.
+    """Identify shocks by the order of the variables (the Cholesky decomposition).
 
-    Shocks are named after the variables. ``shocks={"monetary": "rate"}`` identifies and names only
-    some. `signs` and `unit_effect` are as in `Scheme`.
+    The impact matrix is lower triangular. Each variable's shock raises that variable on impact, and
+    does not move the variables before it on impact.
+
+    Parameters
+    ----------
+    signs, unit_effect
+        Rules for the sign and the size of each shock, as in `Scheme`.
+    shocks
+        The shocks to identify, as a map from each shock's name to its variable, or as a list of
+        variables. By default, every variable has a shock that is named after it.
+
+    Raises
+    ------
+    VarError
+        If `shocks` is empty or gives two shocks the same variable.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> scheme = irfmatch.Recursive(shocks={"monetary": "interest_rate"})
+    >>> svar = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    >>> svar.to_frame()["monetary"].round(2).to_dict()
+    {'output': 0.0, 'inflation': 0.0, 'interest_rate': 0.47}
     """
 
     def own_variable(self, shock: str) -> str | None:
@@ -57,10 +79,36 @@ class Recursive(_Triangular):
 
 @dataclass(frozen=True, kw_only=True)
 class LongRun(_Triangular):
-    """Blanchard and Quah: the long-run effects (I - A(1))^-1 impact are lower triangular.
+    """Identify shocks by their long-run effects, as in Blanchard and Quah (1989).
 
-    A variable's shock raises its cumulated response in the long run, and leaves those of the
-    columns before it at zero. The options are those of `Recursive`.
+    The matrix of long-run effects
+
+        (I - A_1 - ... - A_p)^-1 impact
+
+    is lower triangular. Each variable's shock raises the cumulated response of that variable in the
+    long run, and leaves those of the variables before it at zero. The restricted variables should
+    therefore be growth rates. One that looks like a level causes a warning.
+
+    Parameters
+    ----------
+    signs, unit_effect
+        Rules for the sign and the size of each shock, as in `Scheme`.
+    shocks
+        The shocks to identify, as in `Recursive`.
+
+    Raises
+    ------
+    VarError
+        If `shocks` is empty or gives two shocks the same variable.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("acel").data()[["d_productivity", "hours"]]
+    >>> scheme = irfmatch.LongRun(shocks={"technology": "d_productivity"})
+    >>> svar = irfmatch.fit_svar(data, lags=4, identification=scheme)
+    >>> svar.to_frame()["technology"].round(2).to_dict()
+    {'d_productivity': 0.58, 'hours': 0.18}
     """
 
     def permanent(self, variables: Sequence[str]) -> tuple[str, ...]:

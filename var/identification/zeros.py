@@ -16,12 +16,39 @@ _RANK_TOLERANCE = 1e-10
 
 @dataclass(frozen=True, kw_only=True)
 class ZeroRestrictions(Scheme):
-    """`impact` and `long_run` map each shock to the variables that it does not move.
+    """Identify shocks by responses that are zero on impact or in the long run.
 
-    With n variables the shocks must have, in some order, n - 1, n - 2, ... zeros (the condition of
-    Rubio-Ramirez, Waggoner and Zha). The list may stop early, leaving the rest unidentified;
-    name a last shock, which needs no zero, by an empty list. Unless `signs` says otherwise, a shock
-    raises on impact the variable of its own name, or else the first that it is free to move.
+    With n variables, the shocks must have n - 1, n - 2, ... zeros, in any order (the condition of
+    Rubio-Ramirez, Waggoner and Zha). You may name fewer than n shocks, and the rest stay
+    unidentified. The last of n shocks needs no zero, so give it an empty list.
+
+    Unless `signs` says otherwise, a shock raises on impact the variable that has its name, or else
+    the first variable that it is free to move.
+
+    Parameters
+    ----------
+    signs, unit_effect
+        Rules for the sign and the size of each shock, as in `Scheme`.
+    impact
+        For each shock, the variables that it does not move on impact.
+    long_run
+        For each shock, the variables whose cumulated response to it is zero in the long run. They
+        should be growth rates.
+
+    Raises
+    ------
+    VarError
+        If no shock is named. The number of zeros and the rank condition are checked by `fit_svar`.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> scheme = irfmatch.ZeroRestrictions(
+    ...     impact={"monetary": ["output", "inflation"], "cost_push": ["output"]}
+    ... )
+    >>> irfmatch.fit_svar(data, lags=2, identification=scheme).shocks
+    ('monetary', 'cost_push')
     """
 
     impact: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -37,10 +64,16 @@ class ZeroRestrictions(Scheme):
         for option in ("impact", "long_run"):
             zeros = getattr(self, option)
             if not isinstance(zeros, Mapping):
-                raise VarError(f"{option} maps shocks to variables, as in {{'demand': ['gdp']}}.")
+                raise VarError(
+                    f"{option} maps shocks to variables, so it must be a dict such as {{'demand': "
+                    "['gdp']}."
+                )
             self._set(option, {x: text_tuple(f"{option} of '{x}'", v) for x, v in zeros.items()})
         if not self.impact and not self.long_run:
-            raise VarError("Give the zero responses as impact={shock: [variables]} or long_run=.")
+            raise VarError(
+                "Give the zero responses as impact={shock: [variables]}, as long_run={shock: "
+                "[variables]}, or as both."
+            )
 
     def _rows(self, variables: Sequence[str]) -> dict[str, list[int]]:
         """Each shock's zeros, as rows of the impact stacked on the long-run effects."""
@@ -57,14 +90,17 @@ class ZeroRestrictions(Scheme):
         rows, n = self._rows(variables), len(variables)
         counts = sorted(((len(zeros), shock) for shock, zeros in rows.items()), reverse=True)
         if len(counts) > n:
-            raise VarError(f"{len(counts)} shocks are named, but {n} variables have only {n}.")
+            raise VarError(
+                f"{len(counts)} shocks are named, but a VAR in {n} variables has only {n} shocks. "
+                "Name fewer."
+            )
         for needed, (count, shock) in zip(range(n - 1, -1, -1), counts, strict=False):
             if count != needed:
                 listed = ", ".join(f"{name} has {number}" for number, name in counts)
                 raise VarError(
                     f"The zeros {'over' if count > needed else 'under'}-identify '{shock}': it "
-                    f"needs {needed}. With {n} variables the shocks need {n - 1} zeros, then one "
-                    f"fewer each; here {listed}."
+                    f"needs {needed}. With {n} variables, one shock needs {n - 1} zeros, and each "
+                    f"further shock needs one fewer than the one before. Here {listed}."
                 )
         return tuple(rows)
 

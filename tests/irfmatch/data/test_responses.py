@@ -54,7 +54,7 @@ def test_ordinary_files(saved, text):
         ("-0.25", "big", "line 3, column 4.*not a number"),
         ("-0.25", "-0,25", "line 3.*5 cells"),
         ("-0.25", "-9999", "code for a missing value"),
-        ("y,1", "y,1e15", "whole horizon"),
+        ("y,1", "y,1e15", "whole number"),
     ],
 )
 def test_bad_files(saved, old, new, message):
