@@ -8,7 +8,7 @@ from irfmatch.errors import check
 
 @dataclass(frozen=True, kw_only=True)
 class Resources:
-    """None of these changes a number.
+    """The options that say where work is done. None of them changes a number.
 
     With a study's `plan`, chains resume from the folder below `checkpoint` that was made for that
     plan, and a changed study begins a new one.

@@ -16,7 +16,7 @@ from irfmatch.problem.models import Matchable, declared_estimates, shock_sizes
 
 
 class Beliefs(NamedTuple):
-    """A parameter that has no `start` begins at the centre of its prior."""
+    """The priors and the starting values. The default start is the centre of the prior."""
 
     priors: dict[str, Prior]
     start: dict[str, float]
@@ -45,7 +45,7 @@ class Constrained:
 
 
 def left_to_the_call(model: Matchable) -> Context:
-    """A library call takes its data, start and chains from its arguments, and says so."""
+    """Warn that a library call ignores the data, start and chains of the model's file."""
     command = getattr(getattr(model, "source", None), "command", None)
     if not command or not (names := [name for name in command.options if name in RUN_ONLY]):
         return Context()

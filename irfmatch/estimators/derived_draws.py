@@ -10,7 +10,7 @@ from irfmatch.problem.derived import Derived
 
 
 def derive(derived: Derived, chains: Chains) -> tuple[dict[str, Any], list[str]]:
-    """The fields of a `Posterior` that hold them, and any warnings."""
+    """The fields of a `Posterior` that hold the derived quantities, and any warnings."""
     if not derived.names:
         return {}, []
     draws, names = chains.to_draws(), list(derived.names)

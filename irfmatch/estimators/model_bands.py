@@ -54,7 +54,7 @@ class Uncertainty:
     def band(
         self, function: Function, resources: Resources, pinned: np.ndarray | bool = False
     ) -> Band:
-        """`pinned` values, being matched, are determined even where the parameters are not."""
+        """The band of `function`. Its `pinned` values were matched, so they are identified."""
         values = function(self.theta)
         errors, lost = np.full(len(values), np.nan), np.zeros(len(values), dtype=bool)
         if any(part is not None for part in (self.covariance, self.reach, self.unidentified)):
@@ -100,7 +100,7 @@ def _at_draw(function: Function, draws: np.ndarray, index: int, _: object) -> di
 def uncertainty_of_fit(
     problem: Problem, local: Linearised, intervals: Intervals, level: float
 ) -> Uncertainty:
-    """The bands then span what the parameters' intervals span."""
+    """The uncertainty behind the parameters' intervals, for the bands to use too."""
     count = len(local.theta)
     found = Uncertainty(
         local.theta,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 def declared_names(model: object, names: Iterable[str]) -> tuple[dict[str, str], dict[str, str]]:
-    """A moment of the shocks, such as stderr(e), is named after its shocks."""
+    """The long names and the TeX names. Those of stderr(e) and corr(a,b) come from the shocks'."""
     source = getattr(model, "source", None)
     words, symbols = getattr(source, "long_names", {}), getattr(source, "tex_names", {})
     long, tex = {}, {}

@@ -27,7 +27,7 @@ class Context:
     tex_names: Mapping[str, str] = field(default_factory=dict)
 
     def naming(self, model: object, names: Iterable[str]) -> Self:
-        """With what the model's file calls these quantities, where the study does not say."""
+        """Add the names that the model's file gives to these quantities, if the study has none."""
         long, tex = declared_names(model, names)
         return replace(
             self, long_names={**long, **self.long_names}, tex_names={**tex, **self.tex_names}

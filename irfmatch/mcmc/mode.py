@@ -43,7 +43,7 @@ def find_modes(
 
 
 def start_as_modes(posterior: Density, start: np.ndarray) -> tuple[Mode, Mode]:
-    """In place of `find_modes`, for a user who has the mode already."""
+    """Take the start as the mode, in place of `find_modes`, for a user who has the mode already."""
     guess = np.diag(widths(posterior, start, _prior_spread(posterior, start)))
     root, curved = curvature(posterior, start, guess)
     centre = Mode(start, posterior(start), root, True, curved)
@@ -51,7 +51,7 @@ def start_as_modes(posterior: Density, start: np.ndarray) -> tuple[Mode, Mode]:
 
 
 def better_mode(posterior: Density, mode: Mode, position: np.ndarray, *, search: bool) -> Mode:
-    """The mode, unless a chain has found a higher `position`. Then that, or the maximum near it."""
+    """The mode or, if a chain has found a higher `position`, that point or the maximum near it."""
     height = posterior.log_posterior(position)
     if height <= mode.log_posterior:
         return mode

@@ -88,7 +88,7 @@ class Cells:
         return None if draws is None else np.atleast_2d(np.cov(draws, rowvar=False))
 
     def sampling_errors(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Up to `count` bootstrap draws less the estimate, or else normal draws: (draw, cell)."""
+        """Up to `count` bootstrap draws minus the estimate, or else normal draws: (draw, cell)."""
         if self.draws is not None:
             return self.draws[:count] - self.values
         if self.covariance is None:
@@ -131,7 +131,7 @@ def select_cells(
     variables: Iterable[str] | None = None,
     horizons: int | Iterable[int] | None = None,
 ) -> Cells:
-    """The target's points in the chosen subset, less those that have no sampling error."""
+    """The target's points in the chosen subset, except those that have no sampling error."""
     if not isinstance(target, Responses):
         raise EstimationError(
             f"The target must be Responses, not a {type(target).__name__}. Get it from "
@@ -177,7 +177,7 @@ def select_cells(
 
 
 def _without_error(target: Responses, fixed: np.ndarray) -> tuple[str, ...]:
-    """Say so if responses are left out that no assumption explains."""
+    """Warn of responses that are left out although no assumption explains their zero error."""
     labels = _labels(target, *np.nonzero(fixed))
     lost = [label for label in labels if label[2] or label[0] not in target.unit_effect]
     if not lost:

@@ -57,12 +57,12 @@ class Constraints:
             raise SolutionError(f"The constraint {self._stated.names[met.argmin()]} does not hold.")
 
     def margins(self, theta: np.ndarray) -> np.ndarray:
-        """Without gradients, and for only the nearest root on each side of the unit circle."""
+        """The edges' margins, with only the nearest root on each side of the unit circle."""
         roots = self._roots.margins(theta) if self._roots else []
         return np.concatenate([self._stated(theta), roots])
 
     def edges(self, theta: np.ndarray) -> Edges:
-        """Those that the parameters can move. Raises SolutionError if there is no steady state."""
+        """The edges that the parameters can move. Raises SolutionError without a steady state."""
         margins, names = self._stated(theta) - _SLACK, self._stated.names
         gradients = self._stated.gradient(theta, self._box.lower, self._box.upper)
         if self._roots is not None:

@@ -56,8 +56,11 @@ def names_in(text: object, place: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """Each definition is a formula in the model's parameters and in the quantities before it, or
-    a function of the parameters' mapping."""
+    """The derived quantities, as a function of the free parameters.
+
+    Each definition is a formula in the model's parameters and in the quantities before it, or a
+    function of the parameters' mapping.
+    """
 
     definitions: Mapping[str, Definition]
     model: Matchable

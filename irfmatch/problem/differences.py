@@ -27,7 +27,10 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """A step is relative to the parameter or, near zero, to a tenth of its `typical` size."""
+    """Finite differences, with steps that are relative to the parameter.
+
+    Near zero, a step is relative to a tenth of the parameter's `typical` size.
+    """
 
     names: tuple[str, ...]
     step: float
@@ -59,8 +62,11 @@ class Differences:
         theta: np.ndarray,
         model: str,
     ) -> None:
-        """Test the `given` derivatives at theta, and also nearby: a forgotten factor of one, or
-        a forgotten term of zero, does not show at round starting values."""
+        """Test the `given` derivatives at theta, and also nearby.
+
+        A forgotten factor of one, or a forgotten term of zero, does not show at round starting
+        values.
+        """
         points, sizes = [theta], self._sizes(theta) * np.linspace(0.02, 0.03, len(theta))
         for move in np.diag(sizes):
             inside = (p for p in (points[-1] - move, points[-1] + move) if self._admits(p, True))

@@ -56,7 +56,7 @@ class JointModel:
 
     @property
     def period(self) -> str | None:
-        """The targets' own, against which each model has been checked."""
+        """The targets' period, against which each model has been checked."""
         periods = {one.target.origin.period for one in self.cells.values()}
         return periods.pop() if len(periods) == 1 else None
 

@@ -37,7 +37,7 @@ class Minimum:
     blocked: bool  # it ended against points with no solution, and no edge showed the way round
 
     def after(self, *earlier: "Minimum") -> "Minimum":
-        """This minimum, with the work of the searches that led to it."""
+        """Add to this minimum's counts the work of the searches that led to it."""
         return replace(
             self,
             iterations=sum(one.iterations for one in (self, *earlier)),

@@ -38,7 +38,7 @@ class Link:
     observation: Observation | None = None
 
     def response_function(self, free: Sequence[str], horizon: int) -> ResponseFunction:
-        """That of `model_variables`, for the paired shocks."""
+        """The response function of `model_variables`, for the paired shocks."""
         seen = self.observation
         function = self.model.response_function(
             list(free),
@@ -127,7 +127,7 @@ def build_link(
 
 
 def _names(text: str, model: Matchable) -> tuple[str, ...]:
-    """A function's variable may have a name such as "real GDP", which is no formula."""
+    """The names that a formula uses. A variable's name, such as "real GDP", is not parsed."""
     return (text,) if text in model.variables else formula.names(formula.parse(text))
 
 

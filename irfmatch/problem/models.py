@@ -104,6 +104,6 @@ def shock_sizes(model: Matchable) -> set[str]:
 
 @singledispatch
 def model_hash(model: Matchable) -> str:
-    """Of the model's text, or of its name if it has none."""
+    """The hash of the model's text, or of its name if it has none."""
     source = getattr(model, "source", None)
     return hashlib.sha256((source.text if source else model.name).encode()).hexdigest()

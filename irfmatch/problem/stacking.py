@@ -126,8 +126,11 @@ def _renamed(covariance: Any, name: str) -> pd.DataFrame:
 
 
 def _aligned_draws(targets: Mapping[str, Responses], count: int) -> list[np.ndarray]:
-    """Draws that were resampled alike stay side by side. The others are shuffled, because a
-    common seed could tie them in a way that has nothing to do with the data."""
+    """The targets' draws, of which those that were resampled alike stay side by side.
+
+    The others are shuffled, because a common seed could tie them in a way that has nothing to do
+    with the data.
+    """
     groups, aligned = pairing(targets), []
     for name, one in targets.items():
         number = next(n for n, group in enumerate(groups) if name in group)
@@ -213,7 +216,7 @@ def dependence(targets: Mapping[str, Responses]) -> tuple[str, list[str]]:
 
 
 def _apart(first: Responses, second: Responses) -> bool:
-    """Whether their samples are known not to overlap."""
+    """Whether the two targets' samples are known not to overlap."""
     if first.svar is None or second.svar is None:
         return False
     one, other = _dates(first), _dates(second)

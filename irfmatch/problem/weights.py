@@ -22,7 +22,7 @@ class Weighting:
     warnings: tuple[str, ...] = ()
 
     def whiten(self, gaps: np.ndarray) -> np.ndarray:
-        """gaps F, along the last axis. Its sum of squares is the criterion."""
+        """The product of the gaps and F, along the last axis. Its squares sum to the criterion."""
         return gaps * self.factor if self.factor.ndim == 1 else gaps @ self.factor
 
     def scaled(self, multipliers: np.ndarray) -> "Weighting":
@@ -30,7 +30,7 @@ class Weighting:
         return replace(self, factor=(self.factor.T * multipliers).T)
 
     def weigh(self, gaps: np.ndarray) -> np.ndarray:
-        """gaps W, along the last axis."""
+        """The product of the gaps and W, along the last axis."""
         whitened = self.whiten(gaps)
         return whitened * self.factor if self.factor.ndim == 1 else whitened @ self.factor.T
 

@@ -19,7 +19,7 @@ COMMANDS = {
 
 
 class _Outputs(NamedTuple):
-    """Names apart by spaces. In a figure's, * stands for each shock."""
+    """File names, separated by spaces. In a figure's name, * stands for each shock."""
 
     tables: str
     figures: str

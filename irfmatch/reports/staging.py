@@ -55,8 +55,10 @@ def write_folder(
 def _swap(
     folder: Path, staging: Path, names: list[str], stale: set[str], kept: Mapping[str, Path]
 ) -> None:
-    """Move the staged files in. If one cannot be replaced, as when a spreadsheet has it open on
-    Windows, put the earlier ones back."""
+    """Move the staged files in, and put the earlier ones back if that fails.
+
+    On Windows, a file cannot be replaced while a spreadsheet has it open.
+    """
     earlier = Path(tempfile.mkdtemp(dir=staging))
     outgoing = [
         path.name for path in folder.iterdir() if path.is_file() and path.name in {*names, *stale}

@@ -12,7 +12,7 @@ from var import BANDS, SVAR, Responses
 
 
 def long_table(result: Any) -> pd.DataFrame:
-    """The table of an analysis. That of the VAR itself is its shocks."""
+    """The table of an analysis. The table of the VAR itself has its shocks."""
     if isinstance(result, SVAR):
         series = result.structural_shocks[list(result.shocks)]
         return series.unstack().rename_axis(["shock", "period"]).reset_index(name="value")
