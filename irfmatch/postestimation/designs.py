@@ -42,7 +42,7 @@ class Design:
         if (correlation := self.population.contamination) > _CONTAMINATED:
             self.warnings.append(
                 f"In the simulated samples, an instrument has a correlation of {correlation:.2f} "
-                "with the VAR's other shocks, since it has gaps or is one of several. That may be "
+                "with the VAR's other shocks, since it is one of several. That may be "
                 "chance in the data, and may cause all of the bias."
             )
 

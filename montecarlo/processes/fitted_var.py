@@ -1,6 +1,7 @@
 """Samples from a fitted VAR, alone or beside a model."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -92,8 +93,11 @@ class ModelPlusVarProcess(ModelProcess):
             model, svar.variables, observables=observables, shocks=shocks, burn_in=burn_in
         )
         check.among(self.shocks, svar.shocks, "The VAR identifies no shock")
-        self._innovations = _innovations(svar, without=self.shocks)
         self.variables += svar.identification.instrument_names
+        self._add_other_shocks(svar, damped_root)
+
+    def _add_other_shocks(self, svar: SVAR, damped_root: float) -> None:
+        self._innovations = _innovations(svar, without=self.shocks)
         self._instrument_noise, self._instrument_loadings = _split_instruments(svar, self.shocks)
         self._coefficients = svar.coefficients
         if (root := svar.largest_root) >= 1:
@@ -119,6 +123,15 @@ class ModelPlusVarProcess(ModelProcess):
         signal = shocks[:, -periods:, self._named] @ self._instrument_loadings
         noise = self._instrument_noise[rows[:, -periods:]]
         return Disturbances(shocks, other=other, instruments=signal + noise)
+
+
+def beside(process: ModelPlusVarProcess, svar: SVAR) -> ModelPlusVarProcess:
+    """The same model with this VAR's other shocks, as large as its errors and not its residuals."""
+    other, rows = copy(process), len(svar.sample) - svar.lags
+    other._add_other_shocks(svar, DAMPED_ROOT)
+    regressors = svar.stacked_coefficients.shape[1] + len(svar.estimator.deterministic.names)
+    other._innovations *= np.sqrt(rows / (svar.divisor if svar.prior else rows - regressors))
+    return other
 
 
 def model_suffices(process: ModelProcess, svar: SVAR) -> bool:
@@ -148,10 +161,15 @@ def _innovations(svar: SVAR, without: Sequence[str]) -> np.ndarray:
 def _split_instruments(svar: SVAR, shocks: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """The instruments less their regression on `shocks`, and its slopes (shock, instrument)."""
     instruments = svar.sample[svar.lags :, len(svar.variables) :]
-    regressors = svar.structural_shocks[list(shocks)].to_numpy()
+    every, noise = svar.structural_shocks, instruments.copy()
     slopes = np.zeros((len(shocks), instruments.shape[1]))
     for column, series in enumerate(instruments.T):
         known = np.isfinite(series)
+        # In a part of the sample the shocks are correlated, which must not reach the instrument.
+        others = [] if known.all() else [name for name in every if name not in shocks]
+        regressors = every[[*shocks, *others]].to_numpy()
         centred = regressors[known] - regressors[known].mean(axis=0)
-        slopes[:, column] = np.linalg.lstsq(centred, series[known])[0]
-    return instruments - regressors @ slopes, slopes
+        found = np.linalg.lstsq(centred, series[known])[0]
+        slopes[:, column] = found[: len(shocks)]
+        noise[:, column] -= regressors @ found
+    return noise, slopes

@@ -173,8 +173,7 @@ def test_the_limit_is_that_of_a_long_sample(name):
     bias = design_bias(fit, lags=())
     mixed = name in ("instrument", "other shocks", "observed shock", "lp-iv")
     assert ("other shocks" in bias.source) == mixed
-    gaps = name in ("instrument", "lp-iv")
-    assert any("an instrument has a correlation" in text for text in bias.warnings) == gaps
+    assert not any("an instrument has a correlation" in text for text in bias.warnings)
     if mixed:
         process = irfmatch.ModelPlusVarProcess(fit.model, design, **options)
     else:
@@ -186,8 +185,8 @@ def test_the_limit_is_that_of_a_long_sample(name):
     error, gap = (limit - both["value"]).abs().max(), (limit - both["true"]).abs().max()
     assert len(both) == 4 * len(design.variables)
     assert error < 0.04
-    # Projections on the shock itself need not recover it from the other series.
-    assert gap < 1e-9 if name == "observed shock" else gap > 2 * error
+    # Projections on the shock or its instrument need not recover it from the other series.
+    assert gap < 1e-9 if name in ("observed shock", "lp-iv") else gap > 2 * error
 
 
 def test_the_new_keynesian_var_has_no_bias():
