@@ -51,7 +51,7 @@ def test_design_bias(run):
 def test_interval_coverage(run):
     printed = run("interval_coverage.py nk --replications 2 --jobs 1 --out out")
     assert "The 5% test of fit rejects" in printed
-    assert pd.read_csv("out/nk/coverage.csv")["method"].nunique() == 7
+    assert pd.read_csv("out/nk/coverage.csv")["method"].nunique() == 8
 
 
 @pytest.mark.parametrize(

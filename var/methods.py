@@ -8,6 +8,7 @@ import numpy as np
 from irfcore.errors import IrfmatchError
 from var.errors import VarError, check
 from var.estimator import Estimator
+from var.identification.impulse import Impulse
 from var.identification.instrument import ExternalInstrument
 from var.identification.triangular import Recursive
 from var.projections import local_projections
@@ -65,6 +66,18 @@ def generating_var(fitted: Fitted) -> SVAR:
     except VarError as error:
         raise VarError(f"Samples for projections come from a VAR, which failed: {error}") from None
     return _with_exact_shock(svar, design.size) if outside and not design.instruments else svar
+
+
+def shock_sizes(fitted: Fitted) -> dict[str, float]:
+    """One standard deviation of each shock whose responses have another size, in units of that."""
+    svar = generating_var(fitted)
+    design = fitted.identification
+    if isinstance(design, Impulse) and design.size and not fitted.unit_effect:
+        return {design.name: fitted.data[design.impulse].std() / design.size}
+    return {
+        shock: svar.impact[svar.variables.index(variable), svar.shocks.index(shock)] / size
+        for shock, (variable, size) in fitted.unit_effect.items()
+    }
 
 
 def _with_exact_shock(svar: SVAR, size: float | None) -> SVAR:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from irfcore.seeds import Seed
@@ -43,6 +44,13 @@ class Origin:
     def repeatable_var(self) -> Any:
         """The `SVAR` whose `estimate_responses` repeats the estimation on other samples."""
         raise VarError("this target does not come from a VAR estimated here")
+
+    def repeated(self, samples: np.ndarray) -> np.ndarray:
+        """The reported responses on each of samples (B, rows, the columns of `fitted`).
+
+        They are (B, horizon, shock, variable), and NaN for a sample on which the estimator fails.
+        """
+        raise VarError("this target was not estimated here")
 
     def instrument_ratios(self) -> Ratios:
         """What an Anderson-Rubin band needs."""

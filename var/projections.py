@@ -1,7 +1,7 @@
 """Responses by local projections: one regression for each horizon, in place of iterating a VAR."""
 
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,11 +11,12 @@ from var.errors import VarError, check
 from var.estimation.dynamics import usable
 from var.estimation.regression import Regression
 from var.estimator import Estimates
+from var.origin import Origin
 from var.report import Report
 from var.responses import Responses, summarise_draws
 from var.svar import SVAR, bootstrap_of, require_svar, response_settings
 from var.unused import unused_options
-from var.view import Aggregation, view_of
+from var.view import Aggregation, View, view_of
 
 
 def local_projections(
@@ -47,7 +48,7 @@ def local_projections(
     view = view_of(svar.variables, svar.period, horizon, report, period, aggregation)
     estimator, shocks, horizon = svar.estimator, svar.shocks, view.span
     settings = response_settings(svar, view, band, level)
-    transform = partial(view, shocks=shocks, sizes=svar.unit_effect)
+    origin = settings["origin"] = _ProjectedOrigin(**vars(settings["origin"]), view=view)
     estimate = estimator.estimate(svar.sample[None])
     reach = estimator.deterministic.reach(len(svar.sample), svar.lags)
     spare = max(estimate.regression.degrees_of_freedom - len(svar.variables), 1)
@@ -58,12 +59,7 @@ def local_projections(
             f"periods, not {horizon}. Use fewer periods, lags or series."
         )
 
-    def project(found: Estimates) -> np.ndarray:
-        impact = estimator.scheme.scale(found.impact, shocks, svar.variables)[:, :, : len(shocks)]
-        centre = estimator.deterministic.has_constant
-        return transform(_project(found.regression, impact, reach, horizon, centre))
-
-    values, notes, kept = project(estimate)[0], svar.warnings + view.warnings, None
+    values, notes, kept = origin.project(estimate)[0], svar.warnings + view.warnings, None
     if not np.isfinite(values).all():
         raise VarError("The regressors are collinear at a long horizon. Use fewer periods.")
     notes += unused_options(
@@ -71,10 +67,10 @@ def local_projections(
     )
     if check.draws(draws):
         sampler = bootstrap_of(svar, bootstrap, block_length, seed, jobs)
-        found = sampler.run(project, values.shape, draws)
+        found = sampler.run(origin.project, values.shape, draws)
         kept, notes = found.values, notes + found.warnings
         own = estimator.responses(estimate.coefficients, estimate.impact, horizon)
-        kept += values - transform(own)
+        kept += values - view(own, shocks, svar.unit_effect)
         settings |= sampler.settings(found)
     return summarise_draws(
         values,
@@ -86,6 +82,21 @@ def local_projections(
         method="local projections",
         **settings,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _ProjectedOrigin(Origin):
+    view: View = field(kw_only=True)
+
+    def project(self, found: Estimates) -> np.ndarray:
+        svar, shocks, terms = self.fitted, self.fitted.shocks, self.fitted.estimator.deterministic
+        impact = svar.identification.scale(found.impact, shocks, svar.variables)[..., : len(shocks)]
+        reach = terms.reach(len(svar.sample), svar.lags)
+        paths = _project(found.regression, impact, reach, self.view.span, terms.has_constant)
+        return self.view(paths, shocks, svar.unit_effect)
+
+    def repeated(self, samples: np.ndarray) -> np.ndarray:
+        return self.project(self.fitted.estimator.estimate(samples))
 
 
 def _project(

@@ -1,6 +1,7 @@
 """Local projections on an observed shock, or with instruments. No VAR stands behind them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -318,7 +319,7 @@ class Projections(Result):
         values, scores, relative = self._estimate(view)
         known = Ratios.from_scores(scores, relative) if len(instruments) == 1 else None
         origin = _ProjectionsOrigin(
-            self.variables, view.period, "normal", (), view.step, known, fitted=self
+            self.variables, view.period, "normal", (), view.step, known, view, fitted=self
         )
         kept = None
         if draws:
@@ -346,6 +347,14 @@ class Projections(Result):
 @dataclass(frozen=True, eq=False)
 class _ProjectionsOrigin(Origin):
     known: Ratios | None = field(default=None)
+    view: Any = None
+
+    def repeated(self, samples: np.ndarray) -> np.ndarray:
+        found = np.full((len(samples), self.view.horizon, 1, len(self.view.names)), np.nan)
+        for index, sample in enumerate(samples):
+            with suppress(VarError):
+                found[index, :, 0] = replace(self.fitted, sample=sample)._estimate(self.view)[0]
+        return found
 
     def instrument_ratios(self) -> Ratios:
         return self.known or super().instrument_ratios()

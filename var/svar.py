@@ -397,6 +397,9 @@ class _VarOrigin(Origin):
             raise VarError(f"that VAR is by {self.svar.period}. Use direct matching")
         return self.svar
 
+    def repeated(self, samples: np.ndarray) -> np.ndarray:
+        return self.view.reported(self.repeatable_var().estimate_responses(samples, self.view.span))
+
     def instrument_ratios(self) -> Ratios:
         svar = self.svar
         single = len(svar.identification.instrument_names) == 1

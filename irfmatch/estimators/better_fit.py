@@ -112,6 +112,8 @@ def require_same_target(first: Problem, second: Problem) -> None:
         fault = "match different responses. Give both the same shocks, variables and horizons"
     elif not np.allclose(first.cells.values, second.cells.values, 1e-9, 0):
         fault = "have different targets. Match both to one"
+    elif "shrunk" in (first.weighting.name, second.weighting.name):
+        fault = "have weights that depend on the model. Use the direct estimator for both"
     elif not np.allclose(weights(first), weights(second), 1e-6, 0):
         fault = "have different weights. Give both the same weights, draws and seed"
     elif first.is_indirect != second.is_indirect:

@@ -8,13 +8,17 @@ import pandas as pd
 
 from irfcore.results import Drawable
 from irfcore.seeds import Seed
-from irfmatch.errors import check
+from irfmatch.errors import EstimationError, check
+from irfmatch.estimators.efficient import first_round
 from irfmatch.estimators.fit import Fit, at_estimate
 from irfmatch.intervals.method import REFITS, Request
 from irfmatch.intervals.refitting import refit, refit_warnings
+from irfmatch.intervals.simulated import simulated_errors
+from irfmatch.problem.imitation import Imitation, lost_samples, require_repeatable
 from irfmatch.problem.linearised import linearise
 from irfmatch.problem.problem import Problem
 from irfmatch.problem.profiles import trace
+from irfmatch.problem.shrinkage import Shrunk
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,22 +87,47 @@ def fit_test(
 ) -> FitTest:
     """Test the hypothesis that the model's responses are the true ones at some parameter values.
 
-    Each draw's sampling error is added to the fitted responses, and the model is matched to the
-    sum. No chi-square distribution is used: the responses' covariance is nearly always singular.
+    The model is matched to targets that it could have produced. These are estimated on samples from
+    the fitted model, so that they have the VAR's bias. If that is not possible, they are the fitted
+    responses plus each draw's sampling error. No chi-square distribution is used, because the
+    responses' covariance is nearly always singular.
     """
     problem, theta = at_estimate(fit)
     request = Request(refits=refits, seed=seed, jobs=jobs, progress=progress)
     local = linearise(problem, theta)
-    errors = problem.cells.sampling_errors(refits, np.random.default_rng(check.seed(seed)))
-    if problem.is_indirect:
-        errors = errors - errors.mean(axis=0)  # its responses carry the VAR's bias already
-    found = refit(problem, local, local.values + errors, request)
+    rng = np.random.default_rng(check.seed(seed))
+    try:
+        targets, warnings = _simulated_targets(problem, theta, refits, rng)
+    except EstimationError as error:
+        errors, warnings = problem.cells.sampling_errors(refits, rng), []
+        if problem.is_indirect:
+            errors = errors - errors.mean(axis=0)  # its responses carry the VAR's bias already
+        elif problem.cells.target.origin.truncates_lags:
+            warnings.append(
+                f"The test may reject a correct model, because it ignores the bias of too few "
+                f"lags. {error}"
+            )
+        targets = local.values + errors
+    found = refit(problem, local, targets, request)
     draws = found.arrays["criterion"]
     p_value = (1 + int((draws >= fit.criterion).sum())) / (1 + len(draws))
-    warnings = list(refit_warnings(found))
-    if p_value <= 0.1 and problem.cells.target.origin.truncates_lags and not problem.is_indirect:
-        warnings.append("A VAR with too few lags also fails this test, even if the model is right.")
-    return FitTest(fit.criterion, p_value, draws, tuple(warnings))
+    return FitTest(fit.criterion, p_value, draws, (*warnings, *refit_warnings(found)))
+
+
+def _simulated_targets(
+    problem: Problem, theta: np.ndarray, count: int, rng: np.random.Generator
+) -> tuple[np.ndarray, list[str]]:
+    if problem.is_indirect:
+        raise EstimationError("An indirect fit has simulated the bias already.")
+    require_repeatable(problem, "To allow for that, it")
+    check.memory("The targets", 3 * count * len(problem.cells), "Ask for fewer refits.")
+    if isinstance(problem.predictor, Shrunk):
+        errors, warnings = simulated_errors(problem, theta, theta[None], count, rng)
+        return problem.predictor(theta) + errors, warnings
+    # The direct estimate understates the shocks, and samples from it would understate the bias.
+    theta = first_round(problem, theta, rng).point
+    targets = Imitation(problem, theta).responses(theta, count, rng)
+    return targets, lost_samples(len(targets), count)
 
 
 @check.types

@@ -18,6 +18,8 @@ from irfmatch.estimators.records import FitRecord
 from irfmatch.intervals.levels import spanning_limits
 from irfmatch.problem.problem import Problem
 
+_BY = {"indirect": "by indirect inference ", "efficient": "by the efficient estimator "}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Savable):
@@ -123,7 +125,7 @@ class Fit(Savable):
 
     def _heading(self) -> str:
         record = self._record
-        how = "by indirect inference " if record.estimator == "indirect" else ""
+        how = _BY.get(record.estimator, "")
         return (
             f"Model {record.model} matched {how}to {self.matched} responses with "
             f"{record.weights} weights: criterion {self.criterion:.6g}.\n"

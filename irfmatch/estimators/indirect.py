@@ -85,7 +85,7 @@ class SimulatedVar:
         self._report = report.bind(svar.variables) if report else None
         self._variables = report.names if report else svar.variables
         self._positions = self._cells.locate(svar.shocks, self._variables)
-        self._steps = _difference_steps(direct, theta)
+        self._steps = difference_steps(direct, theta)
         self._last: tuple[bytes, np.ndarray] = (b"", np.empty(0))
 
     def __call__(self, theta: np.ndarray) -> np.ndarray:
@@ -150,7 +150,7 @@ class SimulatedVar:
         return self._mean(responses).ravel()[self._positions]
 
 
-def _difference_steps(direct: Problem, theta: np.ndarray) -> np.ndarray:
+def difference_steps(direct: Problem, theta: np.ndarray) -> np.ndarray:
     """Steps, in search coordinates, that move the responses by a little of their noise."""
     box = direct.box
     jacobian = direct.weighting.whiten(direct.predictor.with_jacobian(theta)[1])

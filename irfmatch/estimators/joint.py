@@ -121,7 +121,7 @@ def pose_jointly(
         raise EstimationError(
             f"Give from 2 to {MOST_TARGETS} targets, named by text without brackets or backticks."
         )
-    if how.is_indirect:
+    if how.estimator != "direct":
         raise EstimationError(DIRECT_ONLY)
     choices = next(iter(given.values()))[2]
     models = [require_model(model) for model, _, _ in given.values()]

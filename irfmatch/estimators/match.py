@@ -88,7 +88,8 @@ def match(
         derived: Further quantities to report: formulas in the parameters, or functions of a dict.
         constraints: Inequalities in the parameters, such as "rho1 + rho2 < 1".
         estimator: "indirect" takes for m the mean responses of the target's own VAR over
-            `simulations` samples from the model.
+            `simulations` samples from the model. "efficient" takes W and the VAR's bias from
+            samples of the fitted model, and has its own interval, "simulated".
         starts: How many starting values to search from. All but the first are random.
         interval: "auto" is the best method that the target allows; docs/inference.md has the rest.
         refits: The bootstrap draws on which the model is estimated again for the intervals.
@@ -126,7 +127,7 @@ def fit_problem(
 ) -> Fit:
     """The estimate, its intervals and its diagnostics."""
     began = time.perf_counter()
-    method = choose_method(problem, inference.interval, indirect=how.is_indirect)
+    method = choose_method(problem, inference.interval, how.estimator)
     found = estimate(problem, how, seed)
     problem, local, best, errors = found.problem, found.local, found.best, found.errors
     request = Request(

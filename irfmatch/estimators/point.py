@@ -6,6 +6,7 @@ import numpy as np
 
 from irfcore.seeds import child_seed
 from irfmatch.errors import check
+from irfmatch.estimators.efficient import efficient_estimate, require_efficient
 from irfmatch.estimators.indirect import SIMULATIONS, indirect_problem, require_imitable
 from irfmatch.intervals.sandwich import Errors, standard_errors
 from irfmatch.problem.least_squares import Minimum
@@ -16,7 +17,7 @@ from irfmatch.problem.problem import Problem
 # Streams of the seed, apart from those that the VAR's bootstrap takes from the same one.
 _STARTS, _SIMULATIONS = 1001, 1002
 STARTS = 4
-ESTIMATORS = ("direct", "indirect")
+ESTIMATORS = ("direct", "indirect", "efficient")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,13 @@ class Estimator:
     def is_indirect(self) -> bool:
         return self.estimator == "indirect"
 
+    def require(self, problem: Problem) -> None:
+        """Refuse a problem that this estimator cannot solve, before any search."""
+        if self.is_indirect:
+            require_imitable(problem, self.simulations)
+        elif self.estimator == "efficient":
+            require_efficient(problem)
+
 
 @dataclass(frozen=True, eq=False)
 class PointEstimate:
@@ -50,12 +58,14 @@ class PointEstimate:
 
 
 def estimate(problem: Problem, how: Estimator, seed: np.random.SeedSequence) -> PointEstimate:
-    if how.is_indirect:
-        require_imitable(problem, how.simulations)
+    how.require(problem)
     minima = search(problem, how.starts, np.random.default_rng(child_seed(seed, _STARTS)))
     if how.is_indirect:
         rng = np.random.default_rng(child_seed(seed, _SIMULATIONS))
         problem = indirect_problem(problem, minima[0].point, how.simulations, rng)
         minima = [problem.solve(minima[0].point).after(*minima)]
+    elif how.estimator == "efficient":
+        problem, best = efficient_estimate(problem, minima[0].point, child_seed(seed, _SIMULATIONS))
+        minima = [best.after(*minima)]
     local = linearise(problem, minima[0].point)
     return PointEstimate(problem, minima, local, standard_errors(problem, local))

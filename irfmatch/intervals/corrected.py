@@ -9,11 +9,10 @@ from irfmatch.intervals.percentile import quantile_intervals, target_draws
 from irfmatch.intervals.refitting import refit
 from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
+from irfmatch.problem.shrinkage import shrinkage
 from montecarlo import Replications
 
-_WEAKEST_SIGNAL = 0.1
 _WEAK_SIGNAL = 0.5
-_DECAY_RATES = np.linspace(-1, 5, 601)  # over the whole span of the matched horizons
 
 
 def _intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:
@@ -40,35 +39,18 @@ def corrected_refits(
     in the bootstrap itself. Other draws, such as a posterior's, do not repeat the bias.
     """
     cells = problem.cells
-    factors, notes = np.ones(len(cells)), []
-    for shock in cells.shocks if cells.target.bootstrapped else ():
-        own = cells.labels.get_level_values("shock") == shock
-        horizons = cells.labels.get_level_values("horizon").to_numpy()[own]
-        size, decay = _shrinkage(cells.values[own], cells.regular_draws[:, own], horizons)  # type: ignore[index]
-        factors[own] = max(size, _WEAKEST_SIGNAL) * decay
-        if size < _WEAK_SIGNAL:
-            notes.append(
-                f"The VAR barely identifies '{shock}': its bootstrap draws keep only {size:.0%} "
-                "of the estimated responses. Intervals for this shock's parameters are rough."
-            )
+    factors, sizes = np.ones(len(cells)), dict[str, float]()
+    if cells.target.bootstrapped:
+        factors, sizes = shrinkage(cells, cells.values, np.asarray(cells.regular_draws))
+    notes = [
+        f"The VAR barely identifies '{shock}': its bootstrap draws keep only {size:.0%} "
+        "of the estimated responses. Intervals for this shock's parameters are rough."
+        for shock, size in sizes.items()
+        if size < _WEAK_SIGNAL
+    ]
     # Indirect inference allows for the first shrinkage by itself.
     factors **= 1 if problem.is_indirect else 2
     # Dividing the draws and multiplying the weights is the same as shrinking the model.
     shrunk = replace(problem, weighting=problem.weighting.scaled(factors))
     targets = target_draws(problem, request) / factors
     return refit(shrunk, local, targets, request), notes
-
-
-def _shrinkage(
-    values: np.ndarray, draws: np.ndarray, horizons: np.ndarray
-) -> tuple[float, np.ndarray]:
-    """a and b^h in: mean draw = a b^h estimate, by least squares over the draws' variances."""
-    variance = draws.var(axis=0)
-    weighted = np.divide(values, variance, out=np.zeros(len(values)), where=variance > 0)
-    if not weighted.any():
-        return 1.0, np.ones(len(values))
-    elapsed = horizons - horizons.min()
-    decays = np.exp(-np.outer(_DECAY_RATES, elapsed / (elapsed.max() + 1)))
-    across, own = decays @ (weighted * draws.mean(axis=0)), decays**2 @ (weighted * values)
-    best = np.argmax(across * np.abs(across) / own)
-    return float(across[best] / own[best]), decays[best]

@@ -13,6 +13,7 @@ from irfmatch.intervals.method import Intervals, Request
 from irfmatch.intervals.percentile import PERCENTILE
 from irfmatch.intervals.robust import ROBUST
 from irfmatch.intervals.sandwich import SANDWICH
+from irfmatch.intervals.simulated import SIMULATED
 from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
 
@@ -23,20 +24,34 @@ METHODS = {
     "robust": ROBUST,
     "sandwich": SANDWICH,
     "hessian": HESSIAN,
+    "simulated": SIMULATED,
 }
+FOR_EFFICIENT = ("auto", "simulated", "sandwich")
 
 
 def check_method(method: str) -> str:
     return check.choice("interval", method, ["auto", *METHODS])
 
 
-def choose_method(problem: Problem, method: str, *, indirect: bool = False) -> str:
-    """The method that `method` stands for, if the target allows it."""
+def choose_method(problem: Problem, method: str, estimator: str) -> str:
+    """The method that `method` stands for, if the target and the estimator allow it."""
     target = problem.cells.target
     resamples = target.draws is not None or target.given_covariance is not None
-    if check_method(method) == "auto":
+    if check_method(method) == "simulated" and estimator != "efficient":
+        raise EstimationError(
+            "The interval 'simulated' belongs to the estimator 'efficient'. Use that estimator, "
+            "or the interval 'auto'."
+        )
+    if estimator == "efficient":
+        if method not in FOR_EFFICIENT:
+            raise EstimationError(
+                f"The interval '{method}' does not allow for what the efficient estimator "
+                "simulates. Use the interval 'auto', or the direct estimator."
+            )
+        return "simulated" if method == "auto" else method
+    if method == "auto":
         # An indirect fit takes a hundred times as long, so its bootstrap is only on request.
-        return "bootstrap" if resamples and not indirect else "sandwich"
+        return "bootstrap" if resamples and estimator != "indirect" else "sandwich"
     if METHODS[method].resamples and not resamples:
         raise EstimationError(
             f"The interval '{method}' needs the target's bootstrap draws or its covariance. "

@@ -223,7 +223,7 @@ def large_bias(result: DesignBias) -> tuple[str, ...]:
         f"matching on an infinite sample would give {', '.join(misses)}{others}. Each gap is more "
         "than a quarter of the interval's width, so the intervals may miss the truth."
         f"{cause * bool(shares.min() < 0.9)} Try more lags, other variables or restrictions, or an "
-        "estimator that corrects for the VAR's bias, such as 'indirect'.",
+        "estimator that corrects for the VAR's bias, such as 'efficient'.",
     )
 
 

@@ -85,7 +85,7 @@ class ModelSection(Section):
 
 
 class MatchSection(Section):
-    estimator: Literal["direct", "indirect", "bayesian"] = "direct"
+    estimator: Literal["direct", "indirect", "efficient", "bayesian"] = "direct"
     free: tuple[str, ...] | None = None
     separate: tuple[str, ...] = ()
     shocks: tuple[str, ...] | dict[str, str] | None = None

@@ -33,6 +33,9 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
         )
     starts = keys.take("montecarlo", "starts")
     estimators = {name: estimator_of(keys, estimator=name, starts=starts) for name in names}
+    intervals = keys.take("montecarlo", "intervals")
+    if "efficient" in names and "intervals" not in settings.montecarlo.model_fields_set:
+        intervals = ("auto",)  # Its own interval is a part of that estimator.
     keys.take("model", "period")
     replication = keys.fill(
         Replication,
@@ -42,7 +45,7 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
         choices=choices_of(keys),
         estimator=estimators.pop(names[0]),
         rivals=estimators,
-        intervals=keys.take("montecarlo", "intervals"),
+        intervals=intervals,
     )
     former = estimator_settings(study)
     return EstimatorAccuracyPlan(

@@ -38,7 +38,11 @@ def _draws_nothing_else(keys: Keys) -> bool:
     settings, match = keys.settings, keys.settings.match
     if settings.var is not None and settings.var.identification.get("scheme") == "signs":
         return False
-    if not keys.taken("match", "starts") or match.starts > 1 or match.estimator == "indirect":
+    if (
+        not keys.taken("match", "starts")
+        or match.starts > 1
+        or match.estimator in ("indirect", "efficient")
+    ):
         return False
     if match.estimator == "bayesian":
         return not match.chain_draws

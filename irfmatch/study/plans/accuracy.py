@@ -12,12 +12,11 @@ import pandas as pd
 from dsge import Model
 from irfcore.seeds import child_seed
 from irfmatch.errors import EstimationError
-from irfmatch.estimators.indirect import require_imitable
 from irfmatch.estimators.point import Estimator, estimate
 from irfmatch.estimators.records import Context
 from irfmatch.estimators.unused import unused_arguments
 from irfmatch.intervals.method import Request
-from irfmatch.intervals.registry import choose_method, find_intervals
+from irfmatch.intervals.registry import FOR_EFFICIENT, choose_method, find_intervals
 from irfmatch.problem.posing import Choices, pose
 from irfmatch.problem.problem import Problem
 from irfmatch.resources import Resources
@@ -93,8 +92,7 @@ class Replication:
         methods: dict[str, None] = {}
         for how in self.estimators:
             methods |= dict.fromkeys(self._methods(problem, how).values())
-            if how.is_indirect:
-                require_imitable(problem, how.simulations)
+            how.require(problem)
         asked = list(methods), self.refits, self.level
         notes = [unused_arguments(problem, how, *asked) for how in self.estimators]
         return list(dict.fromkeys(chain(*notes)))
@@ -122,7 +120,9 @@ class Replication:
         methods = {}
         for name in self.intervals:
             try:
-                method = choose_method(problem, name, indirect=how.is_indirect)
+                # In a comparison, the other names are meant for the other estimators.
+                own = self.rivals and how.estimator == "efficient" and name not in FOR_EFFICIENT
+                method = choose_method(problem, "auto" if own else name, how.estimator)
             except EstimationError as error:
                 raise EstimationError(
                     f"The {how.estimator} estimator cannot be studied with the interval '{name}', "
