@@ -26,8 +26,21 @@ _TIE = 1e-4  # of what a draw's noise adds to the criterion through one response
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BetterFitTest(Drawable):
-    """`difference` is the first of the two `criteria` less the second. `draws` is its bootstrap
-    distribution if both models fit equally well, and `p_value` the share that are as far from 0."""
+    """The result of `better_fit_test`: whether one of two models fits the target better.
+
+    Attributes
+    ----------
+    criteria
+        The criterion of each model, by name.
+    difference
+        The first criterion minus the second.
+    p_value
+        The share of the draws that are at least as far from zero. The data count as one draw.
+    draws
+        The bootstrap distribution of the difference, if both models fit equally well.
+    warnings
+        What the reader should know, such as models for which the test rejects too often.
+    """
 
     criteria: pd.Series
     difference: float
@@ -64,8 +77,48 @@ def better_fit_test(
 ) -> BetterFitTest:
     """Test the hypothesis that two models are equally close to the true responses.
 
-    They may be nested, overlapping or neither, and neither need be right. Both fits must match the
-    same responses with the same weights. A small p-value favours the one with the lower criterion.
+    The models may be nested, overlapping or neither, and both may be wrong. The statistic is the
+    difference of their criteria, as in Hnatkovska, Marmer and Tang (2012). Its distribution comes
+    from draws around the nearest target that both models fit equally well. For models that are not
+    nested, the test rejects too often.
+
+    Parameters
+    ----------
+    first, second
+        Two results of `match`, with the same responses, weights and estimator.
+    names
+        What the result calls the two models.
+    refits
+        The number of draws to which both models are matched again.
+    seed
+        The seed of the normal draws, for a target that has only a covariance.
+    jobs
+        The most cores to use, by default all. The numbers do not depend on it.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    BetterFitTest
+        A small `p_value` favours the model with the lower criterion.
+
+    Raises
+    ------
+    EstimationError
+        If the criteria cannot be compared, or a fit was loaded from disk. The efficient estimator's
+        criteria can never be compared, because its weights depend on the model.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> model, target = study.model(), study.target()
+    >>> with_habit = irfmatch.match(model, target, ["rho", "habit"], interval="sandwich")
+    >>> model = model.with_parameters({"habit": 0})
+    >>> without = irfmatch.match(model, target, ["rho"], interval="sandwich")
+    >>> test = irfmatch.better_fit_test(with_habit, without, names=("habit", "none"), refits=19)
+    >>> test.criteria.idxmin(), test.draws.shape
+    ('habit', (19,))
     """
     if len(names) != 2 or names[0] == names[1]:
         raise EstimationError(f"`names` must be two different names, not {names!r}.")
@@ -91,7 +144,8 @@ def better_fit_test(
     if distinct and p_value <= 0.1 and problems[0].cells.target.bootstrapped:
         warnings.append(
             "These models do not appear to be nested. The test then rejects too often, because it "
-            "takes the weights and the spread of the draws as known. Trust only a tiny p-value."
+            "takes the weights and the spread of the draws as known. Trust only a very small "
+            "p-value."
         )
     if len(draws) < 19:
         warnings.append(f"{len(draws)} draws can never reject at 5%. Use more draws and refits.")
@@ -111,7 +165,7 @@ def require_same_target(first: Problem, second: Problem) -> None:
     if not first.cells.labels.equals(second.cells.labels):
         fault = "match different responses. Give both the same shocks, variables and horizons"
     elif not np.allclose(first.cells.values, second.cells.values, 1e-9, 0):
-        fault = "have different targets. Match both to one"
+        fault = "have different targets. Match both to the same target"
     elif "shrunk" in (first.weighting.name, second.weighting.name):
         fault = "have weights that depend on the model. Use the direct estimator for both"
     elif not np.allclose(weights(first), weights(second), 1e-6, 0):

@@ -120,7 +120,7 @@ def _unlike_the_data(cells: Cells, simulated: np.ndarray) -> list[str]:
     typical = {name: np.median(ratios[variables == name]) for name in variables.unique()}
     unlike = [f"{name} ({x:.2g} times)" for name, x in typical.items() if max(x, 1 / x) > _UNLIKE]
     return [
-        "In samples from the fitted model, the standard errors are unlike the target's for "
-        f"{', '.join(unlike)}. The model may fit badly, so that its weights and its correction "
-        "of the bias are wrong. Compare with the direct estimate."
+        "In samples from the fitted model, the standard errors differ widely from the target's "
+        f"for {', '.join(unlike)}. The model may fit badly, so that its weights and its "
+        "correction of the bias are wrong. Compare with the direct estimate."
     ] * bool(unlike)

@@ -23,7 +23,19 @@ from irfmatch.problem.shrinkage import Shrunk
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitTest(Drawable):
-    """The criterion against its bootstrap distribution, `draws`, under a correct model."""
+    """The result of `fit_test`: the fit's criterion against its distribution under the model.
+
+    Attributes
+    ----------
+    criterion
+        The fit's criterion.
+    p_value
+        The share of the draws that are at least as large. The fit itself counts as one draw.
+    draws
+        The criterion in each refit to a target that the model could have produced.
+    warnings
+        What the reader should know, such as refits that failed.
+    """
 
     criterion: float
     p_value: float
@@ -40,9 +52,19 @@ class FitTest(Drawable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Profiles(Drawable):
-    """`table` has parameter, value, criterion: the least criterion with the parameter held there.
+    """The result of `profile`: the criterion along each parameter.
 
-    It is NaN where the model has no solution. `estimates` and `criterion` are the fit's.
+    Attributes
+    ----------
+    table
+        The columns parameter, value and criterion. The last is the least criterion with the
+        parameter held at that value, or NaN where the model has no solution.
+    estimates
+        The fit's estimates of these parameters.
+    criterion
+        The fit's criterion.
+    warnings
+        What the reader should know, such as a point that is better than the fit.
     """
 
     table: pd.DataFrame
@@ -59,9 +81,19 @@ class Profiles(Drawable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Drawable):
-    """`table` has d estimate / d response, with a row for each (shock, variable, horizon) and a
-    column for each estimate (Andrews, Gentzkow and Shapiro 2017). `by_response` has the change in
-    each estimate when a whole response rises by one standard error, or by 1 if it has none."""
+    """The result of `sensitivity`: how the estimates move with the target's responses.
+
+    Attributes
+    ----------
+    table
+        The derivative of each estimate (a column) in each matched response (a row, indexed by
+        shock, variable and horizon).
+    by_response
+        The change in each estimate when a response rises by one standard error at all its horizons.
+        If the target has no standard errors, the response rises by 1.
+    warnings
+        What the reader should know, such as an estimate that lies on a bound.
+    """
 
     table: pd.DataFrame
     by_response: pd.DataFrame
@@ -87,10 +119,42 @@ def fit_test(
 ) -> FitTest:
     """Test the hypothesis that the model's responses are the true ones at some parameter values.
 
-    The model is matched to targets that it could have produced. These are estimated on samples from
-    the fitted model, so that they have the VAR's bias. If that is not possible, they are the fitted
-    responses plus each draw's sampling error. No chi-square distribution is used, because the
-    responses' covariance is nearly always singular.
+    The model is matched to targets that it could have produced, and their criteria are compared
+    with the fit's. These targets are estimated on samples from the fitted model, so that they have
+    the VAR's bias. If that is not possible, or the fit is by indirect inference, they are the
+    fitted responses plus each draw's sampling error. No chi-square distribution is used, because
+    the responses' covariance is nearly always singular.
+
+    Parameters
+    ----------
+    fit
+        The result of `match`, or of a study that matches.
+    refits
+        The number of targets to which the model is matched again.
+    seed
+        The seed of those targets.
+    jobs
+        The most cores to use, by default all. The numbers do not depend on it.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    FitTest
+        A small `p_value` rejects the model.
+
+    Raises
+    ------
+    EstimationError
+        If the fit was loaded from disk, or its target is a table without a covariance.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> irfmatch.fit_test(fit, refits=19).draws.shape
+    (19,)
     """
     problem, theta = at_estimate(fit)
     request = Request(refits=refits, seed=seed, jobs=jobs, progress=progress)
@@ -132,7 +196,38 @@ def _simulated_targets(
 
 @check.types
 def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 15) -> Profiles:
-    """The criterion across each parameter's interval, with the others estimated again."""
+    """Trace the criterion along each parameter, with the others estimated again at each value.
+
+    The values span the parameter's confidence interval. A flat profile shows weak identification,
+    and a value below the fit's criterion shows that the fit is only a local optimum.
+
+    Parameters
+    ----------
+    fit
+        The result of `match`, or of a study that matches.
+    parameters
+        The estimated parameters to trace. The default is all.
+    points
+        The number of values of each parameter. The estimate is added to them.
+
+    Returns
+    -------
+    Profiles
+        The criterion at each value, as a table that can be drawn.
+
+    Raises
+    ------
+    EstimationError
+        If the fit was loaded from disk, or a parameter was not estimated.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> irfmatch.profile(fit, ["rho"], points=4).table.shape
+    (5, 3)
+    """
     problem, theta = at_estimate(fit)
     names = [parameters] if isinstance(parameters, str) else list(parameters or fit.free)
     check.among(names, fit.free, "The fit has no estimated parameter")
@@ -157,7 +252,37 @@ def profile(fit: Fit, parameters: Sequence[str] | None = None, *, points: int = 
 
 
 def sensitivity(fit: Fit) -> Sensitivity:
-    """Which responses move which estimate, to first order and with no bound binding."""
+    """Find which of the target's responses move which estimate.
+
+    This is the matrix L = (G'WG)^-1 G'W of Andrews, Gentzkow and Shapiro (2017), where G is the
+    Jacobian of the model's responses and W are the weights. It holds to first order, and only if no
+    bound binds.
+
+    Parameters
+    ----------
+    fit
+        The result of `match`, or of a study that matches.
+
+    Returns
+    -------
+    Sensitivity
+        The derivatives for each matched point, and their effect for each whole response.
+
+    Raises
+    ------
+    EstimationError
+        If the fit was loaded from disk.
+
+    Examples
+    --------
+    A larger response of the interest rate raises the estimate of its smoothing.
+
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> print(irfmatch.sensitivity(fit).by_response.loc[("monetary", "interest_rate"), "rho"] > 0)
+    True
+    """
     problem, theta = at_estimate(fit)
     cells, local = problem.cells, linearise(problem, theta)
     table = pd.DataFrame(local.influence.T, cells.labels, fit.estimates.index)

@@ -23,27 +23,59 @@ _BY = {"indirect": "by indirect inference ", "efficient": "by the efficient esti
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Savable):
-    """Estimates, their uncertainty, and how well the model matches.
+    """The result of matching: the estimates, their uncertainty, and how well the model fits.
 
-    Attributes:
-        estimates: A row for each parameter and derived quantity: `estimate`, `std_error`, the
-            interval's `lower` and `upper`, and a `note` ("derived", "at lower bound", "at upper
-            bound", "at determinacy edge", "at constraint", "not identified"). A study may add
-            `published` and `published_std_error`.
-        criterion: gap' W gap at the estimate, over the `matched` responses.
-        covariance: Of the estimates, if the target had draws or a covariance.
-        draws: The bootstrap's estimates behind the intervals, if it gave them.
-        boundary_draws: Its second set, if a bound or an edge holds the estimate.
-        comparison: The target beside the fitted model and its band, matched or not.
-        analyses: Results that a study derived from this one, by name. `save` writes their tables
-            and figures; `load_result` does not read them back.
-        parameters: All the model's parameters at the estimate.
-        settings: What was run, as JSON values: methods, seed, version and hashes of the inputs.
-        converged: Whether the search that gave the estimate met its tolerance.
-        iterations, evaluations: The steps and the model's solutions in the searches from all
-            starting values, without the refits. These three are None in a fit saved without them.
-        seconds: How long the estimate and its intervals took. It is not saved, so that the same
-            seed gives the same files, and is NaN in a loaded fit.
+    `match` returns one, and so does a study that matches. ``save(folder)`` writes its tables,
+    figures and report, and `load_result` reads it back.
+
+    Attributes
+    ----------
+    estimates
+        A row for each parameter and derived quantity. The columns are `estimate`, `std_error`, the
+        interval's `lower` and `upper`, and a `note`: "derived", "at lower bound", "at upper bound",
+        "at determinacy edge", "at constraint", "not identified" or nothing. A study may add
+        `published` and `published_std_error`.
+    criterion
+        The weighted sum of squared gaps between the model and the target, at the estimate.
+    matched
+        The number of responses in the criterion.
+    comparison
+        A `Comparison` of the target with the fitted model and its band. It also has the responses
+        that were not matched.
+    diagnostics
+        How well the parameters are identified, the optima found, and where the model misses.
+    covariance
+        The covariance of the estimates, or None if the target had neither draws nor a covariance.
+    draws
+        The estimates from the refits behind the intervals, or None if there were no refits.
+    parameters
+        All the model's parameters at the estimate.
+    settings
+        What was run, as JSON values: the methods, the seed, the version and hashes of the inputs.
+    warnings
+        What the reader should know, such as a bound that binds or weak identification.
+    converged
+        Whether the search that gave the estimate met its tolerance.
+    iterations, evaluations
+        The numbers of steps and of solutions of the model in the searches from all starting values,
+        without the refits. These and `converged` are None in a fit that was saved without them.
+    seconds
+        How long the estimate and its intervals took. It is not saved, so that the same seed gives
+        the same files, and it is NaN in a loaded fit.
+    boundary_draws
+        A second set of refits if a bound, a constraint or the edge of determinacy holds the
+        estimate. The intervals then span both sets.
+    analyses
+        The results that a study derived from this one, by name. `save` writes their tables and
+        figures, but `load_result` does not read them back.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+    >>> fit.converged, fit.matched, list(fit.estimates.columns)
+    (True, 46, ['estimate', 'std_error', 'lower', 'upper', 'note'])
     """
 
     estimates: pd.DataFrame
@@ -73,12 +105,12 @@ class Fit(Savable):
 
     @property
     def free(self) -> tuple[str, ...]:
-        """The estimated parameters."""
+        """The names of the estimated parameters."""
         return tuple(self._record.free)
 
     @property
     def model(self) -> Any:
-        """The model at the estimate."""
+        """The model with its parameters at the estimate. A fit loaded from disk has none."""
         return problem_of(self).link.model.with_parameters(
             self.estimates["estimate"][list(self.free)].to_dict()
         )
@@ -87,7 +119,31 @@ class Fit(Savable):
         return self.estimates.copy()
 
     def intervals(self, level: float | None = None) -> pd.DataFrame:
-        """`lower` and `upper` at another level, by the same method and from the same draws."""
+        """Give the confidence intervals at any level, by the same method and from the same draws.
+
+        Parameters
+        ----------
+        level
+            The confidence level. The default is the fit's own.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `lower` and `upper`, with a row for each parameter and derived quantity.
+
+        Raises
+        ------
+        EstimationError
+            If the intervals are known only at the fit's own level, as "robust" ones are.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> study = irfmatch.load_study("nk")
+        >>> fit = irfmatch.match(study.model(), study.target(), ["rho"], interval="sandwich")
+        >>> fit.intervals(0.68).columns.tolist()
+        ['lower', 'upper']
+        """
         if level is None or check.level(level) == self._record.level:
             return self.estimates[["lower", "upper"]].copy()
         method, table = self._record.interval, self.estimates
@@ -104,9 +160,22 @@ class Fit(Savable):
         return pd.DataFrame(ends, table.index)
 
     def plot(self, shock: str | None = None, *, kind: str = "responses", **options: Any) -> Any:
-        """The fitted model against the target, for one shock or for all.
+        """Draw the fitted model against the target, or the estimates with their intervals.
 
-        With kind="estimates", each estimate with its intervals, beside any published one.
+        Parameters
+        ----------
+        shock
+            The shock whose responses to draw. By default each shock gets a column of panels.
+        kind
+            "responses", or "estimates" for the 68% and 95% intervals beside any published
+            estimates. That figure takes no other option.
+        **options
+            `labels` and `units` replace the names and units that are shown.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Its `savefig` writes it to a file.
         """
         if check.choice("kind", kind, ("responses", "estimates")) == "responses":
             return self.comparison.plot(shock, **options)
@@ -149,7 +218,7 @@ class Fit(Savable):
 
 
 def problem_of(fit: Fit) -> Problem:
-    """What further estimation needs, which a saved fit does not carry."""
+    """The fit's problem, which further estimation needs and a saved fit does not carry."""
     if not isinstance(fit, Fit):
         raise EstimationError(f"Expected the Fit that match() returns, not a {type(fit).__name__}.")
     if fit._problem is None:

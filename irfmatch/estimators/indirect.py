@@ -121,7 +121,9 @@ class SimulatedVar:
                 # Where a sign rule flips between the two points, that is a jump and not a slope.
                 responses *= np.sign((responses * base).sum(axis=(1, 3), keepdims=True))
                 return self._matched(responses - base) / change
-        raise SolutionError(f"The model has no solution on either side in {box.names[index]}.")
+        raise SolutionError(
+            f"The model has no solution on either side of this value of {box.names[index]}."
+        )
 
     def _at(self, theta: np.ndarray) -> np.ndarray:
         if self._last[0] != theta.tobytes():

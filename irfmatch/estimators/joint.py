@@ -212,8 +212,8 @@ def _box(parts: Mapping[str, Problem], copies: Collection[str]) -> Box:
     ).T
     if (closed := lower >= upper).any():
         raise EstimationError(
-            f"The models' bounds on '{list(ranges)[closed.argmax()]}' leave no room in common. "
-            "Give it bounds in `free`, or list it in `separate`."
+            f"The models' bounds on '{list(ranges)[closed.argmax()]}' leave no room for a common "
+            "value. Give it bounds in `free`, or list it in `separate`."
         )
     return Box(tuple(ranges), np.clip(start, lower, upper), lower, upper)
 

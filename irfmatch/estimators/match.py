@@ -69,31 +69,122 @@ def match(
     jobs: int | None = None,
     progress: bool = False,
 ) -> Fit:
-    """Minimise (m(theta) - target)' W (m(theta) - target), with m the model's responses.
+    """Estimate a model's parameters by matching its impulse responses to a target's.
 
-    Args:
-        target: One target, or several by name. The model, `shocks`, `variables`, `horizons`,
-            `observables` and `weights` may then also be given by those names.
-        free: The parameters to estimate: names, or names mapped to `Free` or to (lower, upper).
-            The default is the model's estimated_params.
-        separate: The free parameters that each target has its own value of. The others are
-            shared. `diagnostics.equality` tests whether the values are equal.
-        shocks: The shocks to match: names, or the target's names mapped to the model's.
-        variables: The reported variables to match.
-        horizons: The horizons to match (0 is the impact), or how many of the first.
-        observables: Linear formulas in the model's variables, for variables that it lacks. They
-            may use parameters, `steady_state(x)` and `lead(x, k)`.
-        weights: "diagonal" (inverse variances), "identity", "full" (inverse covariance), or your
-            own, labelled by (shock, variable, horizon).
-        derived: Further quantities to report: formulas in the parameters, or functions of a dict.
-        constraints: Inequalities in the parameters, such as "rho1 + rho2 < 1".
-        estimator: "indirect" takes for m the mean responses of the target's own VAR over
-            `simulations` samples from the model. "efficient" takes W and the VAR's bias from
-            samples of the fitted model, and has its own interval, "simulated".
-        starts: How many starting values to search from. All but the first are random.
-        interval: "auto" is the best method that the target allows; docs/inference.md has the rest.
-        refits: The bootstrap draws on which the model is estimated again for the intervals.
-        jobs: The most cores to use. The numbers do not depend on it.
+    With m(theta) the model's responses and W the weights, the estimate minimises the criterion
+
+        Q(theta) = (m(theta) - target)' W (m(theta) - target)
+
+    between the bounds, where the model has a unique stable solution. Shocks and variables are
+    paired by name. Responses that the identification fixes, such as zeros on impact, are left out.
+    The standard errors are the sandwich L V L', where L = (G'WG)^-1 G'W, G is the Jacobian of m,
+    and V is the target's covariance. "Inference and accuracy" in the manual compares the estimators
+    and the intervals.
+
+    Parameters
+    ----------
+    model
+        A `Model` or a `FunctionModel`.
+    target
+        The responses to match, from a VAR, from projections or from `read_responses`. To match
+        several targets at once, pass a dict from their names. Then `model`, `shocks`, `variables`,
+        `horizons`, `observables` and `weights` may also be dicts from those names.
+    free
+        The parameters to estimate: a list of names, or a dict from each name to a `Free` or to a
+        pair (lower, upper). The default is the model's estimated_params.
+    separate
+        With several targets, the free parameters that take another value in each. The rest are
+        shared. The fit's ``diagnostics.equality`` tests whether the values are equal.
+    shocks
+        The shocks to match: a list, or a dict from the target's names to the model's. The default
+        is all of the target's shocks.
+    variables
+        The target's variables to match. The default is all.
+    horizons
+        The horizons to match, where 0 is the impact. A number n means the first n. The default is
+        all.
+    observables
+        Linear formulas in the model's variables, for the target's variables that the model lacks,
+        as in ``{"inflation": "400*pi"}``. They may use parameters, ``steady_state(x)``, ``lag(x,
+        k)``, ``lead(x, k)``, ``diff(x)`` and ``cum(x)``.
+    weights
+        "diagonal" is the responses' inverse variances, "full" is their inverse covariance, and
+        "identity" weighs all alike. Your own weights are a Series indexed by (shock, variable,
+        horizon), a frame shaped like the responses, or a square frame with that index on both
+        sides.
+    derived
+        Further quantities to report, by name. Each is a formula in the parameters, or a function of
+        a dict of them.
+    constraints
+        Inequalities in the parameters, such as ``"rho1 + rho2 < 1"``.
+    estimator
+        How m and W are found. Only "direct" can match several targets.
+
+        - "direct" takes the model's own responses as m.
+        - "indirect" takes as m the mean responses of the target's VAR over samples from the model,
+          so that the VAR's bias is the same on both sides.
+        - "efficient" begins with the direct estimate, and repeats the target's estimation on
+          samples from the fitted model. It adds the bias in those samples to m. Its W is the
+          inverse of the average of their covariance and its diagonal, so `weights` only serves the
+          first estimate. The target must be estimated from data, and must have draws.
+
+    simulations
+        The number of samples from the model, for the estimator "indirect" only.
+    starts
+        The number of starting values to search from. All but the first are random.
+    interval
+        The method of the confidence intervals. "auto" is "bootstrap" for a direct estimate whose
+        target has draws or a covariance, "simulated" for an efficient one, and otherwise
+        "sandwich".
+
+        - "percentile" takes the quantiles of the estimates from the target's draws.
+        - "corrected" also allows for the tendency of a VAR's responses to be too small.
+        - "bootstrap" is "corrected" with half the draws from a VAR with twice the lags.
+        - "robust" is the range of values that a bootstrap test does not reject. It holds under weak
+          identification, and is wide.
+        - "sandwich" is the estimate plus and minus a normal quantile of its standard error. It is
+          quick, but often too short.
+        - "hessian" is the same with (G'WG)^-1 as the covariance, as in Dynare 6. It is usually far
+          too short.
+        - "simulated" pools errors that are simulated from the fitted model with the target's
+          corrected draws. Only "efficient" has it, and its other choice is "sandwich".
+
+    level
+        The confidence level of the intervals and of the model's band.
+    refits
+        The number of draws to which the model is matched again for the intervals.
+    seed
+        The seed of the starting values, the simulations and the intervals.
+    jobs
+        The most cores to use, by default all. The numbers do not depend on it.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Fit
+        The estimates with their intervals, the fitted responses and the diagnostics. Print it, or
+        read its `warnings`, since they are not shown otherwise.
+
+    Raises
+    ------
+    EstimationError
+        If the model cannot give a response that is matched, or the target lacks what the weights,
+        the estimator or the interval need.
+    ModelError
+        If a free parameter is not in the model.
+    SolutionError
+        If the model has no unique stable solution at the starting values.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> study = irfmatch.load_study("nk")
+    >>> model, target = study.model(), study.target()
+    >>> free = {"habit": (0, 0.99), "rho": (0, 0.99)}
+    >>> fit = irfmatch.match(model, target, free, interval="sandwich")
+    >>> fit.estimates["estimate"].round(1).to_dict()
+    {'habit': 0.7, 'rho': 0.8}
     """
     how = Estimator(estimator=estimator, simulations=simulations, starts=starts)
     inference = Inference(interval=interval, level=level, refits=refits)

@@ -17,7 +17,7 @@ def _intervals(problem: Problem, local: Linearised, request: Request) -> Interva
         return found
     note = (
         "The interval 'hessian' takes the weights to be the responses' inverse variances. These "
-        "are not, so its width means nothing. Use the interval 'sandwich'."
+        "weights are not, so the interval's width has no meaning. Use the interval 'sandwich'."
     )
     return replace(found, warnings=(note,))
 

@@ -40,7 +40,7 @@ def quantile_intervals(
         if len(known) < len(values):
             warnings.append(
                 f"{name} does not exist in {len(values) - len(known)} of {len(values)} bootstrap "
-                "draws. Its interval rests on the others."
+                "draws. Its interval uses only the other draws."
             )
     limits = quantile_limits(draws, level)
     return Intervals(method, limits[0], limits[1], draws, tuple(warnings))

@@ -38,8 +38,9 @@ def _intervals(problem: Problem, local: Linearised, request: Request) -> Interva
 
 SIMULATED = Method(
     _intervals,
-    "The model was matched again to the target less errors that were simulated from the fitted "
-    "model, and as often to the target's own draws, corrected for their tendency to shrink.",
+    "The model was matched again to the target minus errors that were simulated from the fitted "
+    "model. It was matched equally often to the target's own draws, corrected for their tendency "
+    "to shrink.",
 )
 
 

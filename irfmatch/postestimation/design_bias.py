@@ -32,18 +32,28 @@ _NAMED = 3
 class DesignBias(Savable):
     """What direct matching converges to, if the fitted model is the truth.
 
-    Attributes:
-        table: A row for each parameter and derived quantity: its `value` in the fit, its `limit`
-            with the target's own lags, their difference `bias`, the size of that as a
-            `share_of_interval`, and a `note` on the limit.
-        limits: The limits, with a column for each number of lags. The first is the target's own.
-        recoverable: For each matched shock and number of lags, the share of the shock's variance
-            that the VAR's variables and those lags explain.
-        responses: Long: shock, variable, horizon, the target's `std_error`, the model's `true`
-            response, and `limit_4` and so on for each number of lags.
-        source: What generates the infinite sample, in words.
-        corrected: Whether the fit's estimator itself removes the VAR's bias.
-        labels, units, period: For the figure, as in a `Comparison`.
+    Attributes
+    ----------
+    table
+        A row for each parameter and derived quantity. It has the `value` in the fit, the `limit`
+        with the target's own lags, their difference `bias`, the size of the bias as a
+        `share_of_interval`, and a `note` on the limit.
+    limits
+        The limits, with a column for each number of lags. The first is the target's own.
+    recoverable
+        For each matched shock and number of lags, the share of the shock's variance that the VAR's
+        variables and those lags explain.
+    responses
+        A long table with the columns shock, variable, horizon, the target's `std_error` and the
+        model's `true` response. Then comes a column such as `limit_4` for each number of lags.
+    source
+        What generates the infinite sample, in words.
+    corrected
+        Whether the fit's estimator itself corrects for the VAR's bias.
+    warnings
+        What the reader should know, such as a bias that is large beside its interval.
+    labels, units, period
+        What the figure shows, as in a `Comparison`.
     """
 
     table: pd.DataFrame
@@ -67,9 +77,21 @@ class DesignBias(Savable):
         return self.table.copy()
 
     def plot(self, shock: str | None = None, *, most: int | None = None, **options: Any) -> Any:
-        """The true responses against the limiting ones, for one shock or for all.
+        """Draw the true responses against those that an infinite sample would give.
 
-        With `most`, only that many responses: those farthest from the truth, in standard errors.
+        Parameters
+        ----------
+        shock
+            The shock to draw. By default all are drawn.
+        most
+            Draw only this many responses: those farthest from the truth, in standard errors.
+        **options
+            `labels` and `units` replace the names and units that are shown.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure. Its `savefig` writes it to a file.
         """
         return super().plot(shock=shock, most=most, **options)
 
@@ -182,7 +204,7 @@ def design_bias(fit: Fit | Posterior, *, lags: int | Sequence[int] | None = None
 
 
 def with_design_bias(result: Any) -> Any:
-    """A study's result with its design bias and any warning of it, or with why there is none."""
+    """Add to a study's result its design bias and any warning, or the reason that it has none."""
     if uncertainty_of(result)[0] is None:
         return result
     try:
@@ -199,7 +221,7 @@ def with_design_bias(result: Any) -> Any:
 
 
 def unbiased(table: pd.DataFrame) -> pd.Series:
-    """For each quantity, whether its limit is its value but for rounding."""
+    """For each quantity, whether its limit equals its value apart from rounding."""
     return table["bias"].abs() <= 1e-6 * table["value"].abs() + 1e-10
 
 
