@@ -41,10 +41,10 @@ class Impulse:
                 f"'{self.impulse}' cannot be its own instrument. If it is the shock itself, give "
                 "no instruments."
             )
-        for name in set(self.contemporaneous) & {self.impulse, *self.instruments}:
+        if both := set(self.contemporaneous) & {self.impulse, *self.instruments}:
             raise VarError(
-                f"The current value of '{name}' cannot be a control, because it would absorb the "
-                "whole shock. Take it out of contemporaneous."
+                f"The current value of '{min(both)}' cannot be a control, because it would absorb "
+                "the whole shock. Take it out of contemporaneous."
             )
 
     @property
