@@ -37,7 +37,10 @@ def responses_of(fitted: Fitted, method: str, **options: Any) -> Responses:
         idle = {x: options.pop(x) for x in ("bootstrap", "block_length", "bias_correction")}
         notes = unused("projections with no VAR have normal draws, not a bootstrap", **idle)
         if method != "var":
-            notes += ("The method local-projections has no effect: it projects a VAR's shocks.",)
+            notes += (
+                "The method local-projections has no effect, because it applies only to the "
+                "shocks of a VAR.",
+            )
         found = fitted.responses(**options)
         return replace(found, covariance=None, warnings=found.warnings + notes) if notes else found
     if method == "var":

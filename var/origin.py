@@ -16,13 +16,22 @@ _PERIODS = {1: "year", 4: "quarter", 12: "month"}
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """This base stands for responses that cannot be estimated again, such as a table's.
+    """Where responses came from. This base class is for those that cannot be estimated again.
 
-    `series` are the variables that the report starts from, and `period` is "year", "quarter" or
-    "month". Either may be unknown. `draws` says what any draws are: those of a "bootstrap", of a
-    "posterior" or of the estimate's asymptotic "normal" distribution.
-    The draws for the shocks in `ratios` have no variance, since a unit effect divides by noise.
-    An estimator that can do more has a subclass.
+    An estimator that can do more has a subclass. The errors here are clauses, which the callers put
+    into a sentence.
+
+    Attributes
+    ----------
+    series
+        The variables that the report starts from, if they are known.
+    period
+        The period of the responses ("year", "quarter" or "month"), if it is known.
+    draws
+        Where any draws come from: a "bootstrap", a "posterior", or the estimate's asymptotic
+        "normal" distribution.
+    ratios
+        The shocks whose draws have no variance, because a unit effect divides by a noisy estimate.
     """
 
     series: tuple[str, ...] = ()

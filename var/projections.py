@@ -34,17 +34,59 @@ def local_projections(
     period: str | None = None,
     aggregation: Aggregation = None,
 ) -> Responses:
-    """Regress y_{t+h} on y_t, its p lags and the deterministic terms, for each horizon h.
+    """Estimate the responses to a VAR's shocks by local projections.
 
-    A period is left out at the horizons whose error would hold a dummy's outlier or break.
-    The response is the coefficient of y_t times the impact that `svar` identified. Each draw
-    repeats all of this on a sample from the VAR. Its error about the VAR's own responses is added
-    to the estimate, so the draws give the covariance across horizons. The options are those of
-    `SVAR.responses`. The result has no `svar`, since its estimator is not the VAR's.
+    For each horizon h, the regression is
+
+        y_{t+h} = B_h y_t + p lags of y_t + deterministic terms + error
+
+    and the response is B_h times the impact that `svar` identified. A period is left out at the
+    horizons at which its error would contain the outlier or the break of a dummy.
+
+    Each draw repeats all of this on a sample from the VAR. Its difference from the VAR's own
+    responses is added to the estimate. The draws therefore give the covariance across horizons, but
+    they assume that the VAR has enough lags. For a shock that you observe, or to do without a VAR,
+    use `fit_projections`.
+
+    Parameters
+    ----------
+    svar
+        The VAR that gives the shocks, the lags and the deterministic terms. It must have no prior.
+    horizon
+        The number of periods. They are numbered from 0, which is the impact.
+    report
+        Formulas for the variables to report (see `Report`). By default, they are the VAR's own.
+    draws, seed, jobs, bootstrap, block_length
+        How the bootstrap is run, as in `SVAR.responses`.
+    band, level
+        The kind of band and its nominal coverage, as in `SVAR.responses`. The "anderson-rubin" band
+        is not available.
+    period, aggregation
+        How the responses are aggregated to a longer period, as in `SVAR.responses`.
+
+    Returns
+    -------
+    Responses
+        The responses. Their attribute `svar` is None, because they are not the VAR's own.
+
+    Raises
+    ------
+    VarError
+        If the VAR has a prior, or the sample is too short for the horizon.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> responses = irfmatch.local_projections(svar, horizon=4, draws=50, jobs=1)
+    >>> responses.values["monetary", "output"].round(2).tolist()
+    [0.0, -0.1, -0.16, -0.15]
     """
     require_svar(svar)
     if svar.prior:
-        raise VarError("Local projections are by least squares. Fit the VAR without a prior.")
+        raise VarError(
+            "Local projections are estimated by least squares. Fit the VAR without a prior."
+        )
     view = view_of(svar.variables, svar.period, horizon, report, period, aggregation)
     estimator, shocks, horizon = svar.estimator, svar.shocks, view.span
     settings = response_settings(svar, view, band, level)

@@ -49,28 +49,66 @@ def fit_projections(
     exogenous: Exogenous = None,
     dummies: Sequence[str] = (),
 ) -> "Projections":
-    """Specify y_{t+h} = b_h impulse_t + controls_t + error, for each variable y and horizon h.
+    """Set up local projections on an observed shock, or with instruments (LP-IV).
 
-    Args:
-        impulse: The column of `data` that is the shock, or that the `instruments` stand in for.
-            An instrument, or a shock that is not among `variables`, may have missing values.
-        lags: How many lags of each of `controls` enter. It may be 0.
-        shock: The shock's name in the responses. By default that of `impulse`.
-        size: How far the shock moves `impulse` on impact. By default 1 with instruments, and
-            otherwise one standard deviation of what the controls leave of it.
-        variables: The columns that respond. By default all but the instruments, the exogenous
-            series and an observed shock.
-        controls: The columns whose lags are controls. By default the variables, the impulse and
-            the instruments.
-        contemporaneous: Columns whose values at t are controls too, so that they have no impact.
-        hac_lags: The lags of the Newey-West covariance. By default there are none if the
-            controls have lags of every variable and of the shock, and otherwise the square root of
-            the number of periods.
+    For each variable y and horizon h, the regression is
 
-    `trend`, `exogenous` and `dummies` are as in `fit_svar`.
+        y_{t+h} = b_h impulse_t + deterministic terms + controls_t + error
 
-    Returns:
-        `Projections`, whose `responses()` runs the regressions.
+    It is estimated by least squares, or by two-stage least squares if there are instruments. No VAR
+    is fitted. An instrument, or a shock that is not among `variables`, may have missing values.
+
+    Parameters
+    ----------
+    data
+        A frame with a row for each period, oldest first.
+    impulse
+        The column that is the shock, or the column that is instrumented.
+    lags
+        The number of lags of each of `controls`. It may be 0.
+    instruments
+        The columns that are correlated with this shock and with no other, given the controls.
+    shock
+        The name of the shock in the responses. By default, it is that of `impulse`.
+    size
+        How far the shock moves `impulse` on impact. The default is 1 with instruments. Without
+        them, it is the standard deviation of the part of `impulse` that the controls do not
+        explain.
+    variables
+        The columns that respond. By default, they are all the columns except the instruments, the
+        exogenous series and an observed shock.
+    controls
+        The columns whose lags are controls. By default, they are the variables, the impulse and the
+        instruments.
+    contemporaneous
+        The columns whose values at t are controls too. Their response on impact is zero.
+    hac_lags
+        The number of lags in the Newey-West covariance. The default is 0 if there are lags of all
+        the default controls, and otherwise the square root of the number of periods.
+    trend, exogenous, dummies
+        The deterministic terms and exogenous series, as in `fit_svar`.
+
+    Returns
+    -------
+    Projections
+        The specification and its data. Its method `responses` runs the regressions.
+
+    Raises
+    ------
+    VarError
+        If a column is missing or has two roles, there are too few periods for the controls, or the
+        shock or its instruments do not vary given the controls.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> data = svar.data.assign(surprise=svar.structural_shocks["monetary"].round())
+    >>> projections = irfmatch.fit_projections(
+    ...     data, impulse="interest_rate", instruments=["surprise"], lags=2, size=0.25
+    ... )
+    >>> projections.responses(horizon=3, draws=0).values["interest_rate"].shape
+    (3, 3)
     """
     design = Impulse(
         impulse=impulse,
@@ -84,23 +122,59 @@ def fit_projections(
     frame, listed = as_frame(data, "y"), text_tuple("variables", variables or ())
     check.among([*design.named, *listed], frame.columns, "The data have no column")
     given = () if hasattr(exogenous, "shape") else text_tuple("exogenous", exogenous or ())
-    for name in set(given) & {*design.named, *listed} | set(design.instruments) & set(listed):
+    if both := set(given) & {*design.named, *listed} | set(design.instruments) & set(listed):
         raise VarError(
-            f"'{name}' is exogenous or an instrument, and has another role. Give it one."
+            f"'{min(both)}' is exogenous or an instrument, and has another role too. Give it only "
+            "one role."
         )
     if listed:
         frame = frame[[x for x in frame if x in (*listed, *design.named, *given)]]
     inputs = read_inputs(frame, trend, exogenous, dummies, design.outside(listed))
     responding = listed or inputs.variables
     if design.instruments and impulse not in responding:
-        raise VarError(f"The instruments stand in for '{impulse}'. Add it to the variables.")
+        raise VarError(
+            f"'{impulse}' is instrumented, so it must be one of the variables that respond. Add it "
+            "to the variables."
+        )
     data_part = inputs.variables, inputs.deterministic, inputs.sample, inputs.index
     return Projections(design, lags, responding, *data_part, period_of(inputs.index), inputs.notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Projections(Result):
-    """The result of `fit_projections`. `sample` has the `columns`: `series`, then any shocks."""
+    """Local projections that need no VAR, which `fit_projections` returns.
+
+    Attributes
+    ----------
+    identification
+        The options of `fit_projections` that define the shock, its instruments and the controls.
+    lags
+        The number of lags of the controls.
+    variables
+        The names of the columns that respond.
+    series
+        The names of the columns that have no gaps: the variables and any further controls.
+    deterministic
+        The trend, the dummies and the exogenous series.
+    sample
+        The data as an array, with the `columns` in order.
+    index
+        The labels of the rows of `sample`.
+    period
+        The period of the data ("month", "quarter" or "year"), or None if it is not known.
+    notes
+        The warnings that arose when the data were read. `warnings` includes them.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> projections = irfmatch.fit_projections(
+    ...     data, impulse="interest_rate", contemporaneous=["output", "inflation"], lags=2
+    ... )
+    >>> projections.variables, len(projections.periods_used)
+    (('output', 'inflation'), 198)
+    """
 
     identification: Impulse
     lags: int
@@ -118,26 +192,29 @@ class Projections(Result):
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The name of the one shock, in a tuple."""
         return (self.identification.name,)
 
     @property
     def columns(self) -> list[str]:
+        """The columns of `sample`: the `series`, then the instruments or an observed shock."""
         return [*self.series, *self.identification.outside(self.variables)]
 
     @property
     def data(self) -> pd.DataFrame:
-        """All the columns over the sample, with the first rows that serve only as lags."""
+        """All the columns over the sample, including the first rows, which serve only as lags."""
         return pd.DataFrame(self.sample, self.index, self.columns, copy=True)
 
     @property
     def unit_effect(self) -> Mapping[str, tuple[str, float]]:
+        """The shock's pair (variable, size), if it is scaled to a given impact on a variable."""
         design = self.identification
         sized = design.instruments or (design.size and design.impulse in self.variables)
         return {design.name: (design.impulse, float(design.size or 1))} if sized else {}
 
     @property
     def first_stage(self) -> FirstStage | None:
-        """The strength of the instruments, given the controls; None for an observed shock."""
+        """The strength of the instruments given the controls, or None if there are none."""
         design, fit = self.identification, self._on_impact
         if not design.instruments:
             return None
@@ -148,7 +225,11 @@ class Projections(Result):
 
     @property
     def hac_lags(self) -> int:
-        """Given lags of all the series, the scores are nearly uncorrelated over time."""
+        """The number of lags in the Newey-West covariance, whether given or chosen.
+
+        The default is 0 if the controls have lags of all the series, because the regression's
+        scores are then nearly uncorrelated over time.
+        """
         design = self.identification
         if design.hac_lags is not None:
             return design.hac_lags
@@ -162,6 +243,7 @@ class Projections(Result):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """The warnings about the data, weak instruments, and shocks that are rare or missing."""
         notes = self.notes + (stage.warnings if (stage := self.first_stage) else ())
         if not self.lags:
             notes += unused("there are no lags", controls=self.identification.controls or None)
@@ -174,12 +256,38 @@ class Projections(Result):
         if effective < _FEW_SHOCKS:
             notes += (
                 f"The responses rest on about {effective:.0f} large value(s) of the shock or its "
-                "instrument. With so few, the bands are too narrow.",
+                "instrument. With so few large values, the bands are too narrow.",
             )
         return notes
 
     def refit(self, data: pd.DataFrame | np.ndarray, *, lags: int | None = None) -> "Projections":
-        """The same specification on other data: a frame, or an array of the `columns` in order."""
+        """Apply the same specification to other data.
+
+        Parameters
+        ----------
+        data
+            A frame that has the `columns`, or an array of them in that order.
+        lags
+            Another number of lags. By default, it stays as it is.
+
+        Returns
+        -------
+        Projections
+            The projections on the new data.
+
+        Raises
+        ------
+        VarError
+            If a column is missing, one of the `series` has a gap, or the data are too short.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> data = irfmatch.load_study("nk").data()
+        >>> projections = irfmatch.fit_projections(data, impulse="interest_rate", lags=2)
+        >>> len(projections.refit(data.loc["1984Q1":], lags=4).periods_used)
+        140
+        """
         sample, index = read_sample(data, self.columns, len(self.series))
         lags, period = self.lags if lags is None else lags, period_of(index) or self.period
         return replace(self, lags=lags, sample=sample, index=index, period=period, notes=())
@@ -295,11 +403,52 @@ class Projections(Result):
         period: str | None = None,
         aggregation: Aggregation = None,
     ) -> Responses:
-        """Responses over `horizon` periods, with draws from their joint normal distribution.
+        """Estimate the impulse responses, with standard errors and bands.
 
         Each reported variable has its own regression at each horizon. The covariance over horizons
-        and variables comes from those regressions' residuals, and allows for heteroskedasticity.
-        The standard errors do not depend on the seed. The options are those of `SVAR.responses`.
+        and variables comes from the residuals of those regressions, and allows for
+        heteroskedasticity. The draws come from the normal distribution with that covariance, and
+        the standard errors do not depend on the seed.
+
+        Parameters
+        ----------
+        horizon
+            The number of periods. They are numbered from 0, which is the impact.
+        report
+            Formulas for the variables to report (see `Report`). By default, they are `variables`.
+        draws
+            The number of draws. With 0, there are no standard errors, and no band other than
+            "anderson-rubin".
+        seed
+            The seed of the random numbers.
+        jobs
+            The number of cores to use, by default all. The results do not depend on it.
+        band, level
+            The kind of band and its nominal coverage, as in `SVAR.responses`. The default is
+            "symmetric". The "anderson-rubin" band needs exactly one instrument.
+        period, aggregation
+            How the responses are aggregated to a longer period, as in `SVAR.responses`.
+
+        Returns
+        -------
+        Responses
+            The responses to the shock. They are not corrected for small-sample bias.
+
+        Raises
+        ------
+        VarError
+            If an option is invalid, or the sample is too short for the horizon.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> data = irfmatch.load_study("nk").data()
+        >>> projections = irfmatch.fit_projections(
+        ...     data, impulse="interest_rate", contemporaneous=["output", "inflation"], lags=2
+        ... )
+        >>> responses = projections.responses(horizon=4, draws=100, jobs=1)
+        >>> responses.values["interest_rate", "output"].round(2).tolist()
+        [0.0, -0.1, -0.16, -0.16]
         """
         view = view_of(self.variables, self.period, horizon, report, period, aggregation)
         check_room((view.horizon, len(view.names)), 3 * check.draws(draws))
@@ -330,7 +479,7 @@ class Projections(Result):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The impact of the shock on each variable."""
+        """Return the impact of the shock on each variable."""
         impact = self.responses(1, draws=0).values.to_numpy().T
         labels = pd.Index(self.variables, name="variable"), pd.Index(self.shocks, name="shock")
         return pd.DataFrame(impact, *labels)

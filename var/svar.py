@@ -47,13 +47,58 @@ def fit_svar(
     dummies: Sequence[str] = (),
     prior: Minnesota | None = None,
 ) -> "SVAR":
-    """Estimate y_t = deterministic terms + A_1 y_{t-1} + ... + A_p y_{t-p} + impact e_t.
+    """Estimate a structural VAR and identify its shocks.
 
-    `data` is a frame with a row for each period, an array, or a fitted statsmodels VAR, whose lags,
-    trend and exogenous series are then the defaults. `identification` is `Recursive()` by default.
-    `trend` is "constant" (the default), "none", "linear" or "quadratic". `exogenous` is a frame or
-    names columns of `data`. `dummies` lists "seasonal", periods and spans such as "2008Q3:2009Q2".
-    With a `prior`, the estimate is the posterior mean and the draws are the posterior's.
+    The model is
+
+        y_t = deterministic terms + A_1 y_{t-1} + ... + A_p y_{t-p} + impact e_t
+
+    where the shocks e_t are uncorrelated and have unit variance. Rows with missing values at either
+    end of the data are left out, with a warning.
+
+    Parameters
+    ----------
+    data
+        A frame with a row for each period, oldest first, or an array. Every column is a variable,
+        except for instruments and exogenous series. It may also be a fitted statsmodels VAR, whose
+        lags, trend and exogenous series are then the defaults.
+    lags
+        The number of lags p. It is required unless `data` is a statsmodels VAR. `select_lags`
+        compares the choices.
+    identification
+        How the shocks are identified: `Recursive` (the default), `LongRun`, `Fisher`,
+        `ZeroRestrictions`, `ExternalInstrument`, `MaxShare` or `SignRestrictions`.
+    trend
+        One of "constant" (the default), "none", "linear" and "quadratic".
+    exogenous
+        Series that enter each equation at lag 0, as a frame, an array or names of columns of
+        `data`.
+    dummies
+        Dummy variables. Each is "seasonal", a period such as "2020Q2", or a span such as
+        "2008Q3:2009Q2" or "1984Q1:".
+    prior
+        A `Minnesota` prior. The estimate is then the posterior mean, and bands come from the
+        posterior. By default, there is no prior.
+
+    Returns
+    -------
+    SVAR
+        The fitted VAR. Its method `responses` gives the impulse responses and their bands.
+
+    Raises
+    ------
+    VarError
+        If the data have a gap, a constant or collinear series, or too few rows for the lags, or if
+        the scheme cannot identify the shocks.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> data = irfmatch.load_study("nk").data()
+    >>> scheme = irfmatch.Recursive(shocks={"monetary": "interest_rate"})
+    >>> svar = irfmatch.fit_svar(data, lags=2, identification=scheme)
+    >>> svar.variables, svar.shocks
+    (('output', 'inflation', 'interest_rate'), ('monetary',))
     """
     scheme = Recursive() if identification is None else identification
     if not isinstance(scheme, Scheme):
@@ -93,8 +138,8 @@ def fit_sample(
     if own.min() < _NEARLY_COLLINEAR:
         notes += (
             f"The series '{variables[own.argmin()]}' is nearly collinear: lags and the columns "
-            f"before it explain all but {own.min():.0e} of its standard deviation. If that is an "
-            "identity up to rounding, leave it out.",
+            f"before it explain all but {own.min():.0e} of its standard deviation. If it follows "
+            "from the other series by an identity, apart from rounding, leave it out.",
         )
     coefficients, impact = estimates.coefficients[0], estimates.impact[0] + 0.0
     tightness = None
@@ -116,12 +161,39 @@ def _failure(estimator: Estimator, sample: np.ndarray) -> VarError:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SVAR(Drawable):
-    """The result of `fit_svar`.
+    """A fitted structural VAR, which `fit_svar` returns.
 
-    `impact` (n, n) has the effects of one-standard-deviation shocks in its columns, the identified
-    `shocks` first. `sample` holds the variables and then any instruments, `weights` is
-    `stacked_coefficients`, and `divisor` turns the residuals' sums of squares into variances.
-    `period` is "month", "quarter" or "year", if known. `tightness` is that of any prior.
+    Below, n is the number of variables, p the number of lags, and T the number of periods after the
+    initial lags.
+
+    Attributes
+    ----------
+    estimator
+        The specification of the VAR, without its data.
+    sample
+        The data as an array of shape (p + T, column), with the variables and then any instruments.
+    index
+        The labels of the rows of `sample`.
+    weights
+        Another name for `stacked_coefficients`.
+    impact
+        An array of shape (n, n). Each column is the effect on impact of a shock of one standard
+        deviation, whatever the `unit_effect`. The identified `shocks` come first.
+    divisor
+        The number that turns the residuals' sums of squares into variances.
+    notes
+        The warnings that arose during estimation. `warnings` includes them.
+    period
+        The period of the data ("month", "quarter" or "year"), or None if it is not known.
+    tightness
+        The tightness of the prior, whether given or chosen, or None if there is no prior.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> svar.coefficients.shape, round(svar.largest_root, 2)
+    ((2, 3, 3), 0.79)
     """
 
     estimator: Estimator
@@ -136,62 +208,69 @@ class SVAR(Drawable):
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the variables, in order."""
         return self.estimator.variables
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names of the identified shocks, in order."""
         return self.estimator.shocks
 
     @property
     def lags(self) -> int:
+        """The number of lags."""
         return self.estimator.lags
 
     @property
     def identification(self) -> Scheme:
+        """The identification scheme."""
         return self.estimator.scheme
 
     @property
     def prior(self) -> Minnesota | None:
+        """The prior, or None if there is none."""
         return self.estimator.prior
 
     @property
     def columns(self) -> list[str]:
-        """Those of `sample`."""
+        """The names of the columns of `sample`: the variables, and then any instruments."""
         return self.estimator.columns
 
     @property
     def unit_effect(self) -> Mapping[str, tuple[str, float]]:
+        """The pair (variable, size) of each shock that the scheme scales to a given impact."""
         return self.identification.unit_effect
 
     @property
     def trend(self) -> str:
+        """The polynomial trend: "none", "constant", "linear" or "quadratic"."""
         return self.estimator.deterministic.trend
 
     @property
     def exogenous(self) -> pd.DataFrame | None:
-        """The exogenous series and dated dummies."""
+        """The exogenous series and the dummies for dates, or None if there are none."""
         return self.estimator.deterministic.series
 
     @property
     def data(self) -> pd.DataFrame:
-        """The variables over the sample, with the first rows that serve only as lags."""
+        """The variables over the sample, including the first rows, which serve only as lags."""
         return pd.DataFrame(
             self.sample[:, : len(self.variables)], self.index, self.variables, copy=True
         )
 
     @property
     def stacked_coefficients(self) -> np.ndarray:
-        """[A_p ... A_1], as (n, p n)."""
+        """The lag matrices side by side as [A_p ... A_1], in an array of shape (n, p n)."""
         return self.weights
 
     @property
     def coefficients(self) -> np.ndarray:
-        """A_1 to A_p, as (lag, equation, variable)."""
+        """The lag matrices A_1 to A_p, in an array of shape (lag, equation, variable)."""
         return dynamics.split_lags(self.stacked_coefficients)
 
     @cached_property
     def innovations(self) -> tuple[np.ndarray, np.ndarray]:
-        """The deterministic part of each equation and its residual, (T, n) each."""
+        """The deterministic part of each equation and its residual, as two (T, n) arrays."""
         basis = self.estimator.deterministic.basis(len(self.sample), self.lags)
         series = self.sample[None, :, : len(self.variables)]
         forcing, residuals = split_innovations(series, self.stacked_coefficients[None], basis)
@@ -199,11 +278,16 @@ class SVAR(Drawable):
 
     @property
     def residuals(self) -> pd.DataFrame:
+        """The residuals of the reduced form, by period and variable."""
         return pd.DataFrame(self.innovations[1], self.index[self.lags :], self.variables, copy=True)
 
     @property
     def structural_shocks(self) -> pd.DataFrame:
-        """e_t for each column of `impact`, with unit variance. Unidentified ones are "other_j"."""
+        """The estimated shocks by period, in standard deviations.
+
+        The columns follow those of `impact`. The shocks that are not identified are named
+        "other_1", "other_2" and so on.
+        """
         scale = np.linalg.norm(self.impact, axis=1)
         values = np.linalg.solve(self.impact / scale[:, None], (self.innovations[1] / scale).T).T
         spare = (f"other_{j + 1}" for j in range(len(scale)))
@@ -217,12 +301,13 @@ class SVAR(Drawable):
 
     @property
     def first_stage(self) -> FirstStage | None:
-        """The strength of an external instrument; None for other schemes."""
+        """The strength of an external instrument, or None if the scheme has none."""
         scheme = self.identification
         return scheme.first_stage(self) if isinstance(scheme, ExternalInstrument) else None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """The warnings about the data, the identification and the stability of the VAR."""
         notes = self.notes + self.identification.warnings(self)
         if self.largest_root >= 1:
             notes += (
@@ -233,18 +318,68 @@ class SVAR(Drawable):
 
     @check.types
     def refit(self, data: pd.DataFrame | np.ndarray, *, lags: int | None = None) -> "SVAR":
-        """The same specification on other data: a frame, or an array of the variables in order.
+        """Estimate the same specification on other data.
 
-        Instruments follow the variables. Exogenous series and dummies are kept, row by row.
+        The exogenous series and the dummies for dates are kept row by row, so a VAR that has any
+        needs data of the same length.
+
+        Parameters
+        ----------
+        data
+            A frame that has the `columns`, or an array of them in that order.
+        lags
+            Another number of lags. By default, it stays as it is.
+
+        Returns
+        -------
+        SVAR
+            The new estimates.
+
+        Raises
+        ------
+        VarError
+            If a column is missing, a variable has a missing value, or the estimation fails as in
+            `fit_svar`.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> svar.refit(svar.data.loc["1984Q1":], lags=4).residuals.shape
+        (140, 3)
         """
         sample, index = read_sample(data, self.columns, len(self.variables))
         estimator = self.estimator if lags is None else replace(self.estimator, lags=lags)
         return fit_sample(estimator, sample, index, (), self.period)
 
     def estimate_responses(self, samples: np.ndarray, horizon: int) -> np.ndarray:
-        """The whole estimator on each of samples (B, rows, n): (B, horizon, shock, variable).
+        """Repeat the estimation and the identification on many samples, and give the responses.
 
-        A sample on which it fails gives NaN throughout.
+        Parameters
+        ----------
+        samples
+            An array of shape (sample, row, column), whose last axis holds the `columns`.
+        horizon
+            The number of periods, including the impact.
+
+        Returns
+        -------
+        numpy.ndarray
+            The responses, of shape (sample, horizon, shock, variable). They are NaN for a sample on
+            which the estimation fails.
+
+        Raises
+        ------
+        VarError
+            If `samples` has another shape, or too few rows for the lags.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> halves = svar.sample.reshape(2, 100, 3)
+        >>> svar.estimate_responses(halves, horizon=8).shape
+        (2, 8, 1, 3)
         """
         samples = shaped(np.asarray(samples, dtype=float), self.columns, "(samples, rows", 3)
         count, rows, _ = samples.shape
@@ -283,15 +418,80 @@ class SVAR(Drawable):
         period: str | None = None,
         aggregation: Aggregation = None,
     ) -> Responses:
-        """Responses over `horizon` periods, with bands from `draws` repeats of the estimation.
+        """Compute the impulse responses, with standard errors and bands.
 
-        `report` transforms the estimate and each draw. `bootstrap` is "residual" (the default),
-        "wild" or "block" (the default with instruments). `bias_correction` is Kilian's, for the
-        estimate and the draws. `band` is "symmetric" (the default), "percentile" (the default with
-        a prior or sign restrictions), "hall", "sup-t" or, for a weak instrument, "anderson-rubin".
-        `period` asks for responses by "quarter" or "year" from data by month or quarter, each
-        variable by its `aggregation`: "mean" (the default), "sum", "last" or "growth". The numbers
-        do not depend on `jobs`.
+        Each bootstrap draw builds a new sample from the VAR and repeats the whole estimation on it.
+        If the VAR has a prior, the draws come from the posterior instead. Draws that fail are left
+        out and counted in a warning.
+
+        Parameters
+        ----------
+        horizon
+            The number of periods. They are numbered from 0, which is the impact.
+        report
+            Formulas for the variables to report, such as `{"prices": "cum(inflation)/4"}` (see
+            `Report`). They are applied to the estimate and to each draw.
+        draws
+            The number of draws. With 0, there are no standard errors, and no band other than
+            "anderson-rubin".
+        seed
+            The seed of the random numbers.
+        jobs
+            The number of cores to use, by default all. The results do not depend on it.
+        bootstrap
+            How the residuals are resampled:
+
+            - "residual" draws rows with replacement. It is the default.
+            - "wild" multiplies each row by a random number, which allows for changing volatility.
+            - "block" draws blocks of rows. It is the default with instruments or a `block_length`.
+        block_length
+            The number of rows in a block. The default is 5.03 T^(1/4), but at most a quarter of the
+            sample, or of the part of it that the instruments span.
+        bias_correction
+            Whether to correct the estimate and the draws for small-sample bias, by Kilian's
+            bootstrap after the bootstrap.
+        band
+            The kind of band:
+
+            - "symmetric" is the estimate plus and minus a normal quantile times the standard error.
+              It is the default.
+            - "percentile" takes quantiles of the draws. It is the default with a prior or with sign
+              restrictions.
+            - "hall" reflects those quantiles about the estimate.
+            - "sup-t" is symmetric, and covers all the horizons of one response at once.
+            - "anderson-rubin" is valid for a weak instrument (Montiel Olea, Stock and Watson 2021).
+              It needs one instrument and a unit effect, with no prior and no bias correction.
+        level
+            The nominal coverage of the band.
+        period
+            A longer period than that of the data, "quarter" or "year", to which the responses are
+            aggregated. `horizon` and the formulas of `report` then refer to that period.
+        aggregation
+            How a variable is aggregated to `period`: "mean" (the default), "sum", "last", or
+            "growth" for the change in the mean of its running sum. Give one rule, or rules by
+            variable.
+
+        Returns
+        -------
+        Responses
+            The responses to each identified shock, which is one standard deviation unless the
+            scheme gives it a unit effect.
+
+        Raises
+        ------
+        VarError
+            If an option is invalid, nearly all the draws fail, or the responses overflow.
+
+        Examples
+        --------
+        >>> import irfmatch
+        >>> svar = irfmatch.load_study("nk").svar()
+        >>> report = {"prices": "cum(inflation)/4"}
+        >>> responses = svar.responses(horizon=4, report=report, draws=100, jobs=1)
+        >>> responses.values["monetary", "prices"].round(2).tolist()
+        [0.0, -0.02, -0.04, -0.07]
+        >>> responses.to_frame().columns.tolist()
+        ['shock', 'variable', 'horizon', 'value', 'std_error', 'lower', 'upper']
         """
         estimator = self.estimator
         view = view_of(self.variables, self.period, horizon, report, period, aggregation)
@@ -306,7 +506,10 @@ class SVAR(Drawable):
             notes += unused(_POSTERIOR, bias_correction=bias_correction)
             bias_correction = False
         if bias_correction and not draws:
-            raise VarError("The bias is measured by the bootstrap: bias_correction needs draws.")
+            raise VarError(
+                "bias_correction needs draws, because the bootstrap measures the bias. Ask for "
+                "draws, or turn the correction off."
+            )
         if bootstrap is not None:
             check.choice("bootstrap", bootstrap, BOOTSTRAPS)
         settings = response_settings(self, view, band, level) | {"svar": self}
@@ -334,13 +537,15 @@ class SVAR(Drawable):
             settings |= sampler.settings(found)
         values = reported(*estimate)[0]
         if not np.isfinite(values).all():
-            raise VarError(f"The responses overflow within {horizon} periods. Ask for fewer.")
+            raise VarError(
+                f"The responses overflow within {horizon} periods. Ask for a shorter horizon."
+            )
         return summarise_draws(
             values, kept, self.shocks, view.names, jobs, warnings=notes, **settings
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The impact of each identified shock (columns), of one standard deviation."""
+        """Return the impact of each identified shock of one standard deviation, by variable."""
         return pd.DataFrame(
             self.impact[:, : len(self.shocks)],
             pd.Index(self.variables, name="variable"),
@@ -394,7 +599,10 @@ class _VarOrigin(Origin):
         if self.bias_corrected:
             raise VarError("this target is already corrected for bias. Turn bias_correction off")
         if self.view.step > 1:
-            raise VarError(f"that VAR is by {self.svar.period}. Use direct matching")
+            raise VarError(
+                f"this target is aggregated from a VAR whose data are by {self.svar.period}. Use "
+                "direct matching"
+            )
         return self.svar
 
     def repeated(self, samples: np.ndarray) -> np.ndarray:

@@ -19,10 +19,33 @@ DAMPED_ROOT = 0.98
 
 
 class VarProcess(Process):
-    """A fitted VAR with its residuals resampled, starting from the first rows of its data.
+    """Samples from a fitted VAR, whose residuals are resampled with replacement.
 
-    Any external instruments follow the variables, and are resampled with the residuals. For
-    `Projections`, it is a VAR in their series with the same lags and the same shock.
+    Each sample starts with the first rows of the VAR's data. Any external instruments follow the
+    variables, and are resampled together with the residuals. The true responses are the VAR's.
+
+    Parameters
+    ----------
+    svar
+        The fitted VAR. If you give `Projections`, a VAR is fitted to their series, with the same
+        lags and the same shock.
+
+    Attributes
+    ----------
+    svar
+        The VAR that generates the samples.
+
+    Raises
+    ------
+    MonteCarloError
+        If `svar` is neither an `SVAR` nor `Projections`.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.VarProcess(svar)
+    VarProcess of output, inflation, interest_rate; shocks: monetary
     """
 
     def __init__(self, svar: Fitted) -> None:
@@ -58,19 +81,49 @@ class VarProcess(Process):
 
 
 class ModelPlusVarProcess(ModelProcess):
-    """A model for the shocks it shares with a VAR, plus that VAR for all its other shocks.
+    """Samples from a model for the shocks it shares with a VAR, and from the VAR for the rest.
 
-    Y = Y_model + Y_other (Altig, Christiano, Eichenbaum and Linde 2005, Appendix A). Y_other is
-    the estimated VAR without its deterministic terms, driven by its other shocks, resampled.
-    It stands for the model's remaining shocks and measurement errors too, which are left out.
-    Any external instruments follow the variables: they are resampled with the other shocks, and
-    load on the model's shocks as they do on the VAR's in the data.
+    Use this process if the model has fewer shocks than the VAR has variables. As in Altig,
+    Christiano, Eichenbaum and Linde (2005, Appendix A), a sample is
 
-    Args:
-        shocks: The shared shocks, as a list or as a map from the VAR's name to the model's. By
-            default, the identified shocks whose names the model has.
-        damped_root: If the VAR's largest root is one or more, Y_other would explode. Lag l is
-            then scaled by (damped_root / root)^l, and `warnings` says so.
+        Y = Y_model + Y_other
+
+    Y_model is the model, driven by Gaussian draws of the shared shocks. Y_other is the fitted VAR
+    without its deterministic terms, driven by its other shocks, which are resampled. It replaces
+    the model's remaining shocks and measurement errors.
+
+    Any external instruments follow the variables. They are resampled together with the other
+    shocks, and depend on the model's shocks as they depend on the VAR's in the data.
+
+    Parameters
+    ----------
+    model
+        The model, at the true values of its parameters.
+    svar
+        The fitted VAR, or `Projections` as in `VarProcess`.
+    observables
+        Formulas for the VAR's variables that the model does not have, as in `ModelProcess`.
+    shocks
+        The shared shocks, as a list or as a map from the VAR's name to the model's. By default,
+        they are the identified shocks whose names the model has too.
+    damped_root
+        The largest root of Y_other if that of the VAR is one or more, so that the samples do not
+        explode. Lag l is then scaled by (damped_root / root)^l, with a warning.
+    burn_in
+        The number of periods that are simulated and then discarded.
+
+    Raises
+    ------
+    MonteCarloError
+        If the model and the VAR share no shock, the model lacks a variable of the VAR, or
+        `damped_root` is not between 0 and 1.
+
+    Examples
+    --------
+    >>> import irfmatch
+    >>> svar = irfmatch.load_study("nk").svar()
+    >>> irfmatch.ModelPlusVarProcess(irfmatch.load_model("nk"), svar)
+    ModelPlusVarProcess of output, inflation, interest_rate; shocks: monetary
     """
 
     def __init__(

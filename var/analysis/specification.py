@@ -241,10 +241,11 @@ def overidentification_test(
 
         T (ln det(restricted covariance) - ln det(least-squares covariance))
 
-    where T is the number of periods and the covariances are those of the residuals. The restricted
-    VAR is estimated by instrumental variables and does not maximise the likelihood, so the
-    chi-square p-value is only a guide. The bootstrap draws its samples from the restricted VAR. Its
-    p-value allows for the estimator and for the length of the sample.
+    where T is the number of periods and the restricted covariance of the residuals is the one that
+    the impact matrix implies. The restricted VAR is estimated by instrumental variables and does
+    not maximise the likelihood, so the chi-square p-value is only a guide. The bootstrap draws its
+    samples from the restricted VAR. Its p-value allows for the estimator and for the length of the
+    sample.
 
     Parameters
     ----------
