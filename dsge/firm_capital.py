@@ -274,7 +274,8 @@ class Firm:
                     chi=chi,
                 )
         raise SolutionError(
-            f"No price duration was found for {self}. Bound lambda_f and S2 away from their limits."
+            f"No price duration was found for {self}. Set bounds that keep lambda_f away from 1 "
+            "and S2 away from 0."
         )
 
     def _investment_problem(self, f: float) -> np.ndarray:

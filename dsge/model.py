@@ -638,7 +638,7 @@ class Model:
 
     @cached_property
     def _calibrated(self) -> np.ndarray:
-        """Enough of the tape for the parameters, even if there is no steady state."""
+        """The tape's values, which give the parameters even if there is no steady state."""
         values = self._inputs.copy()
         run(self._program, values, 0, len(values))
         return values
@@ -689,7 +689,7 @@ def set_values(model: Model) -> Mapping[str, float]:
 def _response_labels(
     horizon: int, shocks: tuple[str, ...], variables: tuple[str, ...]
 ) -> tuple[pd.Index, pd.Index]:
-    """pandas takes longer to make these than a model takes to solve."""
+    """Build the index and the columns, which are cached because pandas is slow to make them."""
     columns = pd.MultiIndex.from_product([shocks, variables], names=["shock", "variable"])
     return pd.RangeIndex(horizon, name="horizon"), columns
 

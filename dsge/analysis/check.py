@@ -86,20 +86,20 @@ class ModelCheck(Result):
         notes = []
         if len(self.roots):
             notes.append(
-                f"Roots: {self.explosive_roots} explosive, for {self.forward_looking} "
-                "forward-looking variables. Their moduli:"
+                f"There are {self.explosive_roots} explosive roots for {self.forward_looking} "
+                "forward-looking variables. The moduli of all the roots are:"
             )
             notes += textwrap.wrap(" ".join(f"{root:.4f}" for root in np.abs(self.roots)), 88)
         timing = [
             f"Decided before {shock}: {', '.join(names)}" for shock, names in self.timing.items()
         ]
-        notes += timing or ["Timing: every decision sees every shock."]
+        notes += timing or ["The model has no timing restrictions."]
         notes.append(f"Unused names: {', '.join(self.unused) or 'none'}")
         return notes + (self.problem or f"{self.name} has a unique stable solution.").splitlines()
 
 
 def _six_digits(values: pd.Series) -> pd.Series:
-    """Finding a mistake takes more digits than other tables have, and must show a NaN."""
+    """Format with six digits, which finding a mistake needs, and keep NaN visible."""
     return values.map("{:>12.6g}".format)
 
 
@@ -160,5 +160,8 @@ def solution_warnings(program: Program, values: np.ndarray, roots: np.ndarray) -
             "die out."
         )
     if wrong_equations(program, values).any():
-        warnings.append("The steady state does not solve the model, and nocheck lets that pass.")
+        warnings.append(
+            "The steady state does not solve the model. It is accepted because of the option "
+            "nocheck."
+        )
     return (*warnings, *uniqueness_warnings(program, values))

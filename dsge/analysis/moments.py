@@ -92,7 +92,7 @@ class VarianceDecomposition(Result):
 def moments(
     space: StateSpace, lags: int, cycle: Filter | None = None, notices: tuple[str, ...] = ()
 ) -> Moments:
-    """`cycle` filters the variables first, but for their means."""
+    """Compute the moments. The filter `cycle` applies to all of them except the means."""
     stable, wanders = _bounded_part(space, cycle)
     covariance, lagged = (
         _filtered_covariances(stable, lags, cycle) if cycle else _covariances(stable, lags)
@@ -114,8 +114,8 @@ def moments(
         ),
         warnings=notices
         + ((cycle.notice,) if cycle else ())
-        + _warning(space, wanders, "A unit root leaves no unconditional moments for")
-        + _warning(space, constant, "No shock moves, so there are no correlations for"),
+        + _warning(space, wanders, "Because of a unit root, there are no unconditional moments for")
+        + _warning(space, constant, "No shock moves these variables, so they have no correlations"),
     )
 
 
@@ -161,7 +161,9 @@ def variance_decomposition(
         warnings += (cycle.notice,) if cycle else ()
         total[wanders] = np.nan
         variances[np.inf] = np.maximum(total, 0.0)
-        warnings += _warning(space, wanders, "A unit root leaves no unconditional variance for")
+        warnings += _warning(
+            space, wanders, "Because of a unit root, there is no unconditional variance for"
+        )
     parts = np.array([variances[horizon] for horizon in horizons])
     totals = parts.sum(axis=2)
     constant = _negligible(totals, space)
@@ -170,7 +172,9 @@ def variance_decomposition(
     index = pd.MultiIndex.from_product([labels, space.variables], names=["horizon", "variable"])
     columns = pd.Index(space.shocks, name="shock")
     unshared = constant.max(axis=0)
-    warnings += _warning(space, unshared, "At some horizons there is no variance to share for")
+    warnings += _warning(
+        space, unshared, "At some horizons the variance is zero, so there are no shares for"
+    )
     table = pd.DataFrame(shares.reshape(len(index), len(columns)), index, columns)
     return VarianceDecomposition(table, warnings)
 
@@ -186,7 +190,7 @@ def _variance_by_shock(space: StateSpace, cycle: Filter | None) -> np.ndarray:
 
 
 def _negligible(variance: np.ndarray, space: StateSpace) -> np.ndarray:
-    """Variances that are rounding error, judged by the size of the shocks."""
+    """Mark the variances that are only rounding error, relative to the size of the shocks."""
     scale = max(np.abs(part).max(initial=0.0) for part in (space.impact, space.shock_loading))
     return variance <= (1e-14 * scale) ** 2
 

@@ -12,7 +12,10 @@ _ROUNDING = 1e-14
 
 
 def dynare_anchors(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-    """From both at the initial values. There are none where Dynare would give up."""
+    """Find those unknowns from the Jacobian and the residuals at the initial values.
+
+    There are none where Dynare would give up.
+    """
     # Dynare cancels terms such as c/c in the static equations, where we are left with rounding.
     pattern = np.abs(jacobian) > _ROUNDING * np.abs(jacobian).max(axis=1, keepdims=True)
     # Where only rounding is left of an equation, Dynare takes it to fix its unknown.
@@ -29,7 +32,7 @@ def dynare_anchors(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
 
 
 def _matching(pattern: np.ndarray) -> dict[int, int]:
-    """A column for as many rows as possible. Which they are depends on this order of search."""
+    """Match a column to as many rows as possible. The result depends on the order of search."""
     if pattern.any(axis=1).sum() >= pattern.any(axis=0).sum():
         return _owners(pattern.T)
     return {row: column for column, row in _owners(pattern).items()}

@@ -28,9 +28,10 @@ def carry(
     start: int = 0,
     held: Call | None = None,
 ) -> None:
-    """The chain rule, from `start` to the end of `moves`.
+    """Apply the chain rule from the slot `start` to the end of `moves`.
 
-    `held` is a steady-state function whose variables are held, and whose parameters pass through.
+    `held` is a steady-state function whose variables are held fixed, and whose parameters pass
+    through unchanged.
     """
     for call in program.calls and _between(program, start, len(moves)):
         interpreter.carry(program.steps, values, tangents, moves, start, call.outputs.start)

@@ -34,7 +34,9 @@ def moment_name(name: str, source: ModelFile) -> str | None:
     names, known = match[2].split(","), source.shocks + source.variables
     check.among(names, known, f"In '{name}', the model has no shock")
     if len(set(names)) != len(names) or len(names) != (1 if match[1] == "stderr" else 2):
-        raise ModelError(f"'{name}' should read stderr(e), or corr(e1,e2) for two shocks.")
+        raise ModelError(
+            f"'{name}' is not valid. Write stderr(e) for one shock, or corr(e1,e2) for two shocks."
+        )
     if len({part in source.shocks for part in names}) > 1:
         raise ModelError(f"'{name}' pairs a shock with a variable. Name two shocks.")
     return f"{match[1]}({','.join(sorted(names, key=known.index))})"

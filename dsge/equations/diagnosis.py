@@ -42,7 +42,7 @@ def needed_names(source: ModelFile, given: Iterable[str] = ()) -> set[str]:
 
 
 def raise_if_undefined(program: Program, values: np.ndarray) -> None:
-    """Blame the first parameter or assignment without a value, if the solution needs it."""
+    """Raise an error that names the first needed parameter or assignment without a value."""
     source = program.source
     given = {name for name, slot in program.given.items() if not np.isnan(values[slot])}
     needed = needed_names(source, given)
@@ -87,6 +87,6 @@ def undefined_covariance(program: Program, values: np.ndarray) -> SolutionError:
                 "cannot be negative, and a covariance needs both variances."
             )
     return SolutionError(
-        f"{program.source.name}: the shocks' correlations are impossible: their matrix is not "
-        "positive semidefinite. Make them smaller."
+        f"{program.source.name}: the shocks' correlations are impossible, because their matrix is "
+        "not positive semidefinite. Make them smaller."
     )

@@ -53,8 +53,9 @@ def first_order_layout(source: ModelFile, unknowns: Sequence[str], tape: Tape) -
     terms, declared = _shorten(terms, source, [*unknowns, *sums], tape)
     if len(declared) > LARGEST_SYSTEM:
         raise ModelError(
-            f"{source.name} has {len(declared)} variables once each further lead and lag counts as "
-            f"one, and the limit is {LARGEST_SYSTEM}. Shorten the longest leads and lags."
+            f"{source.name} has {len(declared)} variables, counting one for each lead or lag "
+            f"beyond the first, and the limit is {LARGEST_SYSTEM}. Shorten the longest leads and "
+            "lags."
         )
     states = {name for _, name, shift, _ in terms if shift < 0}
     forward = {name for _, name, shift, _ in terms if shift > 0}

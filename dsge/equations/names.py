@@ -56,6 +56,8 @@ def select_names(kind: str, names: Sequence[str] | None, known: tuple[str, ...])
         return known
     names = _listed(names)
     if not names:
-        raise ModelError(f"The list of {kind}s is empty. Name some, or leave it out for all.")
+        raise ModelError(
+            f"The list of {kind}s is empty. Name at least one, or leave it out to get them all."
+        )
     check.among(names, known, f"The model has no {kind}")
     return _distinct(kind, names)

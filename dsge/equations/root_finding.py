@@ -177,5 +177,8 @@ def loose_unknowns(
 
 
 def _scales(jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Under a unit root, terms cancel. What rounding leaves of them must not be scaled up."""
+    """Scale the system without magnifying the rounding error of terms that cancel.
+
+    Terms cancel in this way under a unit root.
+    """
     return equilibrate(np.where(np.abs(jacobian) > 1e-14, np.abs(jacobian), 0.0))

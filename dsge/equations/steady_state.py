@@ -74,9 +74,9 @@ def _verify(program: Program, values: np.ndarray) -> None:
     if wrong.any() and program.source.check_steady_state:
         origin = program.source.steady_state_origin
         raise SolutionError(
-            f"{program.source.name}: {origin} does not solve the model.\n"
-            f"{diagnosis.list_residuals(program.source, residuals, wrong)}\n"
-            "Correct it or the equation."
+            f"{program.source.name}: {origin} does not solve the "
+            f"model.\n{diagnosis.list_residuals(program.source, residuals, wrong)}\nCorrect the "
+            "steady state or the equation."
         )
 
 
@@ -112,7 +112,11 @@ def _search(program: Program, values: np.ndarray, fallback: np.ndarray | None) -
 
 
 def _refuse_runaway(program: Program, system: StaticSystem, steady: np.ndarray) -> None:
-    """exp(x) = b seems solved when b is zero up to rounding, but x's responses are then noise."""
+    """Refuse a steady state that has diverged to where no equation depends on it.
+
+    For example, exp(x) = b seems solved when b is zero up to rounding, but the responses of x are
+    then noise.
+    """
     layout = program.layout
     is_static = ~np.isin(layout.positions(program.unknowns), np.r_[layout.states, layout.forward])
     suspects = np.flatnonzero(is_static & (np.abs(steady) > 20))
@@ -122,9 +126,9 @@ def _refuse_runaway(program: Program, system: StaticSystem, steady: np.ndarray) 
     if len(runaways := suspects[(influence > 0) & (influence < 1e-11)]):
         index = runaways[0]
         raise SolutionError(
-            f"{program.source.name}: '{program.unknowns[index]}' has no finite steady state: the "
-            f"search ran off to {steady[index]:.3g}, where no equation depends on it any more. Is "
-            "it the log of something that is zero? Check the parameters and initval."
+            f"{program.source.name}: '{program.unknowns[index]}' has no finite steady state. The "
+            f"search diverged to {steady[index]:.3g}, where no equation depends on this variable "
+            "any more. Is it the log of something that is zero? Check the parameters and initval."
         )
 
 
@@ -145,8 +149,8 @@ def uniqueness_warnings(program: Program, values: np.ndarray) -> tuple[str, ...]
         for at in np.flatnonzero(loose)
     ]
     return (
-        f"The steady state is not unique. It is the one with {', '.join(choices)}. To choose "
-        "another, use initval, a [static] equation or steady_state_model.",
+        f"The steady state is not unique. The one that is used has {', '.join(choices)}. To "
+        "choose another, use initval, a [static] equation or steady_state_model.",
     )
 
 
@@ -197,7 +201,11 @@ def differentiate(
 def _follow_functions(
     program: Program, values: np.ndarray, tangents: np.ndarray, moves: np.ndarray
 ) -> None:
-    """Finite differences give what the static equations leave open, and those give the rest."""
+    """Differentiate a steady state that an outside function gives.
+
+    The static equations give the derivatives that they determine, and finite differences give the
+    rest.
+    """
     jacobian = StaticSystem(program, values).jacobian(values[program.steady])
     if wrong_equations(program, values).any() or not np.isfinite(jacobian).all():
         carry(program, values, tangents, moves)

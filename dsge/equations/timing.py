@@ -13,10 +13,11 @@ from dsge.language.source import Equation, ModelFile, timed
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """Shocks grouped by the decisions that do not see them. Group 0 is seen by all.
+    """Shocks, grouped by the decisions that are taken before them. Group 0 has no restriction.
 
-    `decided[group, equation]` is the position of the variable that replaces that equation on
-    impact by staying put, or -1. `unseen_by` names those variables for each shock.
+    `decided[group, equation]` is the position of the variable that this equation decides early, or
+    -1. On impact, the condition that this variable does not move replaces the equation. `unseen_by`
+    names those variables for each shock.
     """
 
     group: np.ndarray
@@ -56,8 +57,9 @@ def _tags(equation: Equation, source: ModelFile) -> tuple[str, list[str]]:
     shocks = re.findall(r"[^,\s]+", equation.tags.get("before", ""))
     if not variable or not shocks:
         raise ModelError(
-            f"{equation.place}: a timing restriction needs both tags, as in "
-            "[decides='c', before='monetary']: the variable decided, and the shocks it cannot see."
+            f"{equation.place}: a timing restriction needs both tags, as in [decides='c', "
+            "before='monetary']. The first names the variable that is decided, and the second the "
+            "shocks that are not yet observed."
         )
     tag = f"{equation.place}: the tag"
     check.among([variable], source.variables, f"{tag} 'decides' must name one model variable, not")

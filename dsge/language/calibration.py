@@ -49,7 +49,7 @@ class Calibration:
                 )
             if value.problem:
                 self._workspace.notices.append(
-                    f"{value.problem} '{name}' has no value, and the model needs none."
+                    f"{value.problem} '{name}' has no value, but the model does not need it."
                 )
 
     def followers(self, estimated: tuple[EstimatedParameter, ...], needed: set[str]) -> list[str]:
@@ -66,9 +66,9 @@ class Calibration:
         if not found:
             return []
         return [
-            f"The file defines {', '.join(found)} from estimated parameters. Here such a formula "
-            "follows the estimates, but in Dynare it keeps its calibrated value. To hold it as "
-            "Dynare does, assign a number."
+            f"The file defines {', '.join(found)} from estimated parameters. In irfmatch such a "
+            "formula follows the estimates, but in Dynare it keeps its calibrated value. To keep "
+            "it fixed as Dynare does, assign a number."
         ]
 
     def starting_values(self) -> dict[str, float]:
@@ -87,7 +87,7 @@ class Calibration:
         return starts
 
     def fill_from(self, estimated: tuple[EstimatedParameter, ...], *, shocks_too: bool) -> None:
-        """A file made for estimation need not calibrate what it estimates."""
+        """Give starting values to estimated parameters that the file does not calibrate."""
         filled = []
         given = {frozenset(moment.names) for moment in self.moments}
         for entry in estimated:
@@ -107,8 +107,8 @@ class Calibration:
         self.moments.sort(key=lambda moment: len(moment.names))
         if filled:
             self._workspace.notices.append(
-                "These are not calibrated, and take their starting values from estimated_params: "
-                f"{', '.join(filled)}."
+                "These parameters are not calibrated, and take their starting values from "
+                f"estimated_params: {', '.join(filled)}."
             )
 
 

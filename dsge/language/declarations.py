@@ -1,4 +1,4 @@
-"""var, varexo, parameters and their kin."""
+"""The declarations: var, varexo, parameters and similar statements."""
 
 import re
 from dataclasses import replace
@@ -80,7 +80,8 @@ class Declarations:
     def _add(self, name: Span, kind: str) -> None:
         if self.kinds.setdefault(name.text, kind) != kind:
             raise name.error(
-                f"'{name.text}' is already declared as {self.describe(name.text)}. Rename one."
+                f"'{name.text}' is already declared as {self.describe(name.text)}. Rename one of "
+                "the two."
             )
 
     def _declare(self, statement: Statement) -> None:

@@ -92,16 +92,25 @@ class Externals:
     def find_steady_state(
         self, path: Path | None, function: PythonFunction | None, *, has_block: bool
     ) -> None:
-        """A Python function comes first, then steady_state_model, and then the MATLAB file."""
+        """Choose the source of the steady state.
+
+        A Python function takes precedence, then steady_state_model, and then the MATLAB file.
+        """
         file = path and path.with_name(f"{path.stem}_steadystate.m")
         if function is not None:
             self.steady_state = PythonSteadyState(function, self._names)
             if has_block:
-                self.notices.append(f"steady_state_model is ignored for {self.steady_state.name}.")
+                self.notices.append(
+                    f"steady_state_model is ignored, because {self.steady_state.name} gives the "
+                    "steady state."
+                )
         elif not (file and file.is_file()):
             return
         elif has_block:
-            self.notices.append(f"{file.name} is ignored for steady_state_model, as in Dynare.")
+            self.notices.append(
+                f"{file.name} is ignored, because the file has a steady_state_model block. Dynare "
+                "does the same."
+            )
         elif self._project:
             self.steady_state = SteadyStateFile(self._project)
         else:

@@ -48,10 +48,10 @@ def _called_after(keyword: str, rest: Span) -> str | None:
 
 
 class Matlab:
-    """Follows MATLAB's control flow and assignments far enough to know what we do not know.
+    """Follows MATLAB's control flow and assignments, to track which values are unknown.
 
-    Code `can_matter` up to the command at which values count. Once the file `has_computed`
-    something, unknown code mostly shows those results, and it gets a notice and no refusal.
+    Code `can_matter` up to the command at which the values are taken. Once the file `has_computed`
+    something, unknown code mostly displays those results, so it gets a notice and is not refused.
     """
 
     def __init__(self, workspace: Workspace, octave: OctaveCode) -> None:
@@ -268,14 +268,14 @@ class Matlab:
         return bool(path and re.search(pattern, read_text(path)))
 
     def _refuse(self, statement: Span, word: str) -> None:
-        """Do what the stage calls for with code that may change anything, and is not run."""
+        """Refuse code that is not run and may change anything, unless a notice is enough."""
         workspace = self._workspace
         if not self.can_matter:
             return
         if self.has_computed and not _CHANGES_MODEL.search(statement.text):
             workspace.notices.append(
-                f"{statement.place}: '{statement.excerpt}' is MATLAB code, which is not run. It is "
-                f"taken to leave the parameters and shocks as they are. {workspace.remedy}"
+                f"{statement.place}: '{statement.excerpt}' is MATLAB code, which is not run. It "
+                f"is assumed not to change the parameters and shocks. {workspace.remedy}"
             )
             return
         if not re.match(r"[A-Za-z_!\[]", statement.text):

@@ -29,7 +29,7 @@ def several_commands(commands: tuple[Command, ...], chosen: int | None) -> list[
     listed = ", ".join(f"{each.kind} at line {each.place.line}" for each in commands)
     return [
         f"The file has {len(commands)} estimation commands ({listed}), and number {chosen or 1} "
-        "counts. Choose another with --command N, or command=N in Python."
+        "is used. Choose another with --command N, or command=N in Python."
     ]
 
 
@@ -42,15 +42,15 @@ def _skipped(script: Script) -> list[str]:
     sentences = [f"Skipped, and not run: {', '.join(parts)}."] if parts else []
     if script.command and script.late_changes:
         sentences.append(
-            f"Parameters and shocks count as they stand at {script.command.keyword} (line "
-            f"{script.command.span.place.line}): changes from line "
+            f"Parameters and shocks have the values that they have at {script.command.keyword} "
+            f"(line {script.command.span.place.line}). The changes from line "
             f"{script.late_changes[0].place.line} on are ignored."
         )
     return [" ".join(sentences)] if sentences else []
 
 
 def _likely_typos(workspace: Workspace, script: Script, text: str) -> list[str]:
-    """To Dynare, an assignment to a mistyped parameter is a harmless line of MATLAB."""
+    """Find assignments to mistyped parameters, which Dynare accepts as lines of MATLAB."""
     declared, notices = workspace.declared, []
     end = script.command.span.offset if script.command else len(text)
     code = re.sub(r"(?://|%).*", "", text)
@@ -79,7 +79,7 @@ def _likely_typos(workspace: Workspace, script: Script, text: str) -> list[str]:
 
 
 def _letters(name: str) -> str:
-    """What a slip in the order or the doubling of letters leaves the same."""
+    """Reduce a name to a form that ignores the order and the doubling of its letters."""
     return "".join(sorted(re.sub(r"(.)\1+", r"\1", name)))
 
 
@@ -87,8 +87,8 @@ def _about_matlab(workspace: Workspace, script: Script) -> list[str]:
     notices, values = [], workspace.matlab
     if ran := script.octave.ran:
         notices.append(
-            f"Octave ran MATLAB code from line {ran[0].place.line} on, once. As in Dynare, what "
-            "that code computed does not follow the parameters."
+            f"Octave ran MATLAB code from line {ran[0].place.line} on, once. As in Dynare, the "
+            "results of that code are not computed again when the parameters change."
         )
     end = script.command.span.offset if script.command else math.inf
     differing = [
@@ -104,7 +104,8 @@ def _about_matlab(workspace: Workspace, script: Script) -> list[str]:
     if differing:
         notices.append(
             f"MATLAB code or a loaded file sets {', '.join(differing)}. As in Dynare, that does "
-            "not change the parameter of the same name. set_param_value does."
+            "not change the parameter of the same name. To change the parameter, use "
+            "set_param_value."
         )
     for name in sorted(values.keys() & {"estim_params_", "bayestopt_"}):
         notices.append(f"{values[name].name.place}: changes to {name} are ignored.")

@@ -146,7 +146,7 @@ class OctaveCode:
     def _states(
         self, start: Span, code: str, *, solves: bool = False, writes: bool | None = None
     ) -> list[_State]:
-        """One for each Dynare statement that the code has reached, and one for its end."""
+        """Run the code, and return the state at each Dynare statement it reaches and at its end."""
         workspace = self._workspace
         if not self._octave:
             return []
@@ -230,7 +230,7 @@ class OctaveCode:
                 value = workspace.define(name, number(float(new[at])))
                 if math.isnan(value.amount):
                     value = Value(
-                        name, problem=f"{span.place}: this code leaves '{name.text}' NaN."
+                        name, problem=f"{span.place}: after this code, '{name.text}' is NaN."
                     )
                 if key == "param":
                     workspace.set_parameter(value)
@@ -269,7 +269,7 @@ def _packed(data: Data) -> bytes:
 
 
 def _real(data: Data, size: int, name: str, span: Span) -> np.ndarray:
-    """Flat, and empty if the code has no such field."""
+    """Return a field as a flat array, which is empty if the code has no such field."""
     if not is_numeric(data) or data.size not in (0, size):
         raise span.error(f"After '{span.excerpt}', {name} does not hold {size} real number(s).")
     return data.astype(float).ravel(order="F")

@@ -70,7 +70,7 @@ _INSTEAD = {
     "weighting_matrix weighting_matrix_scaling_factor penalized_estimator": (
         "the weights are those of matched_irfs"
     ),
-    "mh_posterior_mode_estimation": "the mode is searched for from the starting values",
+    "mh_posterior_mode_estimation": "the search for the mode begins at the starting values",
     "load_mh_file load_results_after_load_mh mh_initialize_from_previous_mcmc": (
         "Dynare's chains are not read"
     ),
@@ -85,7 +85,7 @@ _INSTEAD = {
     "dsge_var": "the likelihood is that of the model, not of a DSGE-VAR",
     "spectral_density bayesian_irf moments_varendo filtered_vars smoother forecast "
     "filter_covariance filter_step_ahead filter_decomposition smoothed_state_uncertainty": (
-        "that output is not made here"
+        "irfmatch does not produce that output from this option"
     ),
     "datafile xls_sheet xls_range first_obs nobs prefilter presample logdata lik_init "
     "diffuse_filter kalman_algo loglinear irf_matching_file mh_replic mh_nblocks mh_drop "
@@ -115,7 +115,7 @@ def assigned_options(fields: Mapping[str, OptionValue]) -> dict[str, OptionValue
 
 
 def option_notices(command: Command, *, linear: bool) -> list[str]:
-    """One for each way in which the answer is not the one that the options ask for."""
+    """Return a notice for each way in which the result differs from what the options ask for."""
     ignored: dict[str, list[str]] = {}
     notices = []
     for name, value in command.options.items():

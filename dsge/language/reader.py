@@ -165,6 +165,7 @@ def _chosen(statements: list[Statement], command: int | None, name: str) -> Stat
     number = 1 if command is None else check.count("command", command)
     if number > max(len(estimating), 1):
         raise ModelError(
-            f"{name} has {len(estimating)} estimation command(s), so there is no number {number}."
+            f"{name} has {len(estimating)} estimation command(s), so there is no command number "
+            f"{number}."
         )
     return estimating[number - 1] if estimating else None

@@ -24,7 +24,7 @@ NAMES = re.compile(rf"{QUOTED}|(?<![\w.])(?P<name>{NAME})")
 
 
 def names_in_code(text: str) -> set[str]:
-    """Not fields, nor what is in quotes."""
+    """Find the names in MATLAB code, leaving out fields and text in quotes."""
     return {found["name"] for found in NAMES.finditer(text) if found["name"]}
 
 
@@ -38,11 +38,11 @@ class MatlabScope(Scope):
         self.froze = False  # whether an array formula has read what depends on a parameter
 
     def formula(self, span: Span) -> Expression:
-        """Of one number, without arrays or Octave."""
+        """Read the formula of one number, without using arrays or Octave."""
         return super().expression(span)
 
     def expression(self, span: Span) -> Expression:
-        """Of one number."""
+        """Read an expression whose value is one number."""
         try:
             return self.formula(span)
         except ModelError as error:
@@ -79,14 +79,15 @@ class MatlabScope(Scope):
     def notice_frozen(self, span: Span) -> None:
         if self.froze:
             self.workspace.notices.append(
-                f"{span.place}: '{span.excerpt}' is evaluated once, and does not follow parameters."
+                f"{span.place}: '{span.excerpt}' is evaluated once, and is not updated when the "
+                "parameters change."
             )
 
     def as_matlab(self, span: Span) -> str:
         return span.text
 
     def _instead(self, span: Span, error: ModelError) -> Data:
-        """The value of what is no formula, for the reason `error`."""
+        """Evaluate an expression that could not be read as a formula, for the reason `error`."""
         workspace = self.workspace
         values = [workspace.matlab.get(name) for name in sorted(names_in_code(span.text))]
         has_data = any(value and value.symbol is None for value in values)
@@ -121,7 +122,7 @@ class MatlabScope(Scope):
         return self._symbol(self._find(name), name, index)
 
     def read(self, name: Span) -> Data:
-        """For array formulas."""
+        """Look up the value of a name for a formula on arrays."""
         value = self._find(name)
         self.froze |= value.follows
         if not isinstance(value.data, dict):
@@ -144,7 +145,8 @@ class MatlabScope(Scope):
             raise name.error(f"{name.text} is not defined for these arguments.") from None
         if any(argument.free_symbols for argument in arguments):
             self.workspace.notices.append(
-                f"{name.place}: {name.text}(...) is evaluated once, and does not follow parameters."
+                f"{name.place}: {name.text}(...) is evaluated once, and is not updated when the "
+                "parameters change."
             )
         return result
 
@@ -226,13 +228,13 @@ class DynareScope(MatlabScope):
     def _computed(self, name: Span) -> float:
         amount = self.workspace.computed(name)
         self.workspace.notices.append(
-            f"{name.place}: '{name.text}' has the value that 'steady' gave it, and does not follow "
-            "parameters."
+            f"{name.place}: '{name.text}' has the value that 'steady' gave it, and is not updated "
+            "when the parameters change."
         )
         return amount
 
     def as_matlab(self, span: Span) -> str:
-        """With the present values of declared names."""
+        """Return a MATLAB scope that also has the present values of the declared names."""
 
         def amount(found: re.Match[str]) -> str:
             if found["name"] not in self.workspace.declared.kinds:

@@ -84,7 +84,7 @@ class Script:
             self.skipped.append(keyword)
 
     def _condition(self) -> str | None:
-        """Why the present statement may not count, if so."""
+        """The reason why the present statement might not be executed, if there is one."""
         if self.matlab.open_blocks:
             opening = self.matlab.open_blocks[-1]
             return f"is inside MATLAB's '{opening.excerpt}' of line {opening.place.line}"
@@ -102,7 +102,7 @@ class Script:
             if workspace.octave or self.matlab.has_computed:  # A notice names the difference.
                 return
             problem = (
-                f"{value.name.place}: Dynare takes this line for MATLAB code, and would not give "
+                f"{value.name.place}: Dynare treats this line as MATLAB code, and would not give "
                 f"'{name}' its new value."
             )
             value = Value(value.name, problem=problem)

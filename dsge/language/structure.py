@@ -20,7 +20,7 @@ _BLOCKS = ("model", "model_options", "steady_state_model", "external_function")
 
 
 class Structure:
-    """`statements` are the others, which count in their order."""
+    """The parts of a file whose order does not matter. `statements` holds the rest, in order."""
 
     def __init__(
         self,
@@ -90,7 +90,7 @@ class Structure:
         )
 
     def with_amounts(self, amounts: dict[str, float]) -> ModelFile:
-        """At these values of parameters, and these initial values."""
+        """Build the model's file with these parameter values and these initial values."""
         rows = [Assignment(name, number(each), self.start.place) for name, each in amounts.items()]
         constants = set(self.declared.names("parameters", "varexo_det"))
         return self.with_values(

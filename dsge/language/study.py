@@ -28,7 +28,7 @@ class _TrendScope(DynareScope):
 
 
 class Study:
-    """They count up to the `command` that estimates, which may follow other commands."""
+    """Collects those statements up to the estimating `command`, which may follow other commands."""
 
     def __init__(self, workspace: Workspace, command: Statement | None) -> None:
         self._workspace, self._command = workspace, command
@@ -90,7 +90,7 @@ class Study:
         if held := sorted(self._estimated_before - self._estimated.entries.keys()):
             self._workspace.notices.append(
                 f"{place}: an earlier command estimates {', '.join(held)}, and Dynare would keep "
-                "those estimates here. That command is not run, so the calibration counts."
+                "those estimates here. That command is not run, so the calibrated values are used."
             )
 
     def estimated(self, calibrated: dict[str, float]) -> tuple[EstimatedParameter, ...]:

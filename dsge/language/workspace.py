@@ -169,7 +169,7 @@ class Workspace:
             self.put(Value(name, data=data))
 
     def fields(self, name: str) -> list[str]:
-        """Those of its fields too."""
+        """The fields of a MATLAB variable, including the fields of its fields."""
         return [known for known in self.matlab if known.startswith(f"{name}.")]
 
 
@@ -203,8 +203,9 @@ class Formulas:
         for symbol in symbols & self._too_long:
             name = self._workspace.history[symbol].name
             self._workspace.notices.append(
-                f"{name.place}: the formula behind '{name.text}' is too long to follow its "
-                "parameters, and keeps its value. Declare it as a parameter to make it follow them."
+                f"{name.place}: the formula for '{name.text}' is too long to be updated when the "
+                "parameters change, so it keeps its value. To have it updated, declare it as a "
+                "parameter."
             )
         meanings = {symbol: self._meaning[symbol] for symbol in symbols}
         if symbols == formula.free_symbols and all(m.is_Number for m in meanings.values()):

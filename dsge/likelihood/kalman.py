@@ -138,7 +138,7 @@ class KalmanFilter:
 
     @cached_property
     def _first(self) -> np.ndarray:
-        """The same with those shocks and the measurement errors."""
+        """The same variance, including that period's shocks and the measurement errors."""
         if self._start != Start.WIDE:
             return kernels.joint_variance(self._loading, self._noise, self._past.variance)
         errors = np.pad(self.space.error_variance, (0, self._loading.shape[1]))
@@ -174,8 +174,9 @@ class KalmanFilter:
             )
         if unresolved and len(data) == len(self._data):
             raise SolutionError(
-                f"The data are too few to locate the model's {diffuse.shape[1]} stochastic "
-                "trend(s), so the diffuse filter has no likelihood. Use a longer sample."
+                f"There are too few observations to determine the model's {diffuse.shape[1]} "
+                "stochastic trend(s), so the diffuse filter has no likelihood. Use a longer "
+                "sample."
             )
         return value, forecasts, variances, surprises, gains
 

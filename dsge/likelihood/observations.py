@@ -26,7 +26,9 @@ def observations(
         observed = model.source.observed or list(data.columns)
     names = [observed] if isinstance(observed, str) else list(observed)
     if not names or data.empty:
-        raise ModelError("There is nothing to observe: the data need a column and a period.")
+        raise ModelError(
+            "There is nothing to observe. The data need at least one column and one period."
+        )
     check.among(names, model.variables, f"Only variables can be observed, and {model.name} has no")
     for name in names:
         if name not in data.columns:
@@ -49,10 +51,10 @@ def require_enough_shocks(space: StateSpace, data: np.ndarray) -> None:
     errors = int(np.count_nonzero(space.error_variance[seen]))
     if seen.sum() > shocks + errors:
         raise ModelError(
-            f"There are more observables ({seen.sum()}) than shocks with a variance ({shocks}) and "
-            f"measurement errors ({errors}), so the likelihood is singular. Observe fewer "
-            "variables, or add shocks or measurement errors: 'var NAME; stderr 0.1;' in the shocks "
-            "block gives the observable NAME one."
+            f"There are more observables ({seen.sum()}) than shocks with a variance ({shocks}) "
+            f"and measurement errors ({errors}), so the likelihood is singular. Observe fewer "
+            "variables, or add shocks or measurement errors. To give the observable NAME a "
+            "measurement error, write 'var NAME; stderr 0.1;' in the shocks block."
         )
 
 
@@ -69,8 +71,8 @@ def _require_consecutive(index: pd.Index) -> None:
     if breaks.any():
         row = breaks.argmax()
         raise ModelError(
-            f"The data go from {index[row]} to {index[row + 1]}. Sort the periods, and keep a row "
-            "of missing values for each one without data."
+            f"The data go from {index[row]} to {index[row + 1]}, which is not the next period. "
+            "Sort the periods, and keep a row of missing values for each period without data."
         )
 
 

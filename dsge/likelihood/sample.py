@@ -69,7 +69,7 @@ def select_sample(
     if given is not None and model.source.loglinear and not options.flag("logdata"):
         table = options.logs(table)
     if prefilter := options.flag("prefilter"):
-        options.done.append("each series' sample mean stands for its steady state (prefilter)")
+        options.done.append("each series' sample mean is used as its steady state (prefilter)")
     if not check.count("presample", presample, 0, len(table) - 1):
         presample = options.count("presample", 0, len(table) - 1) or 0
     start = options.start()
@@ -133,7 +133,8 @@ class _Options:
         if self.flag("diffuse_filter") or self._values.get("kalman_algo") in (3, 4):
             if number == Start.WIDE:
                 raise ModelError(
-                    f"{self._place}lik_init=2 contradicts the diffuse filter. Keep one."
+                    f"{self._place}lik_init=2 contradicts the diffuse filter. Remove one of the "
+                    "two options."
                 )
             return Start.DIFFUSE
         if number == 5:

@@ -74,7 +74,7 @@ class SteadyState(External):
     def _checked(
         self, parameters: np.ndarray, levels: np.ndarray, precise: bool
     ) -> tuple[np.ndarray, np.ndarray, str]:
-        """Where it fails, the variables are NaN and the parameters stay as they were."""
+        """Evaluate the function. Where it fails, the variables are NaN and no parameter changes."""
         values, problem = self.run(parameters, levels, precise)
         steady, updated = np.hsplit(values, [len(self.variables)])
         lost = ~np.isfinite(np.hstack([steady, np.where(np.isnan(parameters), 0, updated)]))
@@ -88,7 +88,7 @@ class SteadyState(External):
         return steady, updated, problem
 
     def _refuse_drift(self, first: np.ndarray, second: np.ndarray) -> None:
-        """Dynare runs it again at each command, so it must not feed on its own results."""
+        """Refuse a function that reads its own results, since Dynare runs it at each command."""
         drifts = np.abs(second - first) > 1e-5 * np.abs(first) + 1e-7
         if drifts.any():
             name = [*self.variables, *self.parameters][np.flatnonzero(drifts)[-1]]

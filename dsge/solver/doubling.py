@@ -138,7 +138,7 @@ def certify(
 
 @kernel
 def solve_restricted(system: np.ndarray, decided: np.ndarray) -> bool:
-    """Like `eliminate`, but an early decision's equation gives way to: its variable stays put."""
+    """Like `eliminate`, but each early decision's equation is replaced by fixing its variable."""
     prefer_small_code()
     size, width = system.shape
     for i in range(size):

@@ -183,7 +183,11 @@ def derivatives(
     feedback, transition = point.feedback[forward], of_states[:, :lags].copy()
     side_by_side, limit = d_rule.reshape(leads, count * lags), program.source.root_limit
     if not solve_sylvester(feedback, transition, side_by_side, count, limit):
-        raise unsolved(program, "the solution has no derivative: it is about to be indeterminate.")
+        raise unsolved(
+            program,
+            "the solution has no derivative, because the model is on the boundary of "
+            "indeterminacy.",
+        )
     ahead = d_rule.dot(of_states).reshape(leads, count * width)
     gaps += point.system[:, size : size + leads].dot(ahead)
 

@@ -234,8 +234,9 @@ class ResponseFunction(_ParameterFunction):
             name = self.free[int(np.argmin(np.isfinite(jacobian).all(axis=(1, 2, 3))))]
             raise unsolved(
                 program,
-                f"the responses have no finite derivative in '{name}'. Look for a root or power "
-                "of zero, and keep the parameter away from it.",
+                f"the responses have no finite derivative with respect to '{name}'. Look for a "
+                "root or power of zero, and set bounds that keep the parameter away from that "
+                "point.",
             )
         return responses, jacobian
 

@@ -137,7 +137,8 @@ def _miscount(roots: np.ndarray, explosive: int, needed: int) -> str:
         return (
             f"it has many stable solutions (indeterminacy): {counts}. The largest stable root has "
             f"modulus {moduli[-explosive - 1]:.6g}. Check the parameters, such as a policy rule's "
-            "response to inflation, and that each stock is dated when it is decided."
+            "response to inflation. Check also that each stock, such as capital, has the date of "
+            "the period in which it is decided."
         )
     return (
         f"it has no stable solution: {counts}. The smallest explosive root has modulus "
@@ -147,11 +148,17 @@ def _miscount(roots: np.ndarray, explosive: int, needed: int) -> str:
 
 
 def _singular(current: np.ndarray, lead: np.ndarray, lag: np.ndarray, layout: Layout) -> str:
-    """Name what is left free at an arbitrary growth rate, as it then is at every one."""
+    """Name the variables that a singular model leaves undetermined.
+
+    They are found at one arbitrary growth rate, since they are then undetermined at every one.
+    """
     growth = 0.7368
     left, sizes, right = np.linalg.svd(lead * growth + current + lag / growth)
     if sizes[-1] > 1e-8:
-        return "its roots cannot be separated: it is nearly singular. Rescale the variables."
+        return (
+            "its stable and explosive roots cannot be separated, because it is nearly singular. "
+            "Rescale the variables."
+        )
     variables = [layout.names[index] for index in np.flatnonzero(np.abs(right[-1]) > 1e-6)]
     equations = [str(row + 1) for row in np.flatnonzero(np.abs(left[:, -1]) > 1e-6)]
     return (

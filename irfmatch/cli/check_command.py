@@ -11,9 +11,12 @@ from irfmatch.cli import common
 @click.argument("name", metavar="MODEL")
 @common.model_options
 def check_command(name: str, **changes: Any) -> None:
-    """Report a model's residuals, roots, timing and unused names.
+    """Check that a model has a unique stable solution.
 
-    MODEL is a .mod file or a built-in name. The status is 1 if it has no unique stable solution.
+    The report shows the steady state, the residuals, the roots, the timing and any unused names.
+
+    MODEL is a .mod file or the name of a built-in model, such as nk. The exit status is 1 if the
+    model has no unique stable solution.
     """
     with common.announcing_compilation():
         found = common.open_model(name, **changes).check()

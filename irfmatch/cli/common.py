@@ -48,23 +48,30 @@ model_options = _stack(
     click.option(
         "--octave",
         is_flag=True,
-        help="Let GNU Octave run the model's MATLAB code, if you trust it.",
+        help="Let GNU Octave run the model's MATLAB code. Use this only for files that you trust.",
     ),
 )
 
 study_options = _stack(
     click.option("--variant", metavar="NAME", help="Apply one of the study's variants."),
-    count("--seed", 0, "Replace the study's seed."),
+    count("--seed", 0, "Use this seed in place of the study's."),
     click.option(
-        "--data", type=click.Path(path_type=Path), metavar="FILE", help="Use this data file."
+        "--data",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="Use this data file in place of the study's.",
     ),
     click.option("--sample", metavar="FIRST:LAST", help="Use this sample, as in 1959Q2:2001Q4."),
     model_options,
-    count("--command", 1, "Which of the model file's estimation commands counts. [default: 1]"),
+    count(
+        "--command",
+        1,
+        "Which estimation command of the model's file to use, counted from 1. [default: 1]",
+    ),
     data_options,
 )
 
-jobs_option = count("--jobs", 1, "Cores to use. [default: all]")
+jobs_option = count("--jobs", 1, "The number of cores to use. [default: all]")
 
 format_option = click.option(
     "--format",
@@ -72,12 +79,12 @@ format_option = click.option(
     multiple=True,
     default=["png"],
     type=click.Choice(["png", "pdf", "svg"]),
-    help="The figures' format. May be repeated. [default: png]",
+    help="The file format of the figures. May be repeated. [default: png]",
 )
 
 
 def import_libraries() -> None:
-    """Import what a study needs. Its objects last, so the collector need not scan them."""
+    """Import what a study needs, and exempt these lasting objects from garbage collection."""
     if "irfmatch.study.study" not in sys.modules:
         gc.disable()
         try:
@@ -152,10 +159,10 @@ def note(text: str) -> None:
 
 @contextmanager
 def saving(out: Path, save: Callable[[Path], Any]) -> Iterator[None]:
-    """Save before the block prints, which can fail.
+    """Save the result before the block prints it, because printing can fail.
 
     The folder was checked before the work. If it has become unusable since, the result goes to a
-    new one, and the command ends with the error.
+    new folder, and the command ends with the error.
     """
     refusal = None
     try:
@@ -165,7 +172,9 @@ def saving(out: Path, save: Callable[[Path], Any]) -> Iterator[None]:
         with suppress(IrfmatchError, OSError):
             spare = Path(tempfile.mkdtemp(prefix="unsaved-", dir=out if out.is_dir() else "."))
             save(spare)
-            note(f"So that it is not lost, the result was saved in {os.path.relpath(spare)}.")
+            note(
+                f"The result was saved in {os.path.relpath(spare)} instead, so that it is not lost."
+            )
     try:
         yield
     finally:
@@ -202,4 +211,4 @@ def _keeping() -> str:
 
     if kernels.UNCACHED:
         return "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to."
-    return "Each is compiled when a command first needs it, and then kept."
+    return "Each is compiled when a command first needs it, and is kept for later runs."

@@ -15,10 +15,19 @@ from irfmatch.cli.var_schemes import split_names
 @click.argument(
     "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(path_type=Path)
 )
-@click.option("--columns", metavar="A,B,...", help="Take these series, and allow no gaps.")
-@click.option("--sample", metavar="FIRST:LAST", help="Take these periods.")
 @click.option(
-    "--csv", "as_csv", is_flag=True, help="Write the numbers, as other commands get them."
+    "--columns",
+    metavar="A,B,...",
+    help="Read only these series. A gap in any of them is then an error.",
+)
+@click.option(
+    "--sample", metavar="FIRST:LAST", help="Read only these periods, as in 1959Q2:2001Q4."
+)
+@click.option(
+    "--csv",
+    "as_csv",
+    is_flag=True,
+    help="Print the data as CSV, exactly as the other commands receive them.",
 )
 @data_options
 def data_command(
@@ -28,9 +37,10 @@ def data_command(
     as_csv: bool,
     reading: dict[str, Any],
 ) -> None:
-    """Show the layout of data files, and each series with its frequency and span.
+    """Show how data files are read, and list their series.
 
-    FILE is delimited text, a workbook, or a Stata or MATLAB file. Several are merged by date.
+    FILE is a text file such as CSV, a workbook, or a Stata or MATLAB file. Several files are merged
+    by date. Each series is shown with its frequency and its first and last period.
 
     \b
     Examples:

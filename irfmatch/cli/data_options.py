@@ -31,12 +31,15 @@ def _flag(option: Any) -> dict[str, Any]:
 
 
 _OPTIONS = {option.name: _flag(option) for option in OPTIONS} | {
-    "frequency": {"type": click.Choice(choices(Frequency)), "help": "Aggregate to this frequency."},
+    "frequency": {
+        "type": click.Choice(choices(Frequency)),
+        "help": "Convert the data to this frequency. [default: the lowest among the files]",
+    },
     "aggregate": {
         "multiple": True,
         "metavar": "[NAME=]METHOD",
         "callback": _methods,
-        "help": "How to aggregate: mean, last or sum. May be repeated.",
+        "help": "How to convert a series to a lower frequency: mean, last or sum. May be repeated.",
     },
 }
 

@@ -27,14 +27,16 @@ _USED_BY = {
 
 
 def repeated_flags(command: click.Command, arguments: Sequence[str]) -> Iterator[str]:
-    """click keeps the last value of a flag that takes one."""
+    """Warn of each flag that takes one value and is repeated, since click keeps only the last."""
     context = click.Context(command, resilient_parsing=True)
     values, _, order = command.make_parser(context).parse_args(list(arguments))
     for option, count in Counter(order).items():
         single = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
         if single and count > 1:
             last = values.get(str(option.name))
-            yield f"{option.opts[0]} is given {count} times. Only the last, {last}, counts."
+            yield (
+                f"{option.opts[0]} is given {count} times. Only the last value, {last}, is used."
+            )
 
 
 def idle_var_flags(context: click.Context) -> Iterator[str]:

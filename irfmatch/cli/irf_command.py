@@ -15,14 +15,15 @@ from irfmatch.cli import common
     type=click.IntRange(1, 100_000),
     default=40,
     metavar="N",
-    help="How many periods, the first being the impact (horizon 0). [default: 40]",
+    help="The number of periods, including the impact (horizon 0). [default: 40]",
 )
 @common.model_options
 def irf_command(name: str, horizon: int, **changes: Any) -> None:
-    """Print a model's impulse responses as long CSV.
+    """Print a model's impulse responses as CSV.
 
-    MODEL is a .mod file or a built-in name. As in Dynare, responses are deviations from the steady
-    state after shocks of one standard deviation.
+    MODEL is a .mod file or the name of a built-in model, such as nk. The CSV has a row for each
+    shock, variable and horizon. As in Dynare, the responses are deviations from the steady state
+    after shocks of one standard deviation.
     """
     from irfcore.frames import long_form
     from irfmatch.data import write_csv

@@ -69,7 +69,10 @@ def _message(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Check the path and its permissions."
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"Cannot write the output: {error.strerror}. Make room, or send it elsewhere."
+        return (
+            f"Cannot write the output: {error.strerror}. Free some disk space, or write the "
+            "output elsewhere."
+        )
     if isinstance(error, MemoryError):
         return "Out of memory. Ask for fewer draws, periods or replications."
     if isinstance(error, ImportError):
@@ -85,7 +88,8 @@ def _message(error: Exception) -> str:
 def cli() -> None:
     """Estimate DSGE models by matching the impulse responses of a structural VAR.
 
-    Try `irfmatch run acel`, or `irfmatch new my-study` for a study to adapt.
+    To see an example, try `irfmatch run acel`. To start your own study from a copy, use `irfmatch
+    new my-study`. `irfmatch COMMAND --help` describes a command.
     """
 
 

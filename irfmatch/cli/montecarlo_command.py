@@ -30,16 +30,18 @@ def _list_option(*names: str, kind: click.ParamType, **settings: Any) -> Any:
 
 @click.command("montecarlo")
 @click.argument("name", metavar="STUDY")
-@count("--replications", 1, "Samples to draw. [default: 1000]")
+@count("--replications", 1, "The number of samples to simulate. [default: 1000]")
 @out_option("The folder for the results and the checkpoint. [default: STUDY-montecarlo]")
 @click.option(
-    "--estimator", is_flag=True, help="Study the parameter estimates, not the VAR's responses."
+    "--estimator",
+    is_flag=True,
+    help="Study the parameter estimates instead of the VAR's responses.",
 )
 @_list_option(
     "--estimators",
     kind=click.STRING,
     metavar="NAME,...",
-    help="The estimators to compare; implies --estimator. [default: the study's]",
+    help="The estimators to compare. This implies --estimator. [default: the study's]",
 )
 @_list_option(
     "--interval",
@@ -52,35 +54,55 @@ def _list_option(*names: str, kind: click.ParamType, **settings: Any) -> Any:
     "--periods",
     kind=click.IntRange(1),
     metavar="N,...",
-    help="Sample lengths. [default: that of the data]",
+    help="The lengths of the simulated samples. [default: the length of the data]",
 )
-@_list_option("--lags", kind=click.IntRange(1), metavar="N,...", help="Lags of the estimated VAR.")
+@_list_option(
+    "--lags",
+    kind=click.IntRange(1),
+    metavar="N,...",
+    help="The numbers of lags of the VAR that is estimated on each sample. [default: the study's]",
+)
 @count(
     "--draws",
     0,
-    "Bootstrap draws on each sample; 0 skips the bands and is far quicker. [default: 200]",
+    "The number of bootstrap draws on each sample. With 0 there are no bands, and the run is much "
+    "faster. [default: 200]",
 )
-@click.option("--process", type=click.Choice(_PROCESSES), help="What generates the samples.")
+@click.option(
+    "--process",
+    type=click.Choice(_PROCESSES),
+    help=(
+        "What generates the samples: the model, the VAR fitted to the data, or the model plus a "
+        "VAR for the shocks that it lacks. auto chooses among them. [default: auto]"
+    ),
+)
 @click.option(
     "--truth",
     type=click.Choice(["model", "estimate"]),
-    help="The true parameters: the model file's, or the study's estimate. [default: model]",
+    help=(
+        "Whether the true parameters are the values in the model's file, or the study's estimates "
+        "on the data. [default: model]"
+    ),
 )
 @named_values(
     "--true",
     "true_values",
     click.FLOAT,
-    "Change a true value; unlike with --set, the estimator is not told.",
+    "Change a parameter in the model that generates the samples, but not in the model that is "
+    "estimated. To change both, use --set.",
 )
 @click.option(
     "--damped-root",
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
     metavar="ROOT",
-    help="The root to which an explosive VAR part of the samples is scaled. [default: 0.98]",
+    help=(
+        "If the VAR that helps to generate the samples is explosive, scale it so that its largest "
+        "root has this modulus. [default: 0.98]"
+    ),
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--restart", is_flag=True, help="Discard the checkpoint instead of resuming from it.")
-@click.option("--quiet", is_flag=True, help="Show no progress bar.")
+@click.option("--quiet", is_flag=True, help="Do not show a progress bar.")
 @common.jobs_option
 @common.format_option
 @common.study_options
@@ -95,10 +117,10 @@ def montecarlo_command(
     formats: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Measure bias, RMSE and coverage on samples whose truth is known.
+    """Measure bias, RMSE and coverage on simulated samples.
 
-    STUDY is a built-in name or a TOML file, whose [montecarlo] table gives the defaults. After an
-    interruption, the same command resumes where it stopped.
+    STUDY is the name of a built-in study or a TOML file. Its [montecarlo] table replaces the
+    defaults below. After an interruption, the same command resumes where it stopped.
     """
     from irfmatch.reports.run_folder import RunFolder
     from irfmatch.study.schema import MonteCarloSection
@@ -126,10 +148,12 @@ def montecarlo_command(
                 progress=not quiet,
             )
     except DifferentSettingsError as error:
-        raise click.ClickException(f"{error} --restart deletes it for you.") from None
+        raise click.ClickException(
+            f"{error} To delete the checkpoint and start again, add --restart."
+        ) from None
     except KeyboardInterrupt:
         again = "The same command, without --restart," if restart else "The same command"
-        common.note(f"The finished batches are kept in {checkpoint}. {again} resumes.")
+        common.note(f"The finished batches are kept in {checkpoint}. {again} resumes the run.")
         raise
 
     from irfcore.results import outline

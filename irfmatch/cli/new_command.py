@@ -17,7 +17,10 @@ from irfmatch.cli import common
     help="The built-in study to copy. [default: nk, a small New Keynesian model]",
 )
 def new_command(folder: Path, name: str) -> None:
-    """Write a study, its model and its data into DIR, to run and adapt."""
+    """Copy a built-in study into DIR, to run and adapt.
+
+    The copy has the study file, the model and the data. No existing file is overwritten.
+    """
     from irfmatch.study.copying import copy_study
 
     written = copy_study(name, folder)

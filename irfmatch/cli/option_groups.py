@@ -40,7 +40,8 @@ def assignments(flag: str, form: str, texts: Iterable[str]) -> dict[str, str]:
             raise click.UsageError(f"Write {flag} {form}, not '{text}'.")
         if pairs.setdefault(name, value) != value:
             raise click.UsageError(
-                f"'{name}' is given twice. Do not give {flag} twice for '{name}'."
+                f"'{name}' is given twice, with different values. Give {flag} only once for "
+                f"'{name}'."
             )
     return pairs
 

@@ -33,19 +33,32 @@ _FOR_THE_REPORT = (
 @click.command("run")
 @click.argument("name", metavar="STUDY")
 @out_option("The folder for the results. [default: STUDY-results, or STUDY-variants]")
-@count("--draws", 0, "Bootstrap draws of the VAR; in a study without one, draws of each chain.")
+@count(
+    "--draws",
+    0,
+    "The number of bootstrap draws of the VAR. In a Bayesian study without a VAR, the number of "
+    "draws in each chain.",
+)
 @click.option(
-    "--interval", metavar="METHOD", help="How to find intervals; sandwich is the quickest."
+    "--interval",
+    metavar="METHOD",
+    help="The method for the confidence intervals of the estimates. The fastest is sandwich.",
 )
 @click.option(
     "--all-variants",
     is_flag=True,
-    help="Run the study and each variant, in a folder each, and set them side by side.",
+    help=(
+        "Run the study and each of its variants, save each in its own folder, and show the "
+        "estimates side by side."
+    ),
 )
 @click.option(
     "--against",
     metavar="VARIANT",
-    help="Test whether this variant, or base, fits the target better or worse.",
+    help=(
+        "Test whether another variant fits the target better or worse. The name base stands for "
+        "the study itself."
+    ),
 )
 @common.jobs_option
 @common.format_option
@@ -63,8 +76,9 @@ def run_command(
 ) -> None:
     """Estimate a model, from the data to the report.
 
-    STUDY is a built-in name (acel, acel-published, nk, edo, edo2005, edo2006, edo2010), a TOML
-    file, or a .mod file with an estimation command or a matched_irfs block.
+    STUDY is the name of a built-in study (acel, acel-published, nk, edo, edo2005, edo2006,
+    edo2010), a TOML file, or a .mod file with an estimation command or a matched_irfs block. The
+    options replace the settings in the study.
     """
     common.import_libraries()
     from irfmatch.cli.compiling import compiling_the_solver_aside
@@ -76,7 +90,9 @@ def run_command(
     forks.import_while_waiting(_FOR_THE_REPORT)
     if all_variants:
         if chosen or against:
-            raise click.UsageError("--all-variants runs each. Drop --variant and --against.")
+            raise click.UsageError(
+                "--all-variants runs every variant. Remove --variant and --against."
+            )
         _run_all(opened, out, jobs, formats)
         return
     study = opened(chosen)
@@ -125,7 +141,7 @@ def _prepare(study: "Study", out: Path, formats: tuple[str, ...]) -> Path | None
 def _test(
     study: "Study", opened: Callable[[str | None], "Study"], against: str, jobs: int | None
 ) -> Any:
-    """It needs no intervals, so it comes first, and a mistake does not wait for them."""
+    """Run the test of --against. It comes before the slow intervals, so mistakes show early."""
     from irfmatch.estimators.better_fit import better_fit_test
     from irfmatch.study.study import named_variants
 
@@ -160,7 +176,7 @@ def _run_all(
 
     base = opened(None)
     if not base.variants:
-        raise click.UsageError(f"{base.source} has no [variants.NAME]. Drop --all-variants.")
+        raise click.UsageError(f"{base.source} has no [variants.NAME]. Remove --all-variants.")
     out = out or common.default_folder(base, "variants")
     RunFolder(out, "table").protect(base.input_files())
     studies = {name: opened(variant) for name, variant in named_variants(base).items()}
@@ -185,7 +201,7 @@ def _run_all(
         click.echo(table.summary())
         common.note(f"The table is in {out}, as table.txt, table.csv and table.tex.")
     if failed:
-        raise IrfmatchError(f"These failed, for the reasons above: {', '.join(failed)}.")
+        raise IrfmatchError(f"These runs failed, for the reasons above: {', '.join(failed)}.")
 
 
 def _with_draws(study: "Study", settings: "StudyFile", draws: int) -> "Study":

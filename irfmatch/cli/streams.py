@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 
 class _Forgiving:
-    """A stream for remarks. If nobody reads it any more, the work goes on and is saved."""
+    """A stream for messages that ignores a closed reader, so that the work goes on and is saved."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

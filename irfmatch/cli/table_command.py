@@ -16,18 +16,28 @@ from irfmatch.cli.option_groups import count
     "form",
     type=click.Choice(["text", "csv", "latex"]),
     default="text",
-    help="The CSV has errors and intervals with all their digits. [default: text]",
+    help=(
+        "The format of the table. The CSV has the standard errors and intervals with all their "
+        "digits. [default: text]"
+    ),
 )
 @click.option("--intervals", is_flag=True, help="Show intervals in place of standard errors.")
-@click.option("--level", type=float, help="That of the intervals. [default: the first result's]")
-@count("--digits", 0, "Decimals. [default: 3]")
+@click.option(
+    "--level",
+    type=float,
+    help=(
+        "The confidence level of the intervals, such as 0.9. This implies --intervals. [default: "
+        "that of the first result]"
+    ),
+)
+@count("--digits", 0, "The number of decimals. [default: 3]")
 def table_command(
     folders: tuple[str, ...], form: str, intervals: bool, level: float | None, digits: int | None
 ) -> None:
-    """Set the estimates of several runs side by side.
+    """Show the estimates of several runs side by side.
 
-    Each DIR is a folder of `irfmatch run`, and heads its column. Write HEADING=DIR for another
-    heading.
+    Each DIR is a folder that `irfmatch run` wrote. Its name is the heading of its column. For
+    another heading, write HEADING=DIR.
     """
     from irfmatch.data import write_csv
     from irfmatch.reports.estimates_table import estimates_table, headings
@@ -37,7 +47,9 @@ def table_command(
     usual = headings([folder for _, folder in pairs])
     named = {given or own: folder for (given, folder), own in zip(pairs, usual, strict=True)}
     if len(named) < len(folders):
-        raise click.UsageError("Two columns have the same heading. Give each its own.")
+        raise click.UsageError(
+            "Two columns have the same heading. Write HEADING=DIR to give each its own."
+        )
     options = common.given(level=level, digits=digits)
     table = estimates_table(named, intervals=intervals or level is not None, **options)
     if form == "text":

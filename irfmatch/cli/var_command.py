@@ -49,59 +49,110 @@ def _read_lags(context: click.Context, option: click.Parameter, text: str) -> in
 @click.command("var")
 @click.argument("data", nargs=-1, required=True, metavar="DATA...", type=click.Path(path_type=Path))
 @click.option(
-    "--lags", required=True, metavar="N", callback=_read_lags, help="A number, aic, hq or bic."
+    "--lags",
+    required=True,
+    metavar="N",
+    callback=_read_lags,
+    help="The number of lags, or the criterion that chooses it: aic, hq or bic.",
 )
 @_choice(
     "--identify",
     SCHEMES + PROJECTIONS,
-    "The scheme; lp and lp-iv are local projections with no VAR.",
+    "The identification scheme. lp and lp-iv are local projections, which use no VAR.",
     "recursive",
 )
 @click.option(
     "--columns",
     metavar="A,B,...",
-    help="The VAR's variables, in order.  [default: the --series, or else all]",
+    help=(
+        "The VAR's variables, in order.  [default: those defined by --series, or else all columns]"
+    ),
 )
-@_count("--horizon", 20, "Periods of responses, the impact included.")
-@_count("--draws", 1000, "Draws for the bands; 0 for no bands.")
-@click.option("--sample", metavar="FIRST:LAST", help="The periods to use, initial lags included.")
-@click.option("--series", multiple=True, metavar="NAME=FORMULA", help="A new column: 100*log(GDP).")
-@click.option("--report", multiple=True, metavar="NAME=FORMULA", help="Report cum(dy), say.")
-@_choice("--trend", ("none", "constant", "linear", "quadratic"), "Deterministic terms.", "constant")
+@_count("--horizon", 20, "The number of periods of the responses, including the impact.")
+@_count("--draws", 1000, "The number of draws for the bands. With 0 there are no bands.")
+@click.option(
+    "--sample",
+    metavar="FIRST:LAST",
+    help="The periods to use, including the initial lags, as in 1959Q2:2001Q4.",
+)
+@click.option(
+    "--series",
+    multiple=True,
+    metavar="NAME=FORMULA",
+    help="Define a new column by a formula, as in y=100*log(GDP).",
+)
+@click.option(
+    "--report",
+    multiple=True,
+    metavar="NAME=FORMULA",
+    help="Report the responses of a linear formula of the variables, as in y=cum(dy).",
+)
+@_choice(
+    "--trend", ("none", "constant", "linear", "quadratic"), "The deterministic terms.", "constant"
+)
 @click.option("--exogenous", metavar="A,B,...", help="Columns that enter as exogenous series.")
-@click.option("--dummy", multiple=True, metavar="WHEN", help="A period, FIRST:LAST or seasonal.")
+@click.option(
+    "--dummy",
+    multiple=True,
+    metavar="WHEN",
+    help="Add a dummy for one period or for FIRST:LAST, or write seasonal for seasonal dummies.",
+)
 @scheme_options
 @prior_options
-@click.option("--local-projections", is_flag=True, help="Estimate each horizon by a regression.")
-@_choice("--bootstrap", ("residual", "wild", "block"), "Default: residual; instrument: block.")
-@_count("--block-length", None, "For the block bootstrap.")
-@click.option("--bias-correction", is_flag=True, help="Apply Kilian's correction.")
+@click.option(
+    "--local-projections",
+    is_flag=True,
+    help=(
+        "Estimate the responses to the VAR's shocks by local projections, with one regression for "
+        "each horizon."
+    ),
+)
+@_choice(
+    "--bootstrap",
+    ("residual", "wild", "block"),
+    "The kind of bootstrap.  [default: residual, or block with an instrument]",
+)
+@_count("--block-length", None, "The length of the blocks in the block bootstrap.")
+@click.option(
+    "--bias-correction", is_flag=True, help="Apply Kilian's correction for small-sample bias."
+)
 @_choice(
     "--band",
     ("symmetric", "percentile", "hall", "sup-t", "anderson-rubin"),
-    "Default: symmetric; signs or a prior: percentile.",
+    "The kind of band.  [default: symmetric, or percentile with sign restrictions or a prior]",
 )
-@click.option("--level", type=float, default=0.95, show_default=True, help="The bands' coverage.")
-@_choice("--response-period", ("month", "quarter", "year"), "Aggregate the responses to this.")
+@click.option(
+    "--level",
+    type=float,
+    default=0.95,
+    show_default=True,
+    help="The confidence level of the bands.",
+)
+@_choice(
+    "--response-period",
+    ("month", "quarter", "year"),
+    "Aggregate the responses to this longer period.",
+)
 @click.option(
     "--response-aggregation",
     multiple=True,
     metavar="[NAME=]RULE",
-    help="mean (the default), sum, last or growth.",
+    help="How to aggregate the responses: mean, sum, last or growth.  [default: mean]",
 )
-@_count("--seed", 0, "The same seed gives the same numbers.")
+@_count("--seed", 0, "The seed of the random draws. The same seed gives the same numbers.")
 @jobs_option
-@_choice("--table", TABLES, "What goes to standard output.", "responses")
-@out_option("Save every table and figure.")
+@_choice("--table", TABLES, "The table to print.", "responses")
+@out_option("Save every table and figure in this folder.")
 @format_option
 @data_options
 def var_command(
     data: tuple[Path, ...], rules: dict[str, Any], reading: dict[str, Any], **options: Any
 ) -> None:
-    """Impulse responses of a structural VAR, as long CSV.
+    """Estimate a structural VAR, and print its responses as CSV.
 
-    DATA is any file that `irfmatch data` reads; several are merged. The shocks of the recursive
-    and long-run schemes are named after the columns. NAME=VALUE options can be repeated.
+    The CSV has a row for each shock, variable and horizon. DATA is any file that `irfmatch data`
+    reads, and several files are merged by date. The shocks of the recursive and long-run schemes
+    are named after the columns. Options of the form NAME=VALUE may be repeated.
 
     \b
     Examples:
@@ -171,7 +222,10 @@ def _run(
     shown, folder, formats, jobs = map(options.pop, ("table", "out", "formats", "jobs"))
     options["report"] = assignments("--report", "NAME=FORMULA", options["report"]) or None
     if options["report"] and shown == "history" and folder:
-        note("Note: the history is of the VAR's own variables, so --report does not apply to it.")
+        note(
+            "Note: the historical decomposition shows the VAR's own variables, so --report does "
+            "not apply to it."
+        )
     out = folder and RunFolder(folder, "var", formats)
     plan, notes = _plan(data, rules, reading, options), tuple[str, ...]()
     if options["lags"] in CRITERIA:

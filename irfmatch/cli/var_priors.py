@@ -12,13 +12,30 @@ _NUMBER: dict[str, Any] = {"type": float, "metavar": "X"}
 prior_options = gathered(
     "prior",
     {
-        "prior": {"type": click.Choice(["minnesota"]), "help": "Estimate a Bayesian VAR."},
-        "tightness": _NUMBER | {"help": "Of the prior.  [default: by the marginal likelihood]"},
-        "decay": _NUMBER | {"help": "Lag l is tighter by l to this power.  [default: 1]"},
+        "prior": {
+            "type": click.Choice(["minnesota"]),
+            "help": "Estimate a Bayesian VAR with this prior.",
+        },
+        "tightness": _NUMBER
+        | {
+            "help": (
+                "The prior standard deviation of each variable's own first lag.  [default: the "
+                "value that maximizes the marginal likelihood]"
+            )
+        },
+        "decay": _NUMBER
+        | {
+            "help": (
+                "The prior standard deviation of lag k is divided by k to this power.  [default: 1]"
+            )
+        },
         "persistence": {
             "multiple": True,
             "metavar": "[NAME=]X",
-            "help": "The prior mean of the own first lag: 1 for levels, 0 for growth rates.",
+            "help": (
+                "The prior mean of a variable's own first lag. Use 1 for levels and 0 for growth "
+                "rates."
+            ),
         },
     },
 )
@@ -31,7 +48,7 @@ def build_prior(given: dict[str, Any], scheme: str) -> Any:
         return None
     options = dict(given)
     if not options.pop("prior", None):
-        raise click.UsageError(f"{flag_of(next(iter(options)))} goes with --prior minnesota.")
+        raise click.UsageError(f"{flag_of(next(iter(options)))} needs --prior minnesota.")
     if scheme in PROJECTIONS:
         raise click.UsageError(f"--prior is for a VAR, and --identify {scheme} has none.")
     options["persistence"] = one_or_named("--persistence", given.get("persistence", ()), float)

@@ -14,34 +14,96 @@ _ONE_SHOCK = ("fisher", "instrument", "max-share", *PROJECTIONS)
 _OPTIONS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "shock": (
         "NAME=VARIABLE",
-        "Identify and name only this variable's shock. fisher: the policy shock. max-share: the "
-        "variable to explain. lp: the observed shock.",
+        "Give the name NAME to the shock of VARIABLE. With recursive and long-run, only the named "
+        "shocks are identified. VARIABLE is the policy variable with fisher, the instrumented "
+        "variable with instrument and lp-iv, the variable to explain with max-share, and the "
+        "observed shock with lp.",
         ("recursive", "long-run", *_ONE_SHOCK),
     ),
-    "permanent": ("SHOCK=+|-", "fisher: the next column's long-run shock.", ("fisher",)),
+    "permanent": (
+        "SHOCK=+|-",
+        "With fisher: name a permanent shock, and give the sign of its long-run effect. The first "
+        "belongs to the first column, the second to the second, and so on.",
+        ("fisher",),
+    ),
     "zero": (
         "SHOCK=A,B",
-        "zeros, max-share: what the shock does not move on impact.",
+        "With zeros or max-share: the variables that the shock does not move on impact.",
         ("zeros", "max-share"),
     ),
-    "long_run_zero": ("SHOCK=A,B", "zeros: the same in the long run.", ("zeros",)),
-    "instrument": ("COLUMN", "instrument, lp-iv: a column of DATA.", ("instrument", "lp-iv")),
-    "restrict": ("SHOCK=+A,-B", "signs: the signs of the shock's effects.", ("signs",)),
-    "restrict_periods": ("N", "signs: how long they hold.  [default: 1]", ("signs",)),
-    "rotations": ("N", "signs: how many to try on each sample.  [default: 20000]", ("signs",)),
-    "share_horizon": ("N", "max-share: the forecast error's horizon.", ("max-share",)),
-    "share_summed": ("", "max-share: sum the shares at all horizons up to it.", ("max-share",)),
-    "share_periods": ("MIN:MAX", "max-share: the cycles' lengths, as 6:32.", ("max-share",)),
-    "size": ("X", "lp, lp-iv: how far the shock moves its variable on impact.", PROJECTIONS),
-    "controls": ("A,B,...", "lp, lp-iv: whose lags are controls.  [default: all]", PROJECTIONS),
-    "contemporaneous": ("A,B,...", "lp, lp-iv: whose current values are too.", PROJECTIONS),
-    "hac_lags": ("N", "lp, lp-iv: the lags of the Newey-West covariance.", PROJECTIONS),
+    "long_run_zero": (
+        "SHOCK=A,B",
+        "With zeros: the variables whose cumulated response to the shock is zero in the long run.",
+        ("zeros",),
+    ),
+    "instrument": (
+        "COLUMN",
+        "With instrument or lp-iv: a column of DATA that is an instrument for the shock. May be "
+        "repeated.",
+        ("instrument", "lp-iv"),
+    ),
+    "restrict": (
+        "SHOCK=+A,-B",
+        "With signs: the variables that the shock raises (+) and lowers (-).",
+        ("signs",),
+    ),
+    "restrict_periods": (
+        "N",
+        "With signs: the number of periods in which the signs must hold.  [default: 1]",
+        ("signs",),
+    ),
+    "rotations": (
+        "N",
+        "With signs: the number of rotations to try on each sample.  [default: 20000]",
+        ("signs",),
+    ),
+    "share_horizon": (
+        "N",
+        "With max-share: maximize the share in the forecast-error variance N periods ahead.",
+        ("max-share",),
+    ),
+    "share_summed": (
+        "",
+        "With max-share: maximize the sum of the shares at all horizons up to --share-horizon.",
+        ("max-share",),
+    ),
+    "share_periods": (
+        "MIN:MAX",
+        "With max-share: maximize the share in the variance of cycles of these lengths, as in "
+        "6:32.",
+        ("max-share",),
+    ),
+    "size": (
+        "X",
+        "With lp or lp-iv: the effect of the shock on its own variable on impact.",
+        PROJECTIONS,
+    ),
+    "controls": (
+        "A,B,...",
+        "With lp or lp-iv: the variables whose lags are controls.  [default: all]",
+        PROJECTIONS,
+    ),
+    "contemporaneous": (
+        "A,B,...",
+        "With lp or lp-iv: the variables whose current values are controls too.",
+        PROJECTIONS,
+    ),
+    "hac_lags": (
+        "N",
+        "With lp or lp-iv: the number of lags in the Newey-West covariance.",
+        PROJECTIONS,
+    ),
     "sign": (
         "SHOCK=RULE",
-        "-, +A or +A@long-run: reverse it, or make it raise A.",
+        "Choose the sign of a shock. The rule - reverses it, +A makes it raise A on impact, and "
+        "+A@long-run makes it raise the cumulated A in the long run.",
         tuple(name for name in SCHEMES if name != "signs"),
     ),
-    "unit_effect": ("SHOCK=A:SIZE", "Scale the shock to move A by SIZE on impact.", SCHEMES),
+    "unit_effect": (
+        "SHOCK=A:SIZE",
+        "Scale the shock so that it moves the variable A by SIZE on impact.",
+        SCHEMES,
+    ),
 }
 # Options of any other form may be repeated.
 _KINDS: dict[str, dict[str, Any]] = {

@@ -1,4 +1,4 @@
-"""Users' files in, spreadsheet-safe files out. Lazy, so that flags can be listed without pandas."""
+"""Read users' files, and write CSV. The imports are lazy, so that --help does not load pandas."""
 
 from lazy_loader import attach_stub
 

@@ -23,7 +23,7 @@ _TURN = threading.Lock()
 
 
 class _Passing(DataError):
-    """A failure that may be over after a wait."""
+    """A temporary failure, after which the download is tried again."""
 
     wait = 0
 
@@ -32,7 +32,9 @@ def fred_file(series_id: str, folder: Path) -> Path:
     """The file of a series, downloaded unless it is there. It never expires: FRED revises its
     data, and a study should not change between two runs."""
     if not re.fullmatch(r"[A-Za-z0-9_]{1,60}", series_id):
-        raise DataError(f"{series_id!r} is not a FRED id, which is letters and digits, like GDPC1.")
+        raise DataError(
+            f"{series_id!r} is not a FRED id. An id consists of letters and digits, like GDPC1."
+        )
     series_id = series_id.upper()
     path = folder / f"{series_id}.csv"
     if not path.exists():
@@ -47,7 +49,10 @@ def fred_file(series_id: str, folder: Path) -> Path:
         try:
             write_atomically(path, "\n".join(lines))
         except OSError as error:
-            raise DataError(f"Cannot save {path}: {error.strerror}. Set fred_folder.") from None
+            raise DataError(
+                f"Cannot save {path}: {error.strerror}. Set fred_folder to a folder that you can "
+                "write to."
+            ) from None
     return path
 
 

@@ -24,32 +24,57 @@ def _option(metavar: str | None, text: str, needs: str = "", default: Any = None
 class ReadOptions:
     """How to read some files, once. It collects which options were `used`, and the `notices`."""
 
-    sheet: str | int | None = _option("NAME", "The worksheet, by name or number.", "a workbook")
+    sheet: str | int | None = _option(
+        "NAME", "The worksheet to read, by name or number.", "a workbook"
+    )
     encoding: str | None = _option(
-        "NAME", "The text encoding, such as cp1251.", "a text file that does not mark its own"
+        "NAME",
+        "The text encoding, such as cp1251.",
+        "a text file that does not declare its own encoding",
     )
     separator: str | None = _option(
-        "CHAR", "What separates cells: a character, tab or space.", "a text file"
+        "CHAR", "The separator between cells: one character, tab or space.", "a text file"
     )
     decimal: Literal[".", ","] | None = _option(None, "The decimal mark.", "numbers held as text")
-    header_row: int | None = _option("N", "Row of names; 0 if none.", "a text file or a workbook")
+    header_row: int | None = _option(
+        "N",
+        "The row that holds the column names, counted from 1. Use 0 if there is none.",
+        "a text file or a workbook",
+    )
     dates: str | tuple[str, ...] | None = _option(
-        "COLUMN", "The date column, YEAR,QUARTER columns, or none.", "dates that run down a column"
+        "COLUMN",
+        "The column of dates. Give YEAR,QUARTER for two columns, or none if there are no dates.",
+        "dates that run down a column",
     )
     date_order: Literal["dmy", "mdy"] | None = _option(
-        None, "How to read 01/02/2020.", "dates like 01/02/2020"
+        None,
+        "Whether the day or the month comes first in a date such as 01/02/2020.",
+        "dates like 01/02/2020",
     )
-    start: str | int | None = _option("PERIOD", "The first period, where the file leaves it open.")
-    missing: Marks = _option("MARK", "A mark for missing values.", "a cell that holds it", ())
+    start: str | int | None = _option(
+        "PERIOD",
+        "The first period, such as 1959Q1, if the file has no dates or they are ambiguous.",
+    )
+    missing: Marks = _option(
+        "MARK", "A text or number that stands for a missing value.", "a cell that holds it", ()
+    )
     genuine: Marks = _option(
-        "NUMBER", "A real value that looks like such a mark.", "a cell that holds it", ()
+        "NUMBER",
+        "A number that looks like a code for a missing value, such as -999, but is a real value.",
+        "a cell that holds it",
+        (),
     )
     rename: dict[str, str] = _option("OLD=NEW", "Rename a series.", "a series of that name", {})
     select: dict[str, Marks] = _option(
-        "COLUMN=A,B", "Keep the rows with these values.", "a column of that name", {}
+        "COLUMN=A,B",
+        "Keep only the rows that have one of these values in this column.",
+        "a column of that name",
+        {},
     )
     pivot: str | tuple[str, ...] | None = _option(
-        "COLUMN,...", "The columns that tell the series of a long table apart.", "a long table"
+        "COLUMN,...",
+        "The columns that say which series each row of a long table belongs to.",
+        "a long table",
     )
 
     used: set[Any] = field(default_factory=set, init=False, compare=False)

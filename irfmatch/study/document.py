@@ -206,7 +206,9 @@ class Document:
         2
         """
         if (section := getattr(self.settings, name)) is None:
-            raise StudyError(f"{self.source} has no [{name}] table. Add one: see docs/study.md.")
+            raise StudyError(
+                f'{self.source} has no [{name}] table. Add one: see "The study file" in the manual.'
+            )
         return section
 
     @cached_property

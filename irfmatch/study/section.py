@@ -13,8 +13,8 @@ from irfcore.errors import suggestion
 def _portable(path: str) -> str:
     if any(character < " " for character in path):
         raise ValueError(
-            "Between double quotes a backslash begins a code, such as \\n for a new line. "
-            "Write paths with / or put them in 'single quotes'"
+            "Between double quotes, a backslash begins a special character, such as \\n for a new "
+            "line. Write paths with / or put them in 'single quotes'"
         )
     return path.replace("\\", os.sep)
 
@@ -58,7 +58,7 @@ class Section(BaseModel):
         name = str(info.field_name)
         most = limit_of(name) if int in _kinds(cls.model_fields[name].annotation) else None
         if most and any(isinstance(one, int) and one > most for one in _leaves(value)):
-            raise ValueError(f"No such count may exceed {most:,}; docs/limits.md has the limits")
+            raise ValueError(f'This count may not exceed {most:,}. See "Limits" in the manual')
         return value
 
 

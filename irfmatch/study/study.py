@@ -372,7 +372,10 @@ class Study(Document):
         keys = Keys(completed(self))
         plan = estimation_plan(keys)
         if checkpoint is not None and isinstance(plan, MatchPlan | JointPlan):
-            keys.notes.append("checkpoint has no effect: only chains and replications resume.")
+            keys.notes.append(
+                "checkpoint has no effect: only Bayesian chains and Monte Carlo replications can "
+                "resume."
+            )
         scenarios = {} if keys.settings.likelihood else scenarios_of(keys)
         result = plan.run(resources, context_of(keys, plan.KIND, "montecarlo"))
         result = with_design_bias(result)

@@ -167,7 +167,7 @@ def test_a_steady_state_that_is_not_unique_is_reported():
     model = parse_model(MANY.format(order="d f y"))
     assert model.responses(2)["e", "y"].tolist() == pytest.approx([0.448721, 0.584231], abs=1e-6)
     for notes in (model.notices, model.solve().warnings, model.check().warnings):
-        assert "not unique. It is the one with f = 1.01 (its initial value)" in notes[-1]
+        assert "not unique. The one that is used has f = 1.01 (its initial value)" in notes[-1]
 
 
 @pytest.mark.parametrize("order", ["d f y", "f d y"])

@@ -145,7 +145,7 @@ def test_out_replaces_neither_the_data_nor_another_commands_result(run, tmp_path
         ("--lags 1 --identify zeros", "needs --zero"),
         ("--lags 1 --zero e=a", "goes with --identify zeros"),
         ("--lags 1 --shock e", "Write --shock NAME=VARIABLE"),
-        ("--lags 1 --shock e=a --shock e=b", "twice for 'e'"),
+        ("--lags 1 --shock e=a --shock e=b", "only once for 'e'"),
         ("--lags 1 --unit-effect a=a:big", "'big' is not a number"),
         ("--lags 1 --identify signs --restrict e=a", "as +A or -A"),
         ("--lags 1 --table first-stage", "needs --identify instrument"),

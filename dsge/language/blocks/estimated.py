@@ -101,7 +101,9 @@ class EstimatedParameters:
         try:
             return DynareScope(self._workspace).constant(field)
         except UnknownValueError as error:
-            self._lacks(name, f"{error} So '{field.excerpt}' is missing from the row of {name}.")
+            self._lacks(
+                name, f"{error} As a result, '{field.excerpt}' is left out of the row of {name}."
+            )
             return math.nan
 
     def _lacks(self, name: str, reason: str) -> None:

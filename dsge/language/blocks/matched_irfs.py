@@ -60,7 +60,10 @@ class MatchedIrfs:
                 )
             first, second = self._points(*fields[:2]), self._points(*fields[2:4])
             if len(first) != len(second):
-                raise row.error(f"This pairs {len(first)} period(s) with {len(second)}.")
+                raise row.error(
+                    f"The first response has {len(first)} period(s) and the second has "
+                    f"{len(second)}. Give both the same number of periods."
+                )
             weights = self._amounts(fields[4], len(first))
             for one, other, weight in zip(first, second, weights, strict=True):
                 self._weights[frozenset((one, other))] = MatchedWeight(one, other, weight)
@@ -86,7 +89,7 @@ class MatchedIrfs:
             self.responses[point] = MatchedResponse(*point, value, weight)
 
     def _for_groups(self, span: Span, groups: list[range]) -> list[float]:
-        """One item for each period or range. One item for all, or one a period, will also do."""
+        """Give each period its item. There may be one for each range or period, or one for all."""
         items, count = span.items(), sum(map(len, groups))
         if len(items) == len(groups):
             lengths = [len(group) for group in groups]
@@ -94,8 +97,8 @@ class MatchedIrfs:
             lengths = [count // len(items)] * len(items)
         else:
             raise span.error(
-                f"There are {len(items)} item(s) here for {len(groups)} in periods. "
-                "Put formulas in parentheses."
+                f"There are {len(items)} item(s) here, but periods has {len(groups)}. Give one "
+                "for each, and put formulas in parentheses."
             )
         pairs = zip(items, lengths, strict=True)
         return [amount for item, length in pairs for amount in self._amounts(item, length)]

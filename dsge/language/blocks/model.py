@@ -63,7 +63,11 @@ class ModelBlock(Scope):
             unused = ", ".join(name for name in variables if name not in used)
             raise start.error(
                 f"The model has {len(self._dynamic)} equation(s) for {len(variables)} variable(s). "
-                + (f"No equation uses: {unused}." if unused else "It needs one for each.")
+                + (
+                    f"No equation uses: {unused}."
+                    if unused
+                    else "It needs one equation for each variable."
+                )
             )
         return tuple(equations)
 
@@ -140,14 +144,17 @@ class ModelBlock(Scope):
 
     def _define_local(self, name: Span, formula: Span) -> None:
         if self.knows(name.text):
-            raise name.error(f"'{name.text}' is already defined. Give this local another name.")
+            raise name.error(
+                f"'{name.text}' is already defined. Give this local variable another name."
+            )
         self._locals[name.text] = self._within_limits(self.expression(formula), name)
 
     def _within_limits(self, expression: Expression, span: Span) -> Expression:
         if self._sizes.exceeds(expression, MAX_OPERATIONS):
             raise span.error(
-                f"With its local variables written out, this has over {MAX_OPERATIONS:,} "
-                "operations or is nested too deep. Turn some into variables or parameters."
+                "With its local variables written out, this expression has over "
+                f"{MAX_OPERATIONS:,} operations or is nested too deeply. Turn some local "
+                "variables into variables or parameters."
             )
         return expression
 

@@ -28,7 +28,7 @@ class Shocks:
 
     @property
     def moments(self) -> list[ShockMoment]:
-        """Variances first, since correlations need them."""
+        """List the moments with the variances first, since the correlations need them."""
         return sorted(self._moments.values(), key=lambda moment: len(moment.names))
 
     def read(self, block: Statement) -> None:

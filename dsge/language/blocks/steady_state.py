@@ -34,7 +34,7 @@ class SteadyStateBlock(Scope):
             self._assign([name], [Assignment(name.text, self.expression(formula), name.place)])
 
     def read_function(self, place: Place) -> None:
-        """Stand for the function that gives the whole steady state, if there is one."""
+        """Add the assignments that call a function for the whole steady state, if there is one."""
         if self._externals.steady_state:
             reads, self.assignments = self._externals.steady_state_rows(place)
             self.inputs = set(reads)
@@ -61,7 +61,7 @@ class SteadyStateBlock(Scope):
         return self._externals.call(name, arguments, 1, self.suggest(name.text) or OR_IN_PYTHON)
 
     def refuse_drift(self, amounts: Mapping[str, float]) -> None:
-        """Dynare runs the block again at each command, so it must not feed on its own results."""
+        """Refuse a block that reads its own results, since Dynare runs it again at each command."""
         fed_back = self.inputs & self.assigned
         if not fed_back:
             return

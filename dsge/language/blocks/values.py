@@ -47,8 +47,9 @@ def read_final_values(homotopy: Statement, workspace: Workspace) -> None:
         workspace.declared.require(name, "parameters", "varexo", "varexo_det")
         _set(name, DynareScope(workspace).expression(values[-1]), workspace)
     workspace.notices.append(
-        f"{homotopy.span.place}: the steady state is searched for directly at the final values of "
-        "homotopy_setup. If there are several, Dynare's path may lead to another."
+        f"{homotopy.span.place}: the search for the steady state uses the final values of "
+        "homotopy_setup, without the steps before them. If there are several steady states, "
+        "Dynare may find another one."
     )
 
 

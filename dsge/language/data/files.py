@@ -48,7 +48,9 @@ class Files:
 
     def pwd(self) -> str:
         if self.folder is None:
-            raise ValueError(f"the folder is not known after the cd above. {HOW_TO_ALLOW[:-1]}")
+            raise ValueError(
+                f"the current folder is not known after the cd command above. {HOW_TO_ALLOW[:-1]}"
+            )
         return str(self.folder)
 
     def function(self, name: str) -> Path | None:
@@ -229,7 +231,7 @@ def _sheet_rows(book: Workbook, sheet: Data) -> list[list[Any]]:
     titles = list(book.sheets)
     if not isinstance(sheet, str):
         if whole(sheet) > len(titles):
-            raise ValueError(f"it has no sheet {whole(sheet)}, only {len(titles)}")
+            raise ValueError(f"it has no sheet {whole(sheet)}, only {len(titles)} sheet(s) in all")
         sheet = titles[max(whole(sheet) - 1, 0)]
     if sheet and sheet not in titles:
         raise ValueError(f"it has no sheet '{sheet}'. {suggestion(sheet, titles)}")

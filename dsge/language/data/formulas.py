@@ -85,7 +85,7 @@ def needs_octave(span: Span, what: str) -> ModelError:
 
 @contextmanager
 def explained(span: Span) -> Iterator[None]:
-    """Give the faults of values and files their place."""
+    """Add the place in the model's file to the errors of values and data files."""
     try:
         with np.errstate(all="ignore"):
             yield
@@ -140,7 +140,7 @@ class ArrayFormulas:
         return result if isinstance(result, dict) else {name: result}
 
     def follow(self, word: str, statement: Span, variables: Variables) -> None:
-        """Take note of a skipped call that bears on which file a later one reads."""
+        """Record a skipped call that affects which file a later call reads."""
         files = self.files
         if word in WRITES_FILES:
             files.skipped_writing += f" {statement.text}"
@@ -157,7 +157,7 @@ class ArrayFormulas:
                 files.folder = folders[0] if folders else None
 
     def arguments(self, statement: Span, variables: Variables) -> list[Data]:
-        """Those of `name(a, b)`, or the words of `name a b`."""
+        """Evaluate the arguments of `name(a, b)`, or take the words of `name a b`."""
         if inside := statement.match(rf"{NAME}\s*\((.*)\)"):
             return [self.evaluate(each, variables) for each in inside[0].split(",") if each.text]
         return [word.text.strip("'\"") for word in statement.items()[1:]]
@@ -170,7 +170,7 @@ class ArrayFormulas:
     def counted(self, value: Data) -> Data:
         self._computed += getattr(value, "size", 0)
         if self._computed > MAX_COMPUTED:
-            raise ValueError(f"the file's formulas pass the limit of {MAX_COMPUTED:,} numbers")
+            raise ValueError(f"the file's formulas exceed the limit of {MAX_COMPUTED:,} numbers")
         return value
 
 
@@ -215,7 +215,7 @@ class _Evaluation:
                 return matrix(to_number(node))
             return node[1:-1].replace(node[0] * 2, node[0])
         if depth > MAX_NESTING:
-            raise ValueError(f"the nesting passes the limit of {MAX_NESTING}")
+            raise ValueError(f"the nesting exceeds the limit of {MAX_NESTING}")
         return self._formulas.counted(getattr(self, f"_{node.data}")(node.children, depth + 1))
 
     def indices(self, array: np.ndarray, step: Node, depth: int) -> list[Data]:
@@ -273,7 +273,7 @@ class _Evaluation:
             value = self._part(value, step, depth)
         if value is None:
             raise needs_octave(
-                name, f"'{self._span.excerpt}' reads a kind of value that is not kept"
+                name, f"'{self._span.excerpt}' reads a kind of value that irfmatch does not support"
             )
         return value
 

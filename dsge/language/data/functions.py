@@ -18,7 +18,7 @@ CONSTANTS = {"pi": math.pi, "eps": 2.0**-52, "true": True, "false": False}
 
 
 def _real(function: Callable[..., Any]) -> Callable[..., np.ndarray]:
-    """Where numpy gives NaN, MATLAB gives a complex number. It must not pass for a missing one."""
+    """Refuse a result that is complex in MATLAB, since numpy's NaN would look like missing data."""
 
     def apply(*arguments: np.ndarray) -> np.ndarray:
         result = function(*arguments)

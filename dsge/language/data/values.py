@@ -26,7 +26,7 @@ def is_numeric(value: Data) -> bool:
 
 
 def is_plain(value: Data) -> bool:
-    """Whether nothing of it is lost in this form, so that Octave could be given it again."""
+    """Whether this form keeps the whole value, so that it could be given to Octave again."""
     if isinstance(value, dict):
         return all(map(is_plain, value.values()))
     return is_numeric(value) or isinstance(value, str)

@@ -53,8 +53,8 @@ def expand(text: str, name: str, folder: Path, defines: Mapping[str, object]) ->
     expander.run(_structure(text, name), 0)
     effective = expander.evaluator.consulted - expander.replaced_unread
     notices = [
-        f"The definition of '{variable}' has no effect: the file never reads it, or first replaces "
-        "it. Put the file's own @#define inside @#ifndef."
+        f"The definition of '{variable}' has no effect, because the file never reads it or "
+        "replaces it before reading it. Put the file's own @#define inside @#ifndef."
         for variable in defines
         if variable not in effective
     ]
@@ -228,7 +228,7 @@ class _Expander:
         self._characters += len(piece.text)
         if self._characters > MAX_CHARACTERS:
             raise ModelError(
-                f"{piece.place}: With macros expanded, the text passes the limit of "
+                f"{piece.place}: With macros expanded, the text exceeds the limit of "
                 f"{MAX_CHARACTERS:,} characters."
             )
         self.pieces.append(piece)

@@ -139,7 +139,9 @@ class Evaluator:
             return self.variables[name]
         if name.lower() in _CONSTANTS:
             return _CONSTANTS[name.lower()]
-        offer = did_you_mean(name, list(self.variables)) or "Set it with @#define, or pass it in."
+        offer = did_you_mean(name, list(self.variables)) or (
+            "Set it with @#define, with --define on the command line, or with defines= in Python."
+        )
         raise locate(token, span).error(f"The macro variable '{name}' is not defined. {offer}")
 
     def _truth(self, node: Node, span: Span) -> bool:

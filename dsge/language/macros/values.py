@@ -73,7 +73,7 @@ def _key(value: Value) -> object:
 
 def make_range(first: Value, last: Value, step: Value = 1.0) -> list[float]:
     if {type(first), type(last), type(step)} != {float} or step == 0:
-        raise TypeError("a range needs reals, and a step other than 0")
+        raise TypeError("a range needs real numbers, and a step other than 0")
     _limited(max((last - first) / step, 0))
     values: list[float] = []
     while (first <= last if step > 0 else first >= last) and _limited(len(values) + 1):
@@ -165,7 +165,7 @@ def apply(name: str, arguments: list[Value]) -> Value:
         return float(len(elements)) if name == "length" else not elements
     function = math.fmod if name == "mod" else NUMERIC_FUNCTIONS.get(name) or FUNCTIONS[name]
     if any(type(argument) is not float for argument in arguments):
-        raise TypeError(f"{name} takes reals")
+        raise TypeError(f"{name} takes real numbers")
     if name in NUMERIC_FUNCTIONS:
         return float(function(*arguments))
     if len(arguments) not in FUNCTIONS[name].argument_counts:

@@ -44,7 +44,7 @@ class Statement:
 
     @property
     def written_options(self) -> dict[str, Span]:
-        """With their quotes."""
+        """The options as they are written, with their quotes."""
         after = self.span.part(len(self.keyword))
         return after.bracketed()[0].options(unquoted=False) if after.text.startswith("(") else {}
 
@@ -88,7 +88,7 @@ class Scanner:
                 yield self._command(keyword)
 
     def matlab_lines(self) -> Iterator[Span]:
-        """For a file that is all MATLAB."""
+        """Yield the lines of a file that has only MATLAB code."""
         while self._skip_gap():
             yield self._matlab_line()
 

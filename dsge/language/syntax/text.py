@@ -36,7 +36,7 @@ def read_text(path: Path) -> str:
 
 
 def normalized(text: str) -> str:
-    """With Unix line ends, and without byte-order and end-of-file marks."""
+    """Convert to Unix line ends, and remove byte-order and end-of-file marks."""
     return re.sub(r"\r\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
 
 
@@ -85,7 +85,7 @@ class Span:
 
     @property
     def excerpt(self) -> str:
-        """Short enough to quote in a message."""
+        """The text, shortened enough to quote in a message."""
         line = self.one_line
         return line if len(line) <= 60 else f"{line[:57]}..."
 

@@ -78,7 +78,7 @@ def as_cell(value: Any) -> Cell:
 
 @contextmanager
 def damage(name: str, kind: str) -> Iterator[None]:
-    """Around a library's reader, which can fail anywhere, and warns of things that are no data."""
+    """Report any failure of a library's reader as a damaged file, and hide its warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -97,7 +97,7 @@ def shown(cell: Cell) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    """A cell for a message: on one line, and not endless."""
+    """Quote a cell for a message, on one line and shortened if it is long."""
     text = shown(cell)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
@@ -136,6 +136,6 @@ def check_lengths(grid: Grid, rows: list[int], expected: int, *, needed: int) ->
             hint = f" For decimal commas, set {spelled('decimal', ',')}." if expected == 1 else ""
             raise DataError(
                 f"{grid.place(row)}, which begins {quoted(cells[0])}, has {len(cells)} cells "
-                f"where {expected} are expected. Give it one for each column, and put quotes "
-                f"around any that contains {grid.separator!r}.{hint}"
+                f"where {expected} are expected. Give the row one cell for each column, and put "
+                f"quotes around any cell that contains {grid.separator!r}.{hint}"
             )

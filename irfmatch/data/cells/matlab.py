@@ -61,8 +61,9 @@ def arrays_frame(arrays: Mapping[str, np.ndarray], name: str, options: ReadOptio
     length = max(multimode(map(len, numeric.values())))
     if others := [key for key, array in numeric.items() if len(array) != length]:
         options.notices.append(
-            f"{name}: the variables with {length} rows are read, and not {', '.join(others[:20])}. "
-            f"To read another, name it: {spelled('sheet', others[0])}."
+            f"{name}: the variables with {length} rows are read, and these are left out: "
+            f"{', '.join(others[:20])}. To read one of them, name it: "
+            f"{spelled('sheet', others[0])}."
         )
     columns = {k: array for k, array in usable.items() if array.shape == (length,)}
     lists = [array for array in usable.values() if array.dtype.kind == "U" and array.ndim == 1]

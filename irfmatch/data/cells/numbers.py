@@ -148,13 +148,14 @@ class NumberReader:
             if not self._flagged and (cell := next(flagged, None)):
                 self._flagged = True
                 self._options.notices.append(
-                    f"{file} has flags on values, as in {quoted(cell)}. Such values are used."
+                    f"{file} has flags on values, as in {quoted(cell)}. The values are used, and "
+                    "the flags are ignored."
                 )
         values[np.isin(values, self._missing_codes)] = np.nan
         return values, flaws
 
     def suspected_codes(self, values: np.ndarray) -> dict[int, str]:
-        """Values such as -999 that lie further from all others than those spread."""
+        """Find values such as -999, whose distance from the others exceeds the others' range."""
         suspect = np.isin(values, _CODES) | (np.abs(values) >= 1e30)
         if not suspect.any():
             return {}
@@ -165,8 +166,11 @@ class NumberReader:
         suspect &= ~np.isin(values, self._genuine)
         codes = {int(row): shown(float(values[row])) for row in np.flatnonzero(suspect)}
         return {
-            row: f"{code} looks like a code for a missing value. If it is, set "
-            f"{spelled('missing', code)}; if it is a real value, {spelled('genuine', code)}."
+            row: (
+                f"{code} looks like a code for a missing value. If it is, set "
+                f"{spelled('missing', code)}. If it is a real value, set "
+                f"{spelled('genuine', code)}."
+            )
             for row, code in codes.items()
         }
 
@@ -208,8 +212,8 @@ class NumberReader:
         for row in min(in_percent.values(), key=len):
             values[row] = np.nan
             flaws[row] = (
-                f"{quoted(cells[row])} stands in a column where only some values have a percent "
-                "sign, so their units may differ. Write them all alike."
+                f"{quoted(cells[row])} is in a column where only some values have a percent sign, "
+                "so their units may differ. Write all the values in the same way."
             )
         return values, flaws
 

@@ -1,4 +1,4 @@
-"""A run of date cells. Together they settle what each leaves open."""
+"""A sequence of date cells. The whole sequence resolves what is ambiguous in a single cell."""
 
 import datetime
 import re
@@ -68,7 +68,7 @@ class Dates:
         if (np.diff(months) == step).all():
             remedy = f"To take the rows in their order, set {spelled('dates', 'none')}."
         return DataError(
-            f"{self.place(row)}: {quoted(self.cells[row])} begins dates that are {step:g} months "
+            f"{self.place(row)}: from {quoted(self.cells[row])} on, the dates are {step:g} months "
             f"apart, which is not monthly, quarterly or annual. {remedy}"
         )
 
@@ -79,9 +79,10 @@ class Dates:
                 place = re.sub(r", column \d+$", "", self.place(row))
                 earlier = re.sub(r".*, (?=(line|cell|row) )", "", self.place(seen[ordinal]))
                 raise DataError(
-                    f"{place}: {period_label(calendar.frequency, ordinal)} appears a "
-                    f"second time, after {earlier}. Keep one value of a series for each period. If "
-                    "a column tells the series apart, name it with the option pivot."
+                    f"{place}: {period_label(calendar.frequency, ordinal)} appears a second time, "
+                    f"after {earlier}. Keep one value of a series for each period. If a column "
+                    "says which series each row belongs to, name that column with the option "
+                    "pivot."
                 )
 
 
@@ -122,7 +123,9 @@ class _Reader:
         return (
             readings[""]
             if "" in readings
-            else self._by_start(readings, "counts days, as several programs do")
+            else self._by_start(
+                readings, "is a count of days, and programs differ in the day from which they count"
+            )
         )
 
     def _with_years(self, stamps: list[Stamp | None]) -> list[Stamp | None]:
@@ -136,16 +139,17 @@ class _Reader:
     def _complete(self, read: list) -> list:
         if None not in read:
             return read
-        remedy = "Correct the cell, or delete its row if that is no period."
+        remedy = "Correct the cell, or delete its row if the row is not an observation."
         if 2 * read.count(None) > len(read):
             remedy = (
                 "Write dates like 1959Q1, 1979m7 or 1979-07-01, or name the right column with the "
-                "option dates. Its value 'none' is for rows that are consecutive, oldest first."
+                "option dates. If the rows are consecutive periods, oldest first, you can also "
+                "set that option to 'none'."
             )
         raise self._error(read.index(None), f"is not a date. {remedy}")
 
     def _by_start(self, readings: dict[str, Dates], doubt: str) -> Dates:
-        """The reading that begins at `start`. Without one, ask, and offer the start of each."""
+        """Choose the reading that begins at `start`. Otherwise, offer each one in an error."""
         start, offers = parse_period(str(self.options.start)), []
         for name, dates in readings.items():
             unit = str(dates.units[0])
@@ -180,7 +184,8 @@ class _Reader:
         if len(years) < 10 or not np.is_busday(recent.ordinals.astype("datetime64[D]")).all():
             self.options.notices.append(
                 f"{self.place(0)}: {quoted(self.cells[0])} does not give the century, and is read "
-                f"as {2000 + running[0]}. The option start settles it."
+                f"as {2000 + running[0]}. If that is wrong, give the first period with the option "
+                "start."
             )
         return recent
 
@@ -196,7 +201,10 @@ class _Reader:
         if len(counts) > 1 and (lone or ("swappable" in forms and "M" in counts)):
             row = int(np.argmax(units != counts.most_common(1)[0][0]))
             other = quoted(self.cells[int(np.argmax(units != units[row]))])
-            raise self._error(row, f"is not the same kind of date as {other}. Write all alike.")
+            raise self._error(
+                row,
+                f"is not the same kind of date as {other}. Write all the dates in the same way.",
+            )
         per_year = np.select([units == "Q", units == "M"], [4, 12], 1)
         dates = Dates(self.cells, self.place, units, (years - 1970) * per_year + parts - 1)
         if (days := np.flatnonzero(units == "D")).size:
@@ -224,21 +232,22 @@ class _Reader:
         if not valid:
             raise self._error(
                 rows[min(readings, key=lambda days: days.count(None)).index(None)],
-                "is no day of the calendar, or has day and month in another order than the "
-                "rest. Correct the cell.",
+                "is not a valid date, or has the day and the month in another order than the "
+                "other dates. Correct the cell.",
             )
         # Read the wrong way round, monthly dates bunch in the first days of each January.
         spread = [days for days in valid if not _bunched(days)] or valid
         if len(spread) == 2 and not _same_periods(*spread):
             raise self._error(
                 rows[np.argmax(spread[0] != spread[1])],
-                f"may have the day first, for which set {spelled('date_order', 'dmy')}; or the "
-                f"month, for which set {spelled('date_order', 'mdy')}.",
+                "may have the day first or the month first. For the day, set "
+                f"{spelled('date_order', 'dmy')}. For the month, set "
+                f"{spelled('date_order', 'mdy')}.",
             )
         return self._local(spread[0], np.array([stamp.eve for stamp in stamps]))
 
     def _local(self, days: np.ndarray, eves: np.ndarray) -> np.ndarray:
-        """Midnight east of Greenwich is the evening before in UTC."""
+        """Correct local midnights east of Greenwich, which UTC puts a day earlier."""
         if not eves.any():
             return days
         working = [np.is_busday(each.astype("datetime64[D]")).all() for each in (days, days + eves)]
@@ -246,8 +255,8 @@ class _Reader:
             return days
         row = int(eves.argmax())
         self.options.notices.append(
-            f"{self.place(row)}: {quoted(self.cells[row])} and its like are taken for local "
-            "midnights that were saved in UTC, and so for the next day."
+            f"{self.place(row)}: {quoted(self.cells[row])} and similar times appear to be local "
+            "midnights that were saved in UTC, so each is read as the next day."
         )
         return days + eves
 

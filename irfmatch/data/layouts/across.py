@@ -89,7 +89,11 @@ def _years_over_parts(years: list[Cell], parts: list[Cell]) -> dict[int, Cell]:
 def _series_rows(
     grid: Grid, last: int, written: dict[int, Cell], options: ReadOptions
 ) -> list[int]:
-    """Headings and notes have no numbers. A series without values has marks, or several labels."""
+    """Find the rows that are series.
+
+    Headings and notes have no numbers. A series without values has missing marks, or several
+    labels.
+    """
     rows, first = [], min(written)
     for row in range(last + 1, len(grid.rows)):
         cells = [grid.cell(row, column) for column in written]

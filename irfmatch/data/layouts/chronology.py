@@ -29,14 +29,14 @@ def check_counters(body: Body, options: ReadOptions) -> None:
         if (steps < 0).all():
             raise DataError(
                 f"{place} counts down from {values[0]:.0f} to {values[-1]:.0f}, so the newest row "
-                f"may come first. Sort the rows oldest first, or add dates; or, {as_they_are}."
+                f"may come first. Sort the rows oldest first, or add dates. Or, {as_they_are}."
             )
         if (steps != 1).any():
             at = int(np.argmax(steps != 1))
             options.notices.append(
-                f"{body.grid.place(body.rows[at + 1], column)}: the rows' numbers go "
-                f"from {values[at]:.0f} to {values[at + 1]:.0f}, but the rows are taken as one "
-                f"period after another. Look for a missing row; or, {as_they_are}."
+                f"{body.grid.place(body.rows[at + 1], column)}: the rows' numbers go from "
+                f"{values[at]:.0f} to {values[at + 1]:.0f}, but the rows are read as consecutive "
+                f"periods. Look for a missing row. Or, {as_they_are}."
             )
         elif options.start is None and (
             word in _STATA_WORDS or (word in DATE_WORDS - {"obs"} and values[0] not in (0, 1))
@@ -46,6 +46,6 @@ def check_counters(body: Body, options: ReadOptions) -> None:
             )
             options.notices.append(
                 f"{place} counts up from {values[0]:.0f}, so the rows are read without dates. If "
-                f"these are Stata's quarters, set {spelled('start', quarter)}; if its months, "
-                f"{spelled('start', month)}."
+                f"these are Stata's quarters, set {spelled('start', quarter)}. If they are "
+                f"Stata's months, set {spelled('start', month)}."
             )

@@ -48,7 +48,10 @@ def find_dates(whole: Body, options: ReadOptions) -> tuple[Body, Dates | None, s
         check_counters(body, options)
         return whole, None, labelling
     if not 1 <= len(choices[0]) <= 3:
-        raise DataError("dates takes one column, a year and a quarter or month column, or 'none'.")
+        raise DataError(
+            "The option dates takes one column, or a year column and a quarter or month column, "
+            "or 'none'."
+        )
     dates, *others = (dates_in(body, columns, options) for columns in choices)
     for (column, *_), other in zip(choices[1:], others, strict=True):
         if not np.array_equal(_periods(other), _periods(dates)):
@@ -66,7 +69,7 @@ def _periods(dates: Dates) -> np.ndarray:
 
 
 def _title(body: Body, column: int) -> str:
-    """What a column's name says about it. Money is also called mon, and real output yr."""
+    """What a column's name suggests. It is not proof: mon may be money, and yr real output."""
     word = loose(body.names[column])
     if word not in DATE_WORDS or len(word) > 3 or body.kinds[column] != "number":
         return word

@@ -40,7 +40,7 @@ def down(
 
 
 def _why_left_out(body: Body, column: int, *, has_header: bool) -> str | None:
-    """Plain text is left out in silence, but not what may have been meant as a series."""
+    """The reason to report for leaving a column out, if it may have been meant as a series."""
     name, kind = body.names[column], body.kinds[column]
     if kind == "number":
         return "has no name" if has_header and not name else None

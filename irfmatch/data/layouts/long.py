@@ -40,7 +40,10 @@ def long(body: Body, dates: Dates, labelling: set[int], options: ReadOptions) ->
     spellings: dict[str, str] = {}
     for key in map(" ".join, groups):
         if (other := spellings.setdefault(loose(key), key)) != key:
-            options.notices.append(f"{body.grid.name} has '{other}' and '{key}', as two series.")
+            options.notices.append(
+                f"{body.grid.name} has '{other}' and '{key}', which are read as two series. If "
+                "they are the same series, spell them in the same way."
+            )
     columns = []
     for rows in map(np.array, groups.values()):
         calendars, first = dates.calendars(rows), rows[0]

@@ -36,8 +36,9 @@ def paired(body: Body, options: ReadOptions) -> list[Column]:
         return []
     if options.dates is not None:
         options.notices.append(
-            f"The series of {body.grid.name} stand beside different dates, but the option dates "
-            "gives them all the same. Without it, each has its own."
+            f"The series of {body.grid.name} have different columns of dates, but the option "
+            "dates gives them all the same one. Remove the option to read each series with its "
+            "own dates."
         )
         return []
     columns = [one for c in owned for one in down(*parts[c], set(), owned[c])]

@@ -22,7 +22,10 @@ _KEYS = (*_FIELDS, "covariance", "shocks", "variables", "axes")
 def array_table(source: Any, wanted: Mapping[str, Any]) -> tuple[pd.DataFrame, np.ndarray | None]:
     """The table, in the order of MATLAB's `value(:)`, and the covariance if one is named."""
     if not isinstance(wanted, Mapping) or Path(str(source)).suffix.lower() not in (".mat", ".m"):
-        raise DataError("arrays is a table that describes a .mat or .m file. Check both.")
+        raise DataError(
+            "arrays describes a .mat or .m file. Check that the file is of this kind, and that "
+            "arrays is a table (in Python, a dict)."
+        )
     check.among(wanted, _KEYS, "arrays has no key")
     path = Path(source).expanduser()
     stored = matlab_arrays(path, read_bytes(path))
@@ -76,7 +79,9 @@ def _array(
     fields = [f"{name}.{v}_{s}" for s in labels["shock"] for v in labels["variable"]]
     check.among(fields, numeric, f"{path} has no array")
     if len({numeric[field].shape for field in fields}) > 1:
-        raise DataError(f"{path}: the fields of '{name}' differ in length. Cut them to one.")
+        raise DataError(
+            f"{path}: the fields of '{name}' differ in length. Cut them to the same length."
+        )
     return np.concatenate([numeric[field].ravel() for field in fields])
 
 
@@ -97,12 +102,14 @@ def _axes(
     counts = f"{len(labels['variable'])} variable(s) and {len(labels['shock'])} shock(s)"
     if not fitting:
         raise DataError(
-            f"{place} has the shape {value.shape}, which does not fit {counts}"
-            f"{' with these axes' * (stated is not None)}. List all that the array holds."
+            f"{place} has the shape {value.shape}, which does not fit "
+            f"{counts}{' with these axes' * (stated is not None)}. List all the shocks and "
+            "variables that the array holds."
         )
     raise DataError(
         f"{place} has the shape {value.shape}, which fits {counts} in several ways. Under arrays, "
-        "give the order of its axes, or in a stacked vector from the fastest to the slowest: "
+        "give the order of its axes. For a stacked vector, begin with the axis that changes "
+        "fastest. Write "
         + " or ".join(f"axes = {list(order)}".replace("'", '"') for order in fitting)
         + "."
     )

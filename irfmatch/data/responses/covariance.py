@@ -15,8 +15,9 @@ from irfmatch.errors import DataError
 Key = tuple[str, str, int]
 
 _LAYOUT = (
-    "A covariance has a row and a column for each response, in the order of their table; or "
-    "else each row begins with its shock, variable and horizon, and the columns follow the rows."
+    "A covariance matrix has a row and a column for each response, in the order of the table of "
+    "responses. For another order, begin each row with its shock, variable and horizon, and put "
+    "the columns in the same order as the rows."
 )
 
 

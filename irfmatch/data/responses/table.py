@@ -131,8 +131,8 @@ def _spelled_twice(long: pd.DataFrame, file: str) -> Iterator[str]:
             names = rows[field].unique()
             if len(names) > 1 and not rows.duplicated([other, "horizon"]).any():
                 yield (
-                    f"{file} has the {field}s '{names[0]}' and '{names[1]}', which are kept apart. "
-                    "If they are one, spell them alike."
+                    f"{file} has the {field}s '{names[0]}' and '{names[1]}', which are treated as "
+                    "different. If they are the same, spell them in the same way."
                 )
 
 
@@ -189,7 +189,9 @@ def _long_table(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, list[Ke
     for field in ("shock", "variable"):
         long[field] = [label(cell) for cell in cells[field]]
         if "" in long[field]:
-            raise refuse(long[field].index(""), field, "the cell is empty. Name it in every row.")
+            raise refuse(
+                long[field].index(""), field, "the cell is empty. Give a name in every row."
+            )
         for name in dict.fromkeys(long[field]):
             warn_if_guessed(grid, name, options)
     for field in numeric:

@@ -106,7 +106,10 @@ def _events(
     timeline: Timeline,
     method: str,
 ) -> list[Traced]:
-    """The events of each period. Between the first value and the last, none sum to zero."""
+    """Aggregate the events of each period.
+
+    Between the first value and the last, a period without events has a sum of zero.
+    """
     known = converted(days[~np.isnan(series.values)], "E", timeline.frequency) - timeline.first
     groups = []
     for position, rows in enumerate(within):

@@ -121,7 +121,7 @@ def _check_faults(name: str, series: Traced, *, lenient: bool) -> list[str]:
     for cause in causes:
         if cause.kind == "fault" or not lenient:
             raise DataError(cause.message)
-    left_out = f"For now, {len(causes)} value(s) of '{name}' are left out."
+    left_out = f"Until then, {len(causes)} value(s) of '{name}' are left out."
     return [f"{cause.message} {left_out}" for cause in causes[:1]]
 
 

@@ -117,7 +117,7 @@ class _Functions:
 
     def series(self, x: Value) -> Traced:
         if isinstance(x, str):
-            raise DataError(f"The period {x} belongs in dummy() or step().")
+            raise DataError(f"The period {x} can be used only inside dummy() or step().")
         if isinstance(x, Traced):
             return x
         if not np.isfinite(x):
@@ -220,7 +220,10 @@ class _Functions:
             return series
         span = slice(observed[0], observed[-1] + 1)
         if cause := series.fault() or series.take(span).worst_cause():
-            advice = " cum() and the HP filter use all of a series, unless it is in in_sample()."
+            advice = (
+                " cum() and the HP filter use all periods of a series. To use only the sample, "
+                "put the series inside in_sample()."
+            )
             return Traced.absent(len(series.values), Cause(cause.message + advice, "fault"))
         result = Traced(series.values.copy(), series.causes)
         result.values[span] = function(series.values[span])
@@ -234,7 +237,9 @@ class _Functions:
 
         weight = _SMOOTHING.get(self._timeline.frequency) if smoothing is None else smoothing
         if not isinstance(weight, float) or not 0 < weight <= 1e10:
-            raise DataError("Give a smoothing between 0 and 1e10, as in hp_trend(x, 1600).")
+            raise DataError(
+                "Give a smoothing parameter between 0 and 1e10, as in hp_trend(x, 1600)."
+            )
         return self._over_span(x, lambda y: hpfilter(y, weight)[1] if len(y) > 2 else y)
 
     def hp_cycle(self, x: Value, smoothing: Value | None = None) -> Value:
@@ -262,5 +267,7 @@ class _Functions:
     def season(self, number: Value) -> Traced:
         seasons = PER_YEAR.get(self._timeline.frequency, 1)
         if seasons == 1 or isinstance(number, Traced) or number not in range(1, seasons + 1):
-            raise DataError("season() takes the number of a quarter or month of dated data.")
+            raise DataError(
+                "season() takes the number of a quarter or a month, and needs data with dates."
+            )
         return Traced.complete((self._timeline.first + self._positions) % seasons + 1 == number)

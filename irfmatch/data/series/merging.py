@@ -55,8 +55,8 @@ class Merged:
             self.notices += table.left_out()
             if rest := [column.name for column in table.series if not self._calendar(column)]:
                 self.notices.append(
-                    f"{len(rest)} series of {table.name}, such as '{rest[0]}', are less than "
-                    f"{FREQUENCY_NAMES[self._frequency]}, so they are left out."
+                    f"{len(rest)} series of {table.name}, such as '{rest[0]}', are less frequent "
+                    f"than {FREQUENCY_NAMES[self._frequency]}, so they are left out."
                 )
         names = (c.name for table in self.tables for c in table.series if self._calendar(c))
         return list(dict.fromkeys(names))
@@ -87,7 +87,7 @@ class Merged:
             return table, column
         other_table, other = rivals[0]
         if other.name != column.name:
-            remedy = f"Use a whole name, such as '{column.name}' or '{other.name}'."
+            remedy = f"Use a full name, such as '{column.name}' or '{other.name}'."
         elif other_table is table and other.aliases[-1:] == [other.where.replace(" ", "_")]:
             remedy = f"Rename one, as with {spelled('rename', {other.aliases[-1]: f'{name}_2'})}."
         else:
@@ -112,8 +112,9 @@ class Merged:
                 calendar = Calendar("E", calendar.days, calendar.at)
             else:
                 self.notices.append(
-                    f"{table.name} has irregular dates, and periods without one are missing. If "
-                    f"its rows are surprises, set {spelled('aggregate', 'sum')} for zeros there."
+                    f"{table.name} has irregular dates, and periods without a date are missing. "
+                    f"If its rows are surprises, set {spelled('aggregate', 'sum')}, which gives "
+                    "zero in those periods."
                 )
         if calendar.frequency == self._frequency:
             self._applied |= {key} if calendar.days is not None else set()
@@ -121,7 +122,7 @@ class Merged:
         if method is None:
             unknown = [name for name in self._aggregate if name != "default" and not self.has(name)]
             raise DataError(
-                f"{subject} is {FREQUENCY_NAMES[calendar.frequency]}, and the data are to be "
+                f"{subject} is {FREQUENCY_NAMES[calendar.frequency]}, and must be converted to "
                 f"{FREQUENCY_NAMES[self._frequency]}. {_how_to_aggregate(calendar, column.name)}"
                 + "".join(f" There is no series '{name}' to aggregate." for name in unknown)
             )
@@ -188,7 +189,9 @@ def _how_to_aggregate(calendar: Calendar, name: str | None = None) -> str:
     if calendar.frequency != "E":
         return f"Say how to aggregate: {spelled('aggregate', 'mean')}, or last, or sum."
     advice = spelled("aggregate", {name: "sum"} if name else "sum")
-    return f"If these are surprises, {advice} adds them up, with zeros in between."
+    return (
+        f"If these are surprises, {advice} adds them up, and gives zero in periods that have none."
+    )
 
 
 def _too_coarse(subject: str, own: str, target: str) -> DataError:
@@ -203,8 +206,8 @@ def _doubts_about_events(subject: str, calendar: Calendar, series: Traced) -> li
     first, last = days[observed].min(initial=10**9), days[observed].max(initial=-(10**9))
     if blank := int((~observed & (days > first) & (days < last)).sum()):
         doubts.append(
-            f"{subject} has no value for {blank} event(s). A period has its other events alone, "
-            "and is missing if there are none."
+            f"{subject} has no value for {blank} event(s). The value of a period comes from its "
+            "other events, and is missing if there are none."
         )
     pairs = [pair for pair in zip(days, series.values.tolist(), strict=True) if pair[1] % 1 > 0]
     if repeated := len(pairs) - len(set(pairs)):

@@ -51,8 +51,8 @@ class Table:
     def left_out(self) -> list[str]:
         """A notice for each column that is no series, but may have been meant as one."""
         notices = [
-            f"{self.name}, {column.where} {column.left_out}, so it is left out unless asked for as "
-            f"'{column.name}'."
+            f"{self.name}, {column.where} {column.left_out}, so it is left out unless you ask for "
+            f"it as '{column.name}'."
             for column in self.columns
             if column.left_out
         ]
@@ -91,9 +91,9 @@ class Table:
         elif not any(begins_in(calendar, *period) for calendar in calendars):
             begins = period_label(first.frequency, first.ordinals.min())
             raise DataError(
-                f"start is {start}, but the dates in {self.name} begin in {begins}. To use part of "
-                f"the file, remove it and set {spelled('sample', f'{start}:')}. If the file's "
-                "dates are wrong, correct them."
+                f"start is {start}, but the dates in {self.name} begin in {begins}. To use part "
+                f"of the file, remove start and set {spelled('sample', f'{start}:')}. If the "
+                "file's dates are wrong, correct them."
             )
 
     def _index_names(self) -> None:

@@ -11,8 +11,11 @@ import numpy as np
 
 
 class Cause(NamedTuple):
-    """Why a value is missing. A "gap" is an honest absence, which some series may have; a "code"
-    is a number that seems to stand for one; a "fault" is anything else."""
+    """Why a value is missing.
+
+    A "gap" is a value that is simply absent, which some series may have. A "code" is a number that
+    seems to stand for a missing value. A "fault" is anything else.
+    """
 
     message: str
     kind: Literal["gap", "code", "fault"] = "gap"

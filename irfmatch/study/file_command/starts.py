@@ -54,7 +54,9 @@ def saved_mode(source: ModelFile, notes: list[str]) -> dict[str, float]:
         return {}
     place = f"{source.command.place}: the mode_file {path.name}"
     if not path.is_file():
-        notes.append(f"{place} does not exist, so the starting values are estimated_params'.")
+        notes.append(
+            f"{place} does not exist, so the starting values are those in estimated_params."
+        )
         return {}
     try:
         saved = mat_variables(read_bytes(path))

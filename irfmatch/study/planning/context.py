@@ -28,7 +28,10 @@ _REMEDIES = {
 
 
 def context_of(keys: Keys, kind: str, *others: str) -> Context:
-    """Call this last. `others` are the tables that only another command could use."""
+    """Build the context, after the plan has taken its keys.
+
+    `others` are the tables that only another command could use.
+    """
     study, title = keys.study, keys.take("title") or keys.study.name
     idle = list(_idle(keys))
     shown = _SHOWN.get(kind, [("figures",), ("published",)])
@@ -52,13 +55,16 @@ def context_of(keys: Keys, kind: str, *others: str) -> Context:
 
 
 def _by_name(keys: Keys, key: str) -> dict[str, str]:
-    """Without the series that the VAR leaves out, so that a variant needs no change to them."""
+    """Return a table of [figures], without the entries of series that the VAR leaves out.
+
+    A variant with fewer variables then needs no change to the table.
+    """
     given = keys.take("figures", key) if keys.taken("figures", key) else {}
     return {name: text for name, text in given.items() if name not in keys.series_left_out()}
 
 
 def _check_left_over(keys: Keys) -> None:
-    """A senseless value is an error even where it is not used. The schema refuses the rest."""
+    """Refuse invalid values in keys that are not used, where the schema does not check them."""
     if keys.settings.var is not None and not keys.taken("var", "identification"):
         identification(Keys(keys.study))
     for name, given in keys.settings.parameters.items():
@@ -71,7 +77,7 @@ def _check_left_over(keys: Keys) -> None:
 
 
 def _unused(keys: Keys, kind: str) -> Iterator[str]:
-    """These are no error, because a variant or a flag may change the kind of study."""
+    """Warn of unused keys. They are allowed, since a variant or flag may come to use them."""
     misspelt = " ".join(_misspelt(keys))
     advice = {table: text for (other, table), text in _REMEDIES.items() if other == kind}
     advice["parameters"] = f"{misspelt} {advice.get('parameters', '')}".strip()

@@ -13,7 +13,7 @@ from irfmatch.study.reading import merge
 
 
 def scenarios_of(keys: Keys) -> dict[str, Scenario]:
-    """Each is applied to the model here, so that a mistake does not wait for the estimate."""
+    """Read the counterfactuals, and apply each now so that a mistake is found before estimating."""
     study, scenarios = keys.study, dict[str, Scenario]()
     for name, spec in keys.take("counterfactuals").items():
         try:
@@ -31,7 +31,7 @@ def scenarios_of(keys: Keys) -> dict[str, Scenario]:
 def with_counterfactuals(
     result: Any, scenarios: Mapping[str, Scenario], resources: Resources
 ) -> Any:
-    """One that fails at the estimate gives a warning, so that the estimate is not lost."""
+    """Add the counterfactuals to a result. A failure is only a warning, so the estimate is kept."""
     if not scenarios:
         return result
     found = under_scenarios(result, scenarios, resources, tolerant=True)

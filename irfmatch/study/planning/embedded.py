@@ -44,7 +44,8 @@ def target(source: ModelFile, study: str) -> Responses:
         covariance = pd.DataFrame(np.linalg.inv(values), matrix.index, matrix.index)
         responses = Responses.from_frame(table, covariance=covariance)
     note = (
-        f"The weights in {source.name} were taken to be the responses' inverse (co)variances. If "
-        "they are not, errors and intervals are wrong, and with priors so are the estimates."
+        f"The weights in {source.name} are assumed to be the inverse of the responses' variances, "
+        "or of their covariance matrix. If they are not, the standard errors and intervals are "
+        "wrong. With priors, the estimates are then wrong too."
     )
     return replace(responses, warnings=(note,))

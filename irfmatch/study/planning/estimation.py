@@ -95,12 +95,12 @@ def _ranges(keys: Keys) -> dict[str, Free]:
     if unused := [line.name for line in source.estimated if line.prior and line.name in asked]:
         keys.notes.append(
             f"The priors of {', '.join(unused)} in {source.name} only bound the search here. To "
-            'use them, set estimator = "bayesian" under [match].'
+            'use them as priors, set estimator = "bayesian" under [match].'
         )
     if source.command and source.command.options.get("mode_compute") == 0:
         keys.notes.append(
-            f"{source.command.place}: mode_compute=0 is ignored: without priors, matching always "
-            "searches. To see the fit at given values, use compare()."
+            f"{source.command.place}: mode_compute=0 is ignored, because matching without priors "
+            "always searches for the minimum. To see the fit at given values, use compare()."
         )
     return free
 
@@ -176,7 +176,7 @@ def likelihood_data(keys: Keys) -> DataPlan:
     is_the_files = "data" in keys.study.implied
     cells = str(command.options.get("xls_range", "")) if is_the_files else ""
     if plan.section.sample and _asks_for_rows(keys):
-        keys.notes.append("The study's sample takes the place of the file's first_obs and nobs.")
+        keys.notes.append("The study's sample is used in place of the file's first_obs and nobs.")
     keys.data = DatafilePlan(**vars(plan), cells=cells or None, octave=keys.study.octave)
     return keys.data
 

@@ -71,7 +71,10 @@ def identification(keys: Keys) -> var.Scheme | Impulse:
         if key not in options and field.default is field.default_factory:
             raise StudyError(f"{place}: the scheme '{name}' needs the key '{key}'. Add it.")
     if bool(options.get("instruments")) != (name == "lp-iv") and name in ("lp", "lp-iv"):
-        raise StudyError(f"{place}: 'lp-iv' needs the key 'instruments', and 'lp' takes none.")
+        raise StudyError(
+            f"{place}: the scheme 'lp-iv' needs the key 'instruments', and the scheme 'lp' does "
+            "not take it."
+        )
     try:
         return IDENTIFICATIONS[name](**options)
     except var.VarError as error:
@@ -105,8 +108,8 @@ def target_plan(keys: Keys) -> TargetPlan:
         keys.take("model", "period")  # A match compares it with the target's.
     if covariance and not file:
         raise StudyError(
-            f"{study.source}: target.covariance goes with the responses in target.file, which "
-            "is not set. Set it, or remove the covariance."
+            f"{study.source}: target.covariance describes the responses in target.file, which is "
+            "not set. Set target.file, or remove target.covariance."
         )
     if file:
         located, report = (
@@ -127,7 +130,7 @@ def target_plan(keys: Keys) -> TargetPlan:
         horizon = keys.take("target", "horizon")
         note = (
             f"target.horizon is for a VAR, and the given responses have {given.horizon} periods. "
-            f"To match only the first, set horizons = {horizon} under [match]."
+            f"To match only the first periods, set horizons = {horizon} under [match]."
         )
         given = replace(given, warnings=(*given.warnings, note))
     return GivenTarget(given)

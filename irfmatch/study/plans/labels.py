@@ -36,4 +36,6 @@ def _strays(key: str, names: Iterable[str], known: Collection[str], kind: str) -
     for name in names:
         if name not in known:
             hint = did_you_mean(name, known)
-            yield f"'{name}' in {key} is no {kind} of this run, so it is not shown. {hint}".rstrip()
+            yield (
+                f"'{name}' in {key} is not a {kind} of this run, so it is not shown. {hint}"
+            ).rstrip()

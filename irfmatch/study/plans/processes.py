@@ -51,13 +51,14 @@ class ProcessPlan:
         process = self._with_model(svar, require_simulation(model, "A Monte Carlo study"))
         if self.damped_root != DAMPED_ROOT and not isinstance(process, ModelPlusVarProcess):
             process.warnings += (
-                "montecarlo.damped_root (--damped-root) has no effect: no VAR has a part "
-                "in the samples.",
+                "montecarlo.damped_root (--damped-root) has no effect: no VAR is used to generate "
+                "the samples.",
             )
         if self.data_flags and not isinstance(process, ModelPlusVarProcess):
             process.warnings += (
-                f"The model alone generates the samples, so the figures in {self.data_flags[0]} "
-                "count only if the truth is estimated. Their number is the samples' usual length.",
+                f"The model alone generates the samples, so the values in {self.data_flags[0]} "
+                "matter only if the true parameters are estimated from them. The length of these "
+                "data is the default length of the samples.",
             )
         process.warnings += model.notices
         return process

@@ -108,8 +108,8 @@ class VarAnalyses:
                 self._notes.append(f"The table {name} was left out. {error}")
         if responses.origin.step > 1 and isinstance(svar, var.SVAR):
             self._notes.append(
-                f"Only the responses are by {responses.origin.period}. The other tables, with "
-                f"their horizons and reported variables, are by {svar.period}."
+                f"Only the responses are aggregated by {responses.origin.period}. The other "
+                f"tables, with their horizons and reported variables, are by {svar.period}."
             )
         add_analyses(out, self._done)
         sources = input_files(data.section, data.folder)

@@ -91,7 +91,7 @@ def test_any_sequence_of_assignments_ends_where_matlab_would(steps):
         ("h = [1 2];\nh(2) = f(3);\nrho = h(2);", "'f' is not a variable or a built-in"),
         ("h = 1;\nh++;\nrho = h;", "'h' is set by MATLAB"),
         ("p.a = 1;\np = load('x');\nh = p.a;\nrho = h;", "there is no file 'x'"),
-        ("h = 1; rho = 0.9;", "Dynare takes this line for MATLAB code"),
+        ("h = 1; rho = 0.9;", "Dynare treats this line as MATLAB code"),
         ("if 0\nshocks; var e = 1; end;\nend", "This shocks block is inside"),
         ("if 0\nstoch_simul;\nend\nrho = 0.9;\nstoch_simul;", "may or may not run"),
         ("rho = fzero(1);", "'fzero' is not a built-in function"),
@@ -128,8 +128,8 @@ def test_one_notice_sums_up_what_was_skipped():
     )
     assert source.notices == (
         "Skipped, and not run: histval, forecast, deterministic shocks, 3 MATLAB statement(s), "
-        "from line 6 on. Parameters and shocks count as they stand at stoch_simul (line 9): "
-        "changes from line 10 on are ignored.",
+        "from line 6 on. Parameters and shocks have the values that they have at "
+        "stoch_simul (line 9). The changes from line 10 on are ignored.",
     )
 
 
@@ -141,8 +141,8 @@ def test_one_notice_sums_up_what_was_skipped():
         ("stoch_simul(order=1, relative_irf);", "relative_irf is ignored"),
         ("options_.relative_irf = 1;", "relative_irf is ignored"),
         ("estimation(datafile=us);", "Skipped, and not run: estimation."),
-        ("scale = ceil(rho);", "does not follow"),
-        ("h = rho;\n" + "h = sin(h) + h/2;\n" * 40 + "scale = h;", "too long to follow"),
+        ("scale = ceil(rho);", "is not updated"),
+        ("h = rho;\n" + "h = sin(h) + h/2;\n" * 40 + "scale = h;", "too long to be updated"),
     ],
     ids=lambda text: text[:30],
 )
@@ -162,7 +162,7 @@ def test_a_helper_that_is_close_to_a_parameter_without_a_value_is_one():
 def test_entries_of_a_matrix_follow_parameters_and_array_formulas_say_that_they_do_not():
     model = load("A = [1 rho; 2 3]';\nscale = A(2);")
     assert (model.with_parameters({"rho": 0.9}).value("scale"), model.notices) == (0.9, ())
-    assert "does not follow" in load("A = rho*[1 2];\nscale = A(2);").notices[0]
+    assert "is not updated" in load("A = rho*[1 2];\nscale = A(2);").notices[0]
 
 
 def test_a_formula_that_follows_an_estimate_is_named():

@@ -74,7 +74,7 @@ def test_a_bound_that_needs_matlab_does_not_discard_the_block():
         ("rho", None),
         ("scale", 2),
     ]
-    assert "'b' is missing from the row of rho" in source.study_refusal
+    assert "'b' is left out of the row of rho" in source.study_refusal
     assert source.study_refusal in source.notices
 
 

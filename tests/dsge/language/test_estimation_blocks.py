@@ -122,11 +122,11 @@ def test_a_study_that_needs_matlab_leaves_the_model_usable(statements, reason):
         (matched("periods 0:2; values 1;"), "from 1 (the impact)"),
         (matched("periods 1:99999999; values 1;"), "to 10,000"),
         (matched("periods 1 1; values 1 2;"), "Period 1 of the response of y to e is given twice"),
-        (matched("periods 1 2 3; values 1 2;"), "2 item(s) here for 3"),
+        (matched("periods 1 2 3; values 1 2;"), "2 item(s) here, but periods has 3"),
         (matched("periods 1;"), "lacks 'values'"),
         (matched("periods 1; values 1; weights -1;"), "cannot be negative"),
         ("v = [1 2];\n" + matched("periods 1:3; values (v);"), "2 values for 3 period(s)"),
-        ("matched_irfs_weights; y(1:2), e, y(1), e, 1; end;", "pairs 2 period(s) with 1"),
+        ("matched_irfs_weights; y(1:2), e, y(1), e, 1; end;", "2 period(s) and the second has 1"),
     ],
 )
 def test_faults(statements, message):

@@ -199,5 +199,5 @@ def test_another_width_of_the_wide_start_is_named():
 
 
 def test_the_diffuse_filter_needs_enough_data():
-    with pytest.raises(SolutionError, match="too few to locate the model's 2"):
+    with pytest.raises(SolutionError, match="too few observations to determine the model's 2"):
         log_likelihood(load("twice", "diffuse_filter"), data()[:1])

@@ -99,7 +99,7 @@ def test_matlab_data(tmp_path, saved):
         savemat(path, variables)
         assert_frame_equal(read_data(path), DATA)
     savemat(path, {"us": vectors, "short": [1.0, 2.0]})
-    with pytest.warns(UserWarning, match="5 rows are read, and not short"):
+    with pytest.warns(UserWarning, match="5 rows are read, and these are left out: short"):
         assert list(read_data(path)) == ["us.y", "us.r"]
     assert_frame_equal(read_data(path, sheet="us", start="2000Q1"), DATA)
     script = saved("y = [1.5\n2\n3.5\n4\n6];\nr = [0.5 0.25 1 3 2]';\n", "data.m")

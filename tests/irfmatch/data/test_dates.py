@@ -131,7 +131,7 @@ def test_years_across_the_top(saved):
         (["2020-01-06", "2020-01-07"], "daily", {"dates": "none"}, "0"),
         (["2020-01", "2020-07"], "6 months apart", {"dates": "none"}, "0"),
         (["1959Q1", "1959m4"], "line 3.*same kind", {"dates": "none", "start": 1990}, "1990"),
-        (["2020-01-31", "2020-02-31"], "line 3.*no day", {"dates": "none"}, "0"),
+        (["2020-01-31", "2020-02-31"], "line 3.*not a valid date", {"dates": "none"}, "0"),
     ],
 )
 def test_doubtful_dates_are_not_guessed(saved, dates, message, options, first):

@@ -84,7 +84,7 @@ def test_without_a_sample_means_are_over_the_trimmed_periods():
         ("log(x, 2)", r"Write log\(x\)"),
         ("other", "circle: z -> other -> z"),
         ("dummy(1950Q1)", "from 1970Q1 to 1979Q4"),
-        ("x + 1975Q1", "belongs in dummy"),
+        ("x + 1975Q1", "only inside dummy"),
         ("__import__('os')", "Cannot read the formula"),
     ],
 )

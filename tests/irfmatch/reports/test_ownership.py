@@ -133,7 +133,7 @@ def test_a_restart_that_is_refused_deletes_nothing(mistake):
     before = contents()
     assert run(f"{line} --restart {mistake}").exit_code == 1
     assert contents() == before
-    assert "--restart deletes it" in run(f"{line} --seed 1").stderr
+    assert "start again, add --restart" in run(f"{line} --seed 1").stderr
     assert run(f"{line} --seed 1 --restart").exit_code == 0
     assert not list(Path().rglob("*.old"))
 
@@ -156,5 +156,7 @@ def test_the_result_is_saved_when_nothing_can_be_printed():
     line = [sys.executable, "-m", "irfmatch", "run", ".", "--out", "out", "--jobs", "1"]
     with Path("/dev/full").open("w") as full:
         done = subprocess.run(line, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
-    assert done.stderr.endswith("No space left on device. Make room, or send it elsewhere.\n")
+    assert done.stderr.endswith(
+        "No space left on device. Free some disk space, or write the output elsewhere.\n"
+    )
     assert irfmatch.load_result("out").free == ("rho", "size")

@@ -117,7 +117,7 @@ def test_all_variants_are_saved_although_one_fails(tmp_path):
     out = tmp_path / "out"
     done = CliRunner().invoke(cli, ["run", str(tmp_path), "--all-variants", "--out", str(out)])
     assert done.exit_code == 1
-    assert "These failed, for the reasons above: broken." in done.output
+    assert "These runs failed, for the reasons above: broken." in done.output
     table = pd.read_csv(out / "table.csv", index_col="parameter")
     assert table["fixed estimate"]["size"] == 2
     assert table["base estimate"]["twice"] == pytest.approx(2 * table["base estimate"]["rho"])

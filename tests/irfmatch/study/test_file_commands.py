@@ -253,7 +253,7 @@ def test_one_of_several_commands_is_chosen():
     assert warns(first, "2 estimation commands")
     assert rho(run(name, model={"command": 2})) == pytest.approx(0.2)
     done = CliRunner().invoke(cli, ["run", name, "--command", "3"])
-    assert "no number 3" in done.output
+    assert "no command number 3" in done.output
 
 
 def test_flags_change_a_files_estimation():

@@ -28,10 +28,10 @@ def study(tmp_path, monkeypatch):
     ("changes", "message"),
     [
         ({"match": {"interval": "percentile", "refits": 50}}, "has only 12 draws"),
-        ({"figures": {"labels": {"yy": "Output"}}}, "'yy' in figures.labels is no shock or var"),
-        ({"figures": {"units": {"e": "percent"}}}, "'e' in figures.units is no variable"),
+        ({"figures": {"labels": {"yy": "Output"}}}, "'yy' in figures.labels is not a shock or var"),
+        ({"figures": {"units": {"e": "percent"}}}, "'e' in figures.units is not a variable"),
         ({"match": {"free": ["size"]}, "parameters": {"rhoo": {}}}, "Did you mean 'rho'"),
-        ({"published": {"file": "typo.csv"}}, "'sise' in published.file is no parameter"),
+        ({"published": {"file": "typo.csv"}}, "'sise' in published.file is not a parameter"),
     ],
 )
 def test_a_setting_that_counts_for_nothing_is_named(study, tmp_path, changes, message):
@@ -86,7 +86,7 @@ def test_an_argument_that_match_does_not_use_is_named(unused):
         ("--draws 0 --level 0.9", "level has no effect"),
         ("--draws 0 --seed 2", "--seed has no effect: there are no draws"),
         ("--format svg", "nothing is saved without --out"),
-        ("--seed 1 --seed=2", "--seed is given 2 times. Only the last, 2, counts"),
+        ("--seed 1 --seed=2", "--seed is given 2 times. Only the last value, 2, is used"),
     ],
 )
 def test_a_flag_that_counts_for_nothing_is_named(flags, message):

@@ -53,7 +53,7 @@ def test_a_miswritten_file(tmp_path, text, message):
         ({"var.lags": 2}, "Nest the tables"),
         ({"var": {"variables": ["output", "output"]}}, "'output' twice"),
         ({"var": {"exogenous": ["output"]}}, "'output' twice"),
-        ({"target": {"covariance": "nk_simulated.csv"}}, "goes with the responses in target.file"),
+        ({"target": {"covariance": "nk_simulated.csv"}}, "describes the responses in target.file"),
         ({"target": {"method": "local-projections", "bias_correction": True}}, "is for the VAR"),
         ({"model": {"observables": {"output": "100*log(output)"}}}, "variable of the model"),
         ({"model": {"observables": {"output": "output(-1)"}}}, r"lag\(output, 1\)"),

@@ -104,7 +104,7 @@ def test_a_dynare_6_file_is_a_whole_study(tmp_path):
     assert weights.loc[("e", "y", 0), ("e", "y", 0)] == pytest.approx(100)
     fit = study.with_changes({"match": {"refits": 39}}).run(jobs=1)
     assert fit.estimates["estimate"].to_dict() == pytest.approx(truth)
-    assert any("inverse (co)variances" in warning for warning in fit.warnings)
+    assert any("inverse of the responses' variances" in warning for warning in fit.warnings)
 
 
 @pytest.mark.parametrize(

@@ -233,7 +233,7 @@ def test_a_monthly_table_is_aggregated_with_its_covariance(folder):
         ("--identify lp --shock e=m --table roots", "needs a VAR"),
         ("--identify max-share --shock e=y", "either --share-horizon"),
         ("--identify max-share --shock e=y --share-periods 6", "shortest cycle"),
-        ("--tightness 0.2", "goes with --prior"),
+        ("--tightness 0.2", "needs --prior"),
         ("--prior minnesota --persistence one", "takes numbers"),
     ],
 )
