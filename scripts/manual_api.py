@@ -25,14 +25,24 @@ OVERVIEW = "api.md"
 NAME = re.compile(r"`([A-Za-z]\w*)`")
 TABLE_OF_NAMES = re.compile(r"^\| Name \|.*\n(?:\|.*\n)+", re.MULTILINE)
 FIRST_CELL = re.compile(r"^\|[^|]*", re.MULTILINE)
+SHARED_ENTRY = re.compile(r"^(\w+(?:, \w+)+)((?:\n    .*)+)", re.MULTILINE)
 # A name that irfmatch exports is shown as irfmatch's, so that package comes last.
 PACKAGES = {name: home for home in (var, dsge, montecarlo, irfmatch) for name in home.__all__}
 
 
 class DefaultValues(griffe.Extension):
-    """Show a default that is an internal constant by its value, as `help` does."""
+    """Show each argument with its own type and default, as `help` does."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
+        """Split an entry such as "band, level", or both would get the first one's default."""
+        if obj.docstring:
+            obj.docstring.value = SHARED_ENTRY.sub(
+                lambda entry: "\n".join(name + entry[2] for name in entry[1].split(", ")),
+                obj.docstring.value,
+            )
 
     def on_function_instance(self, *, func: griffe.Function, **_: Any) -> None:
+        """Show a default that is an internal constant by its value."""
         module = sys.modules.get(func.module.path)
         for parameter in func.parameters:
             value = getattr(module, str(parameter.default), None)
