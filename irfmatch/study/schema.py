@@ -1,4 +1,4 @@
-"""What a study file may say. docs/study.md describes each key."""
+"""The keys that a study file may have. "The study file" in the manual describes each of them."""
 
 import math
 from pathlib import Path

@@ -17,7 +17,7 @@ def accuracy_plan(keys: Keys, *, estimator: bool) -> VarAccuracyPlan | Estimator
     if settings.var is None:
         raise StudyError(
             f"A Monte Carlo study estimates a VAR on each sample, but {study.source} has no [var] "
-            "table. Add one, with its [data]: see docs/study.md."
+            'table. Add one, and a [data] table: see "The study file" in the manual.'
         )
     grid = keys.fill(Grid, "montecarlo", seed=keys.take("seed"))
     estimation = response_plan(keys, draws=keys.take("montecarlo", "draws"))
@@ -62,7 +62,9 @@ def _process_plan(keys: Keys) -> ProcessPlan:
                 "the samples of a shorter period. Use the process 'var'."
             )
         if process == "auto":
-            keys.notes.append(f"A VAR generates the samples, since the target is by {period}.")
+            keys.notes.append(
+                f"A VAR generates the samples, because the target is aggregated by {period}."
+            )
         process = "var"
     if process == "var" or (process == "auto" and keys.settings.model is None):
         if keys.settings.montecarlo.true_values:

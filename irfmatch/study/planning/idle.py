@@ -8,7 +8,7 @@ Idle = tuple[str, list[str]]  # a reason, and dotted keys
 
 
 def idle_keys(keys: Keys) -> Iterator[Idle]:
-    """Call this when the plan is made. What only the run can tell, the run reports."""
+    """Yield those keys with the reasons, once the plan is made. The run reports any others."""
     settings = keys.settings
     simulated = keys.taken("montecarlo", "draws")
     draws = [
@@ -23,7 +23,10 @@ def idle_keys(keys: Keys) -> Iterator[Idle]:
     if keys.taken("model", "set") and settings.model is not None and settings.model.set:
         yield "the model does not use it", [f"model.set.{name}" for name in _spare(keys)]
     if settings.likelihood is not None and settings.model is not None:
-        yield "model.set fixes it", [f"likelihood.priors.{name}" for name in settings.model.set]
+        yield (
+            "model.set fixes that parameter",
+            [f"likelihood.priors.{name}" for name in settings.model.set],
+        )
         if not any("flexible" in text for text in settings.likelihood.report.values()):
             yield "no formula of likelihood.report has flexible()", ["likelihood.flexible"]
 
