@@ -26,9 +26,12 @@ _USED_BY = {
 }
 
 
-def repeated_flags(command: click.Command, arguments: Sequence[str]) -> Iterator[str]:
+def repeated_flags(
+    command: click.Command, arguments: Sequence[str], parent: click.Context
+) -> Iterator[str]:
     """Warn of each flag that takes one value and is repeated, since click keeps only the last."""
-    context = click.Context(command, resilient_parsing=True)
+    # click builds the help option once, from the first context. The parent adds -h to it.
+    context = click.Context(command, parent, resilient_parsing=True)
     values, _, order = command.make_parser(context).parse_args(list(arguments))
     for option, count in Counter(order).items():
         single = isinstance(option, click.Option) and not (option.multiple or option.is_flag)

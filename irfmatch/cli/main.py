@@ -32,7 +32,7 @@ class _Commands(click.Group):
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, rest = super().resolve_command(ctx, args)
-        for text in repeated_flags(command, rest) if command else ():
+        for text in repeated_flags(command, rest, ctx) if command else ():
             _show_warning(text)
         return name, command, rest
 

@@ -82,6 +82,11 @@ def python(code):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
 
 
+def test_every_command_takes_the_short_flag_for_help():
+    for name in cli.list_commands(None):
+        assert "-h, --help" in run(f"{name} -h").stdout
+
+
 def test_importing_and_asking_for_help_load_no_numerical_library():
     done = python(
         "import sys, irfmatch.cli.main as m; m.cli(['--help'], standalone_mode=False);"

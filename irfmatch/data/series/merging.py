@@ -91,7 +91,7 @@ class Merged:
         elif other_table is table and other.aliases[-1:] == [other.where.replace(" ", "_")]:
             remedy = f"Rename one, as with {spelled('rename', {other.aliases[-1]: f'{name}_2'})}."
         else:
-            remedy = "Rename one in its file, or with the option rename of its [[data.sources]]."
+            remedy = "Rename one in its file. In a study, rename under [[data.sources]] also works."
         raise DataError(
             f"'{name}' could be {column.where} of {table.name} and {other.where} of "
             f"{other_table.name}. {remedy}"
