@@ -14,7 +14,6 @@ _LEAN = {"nogil": True, "no_cfunc_wrapper": True, "no_rewrites": True}
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """numba's `njit`, without the interpreter's lock, and cached on disk where that is possible."""
-
     options |= _LEAN
 
     def decorate(function: Callable[..., Any]) -> Any:

@@ -10,7 +10,8 @@ one name. The bracket anchors the name at its start:
 Public means what the four packages export, every kind of result, and the methods and properties of
 those classes. numpydoc checks them, with these allowances:
 
-- A property, an error, and a method that overrides a public one need only a sentence.
+- A property and an error need only a sentence. So does a method that overrides a public one, unless
+  it has other arguments.
 - A class names each argument under Parameters or, if it is a dataclass, under Attributes.
 - A result that is not exported needs no example, since the function that returns it has one.
 - A hook that only the library calls may have `# numpydoc ignore=EX01` after its `def`.
@@ -36,7 +37,7 @@ FOLDERS = (*PACKAGES, "irfcore")
 # Optional: a longer description, See Also, types (they are annotated), and a verb to begin with.
 NEVER_REQUIRED = {"ES01", "SA01", "PR04", "SS05"}
 ARGUMENTS_NAMED, RETURNS, EXAMPLES = "PR01", "RT01", "EX01"
-NOT_IN_THE_WHEEL = re.compile(r"\b(docs|scripts|tests)/|\w\.md\b|README")
+NOT_IN_THE_WHEEL = re.compile(r"\b(docs|scripts|tests)/|[a-z]\.md\b|the README")
 
 
 def is_ours(thing):
@@ -56,14 +57,22 @@ def members(kind):
         for name, member in vars(base).items():
             if name.startswith("_"):
                 continue
-            overrides = any(name in vars(older) for older in bases[position + 1 :])
-            if overrides and not member.__doc__:
-                continue  # help() shows the docstring that it inherits.
+            older = [getattr(one, name) for one in bases[position + 1 :] if name in vars(one)]
             if isinstance(member, property | cached_property):
-                yield f"{full_name(base)}.{name}", (member, {EXAMPLES})
+                thing, spared, adds_arguments = member, {EXAMPLES}, False
             elif inspect.isroutine(member):
-                spared = {ARGUMENTS_NAMED, RETURNS, EXAMPLES} if overrides else set()
-                yield f"{full_name(base)}.{name}", (getattr(base, name), spared)
+                thing, spared = getattr(base, name), {RETURNS, EXAMPLES} if older else set()
+                adds_arguments = not older or arguments(thing) != arguments(older[0])
+                spared |= set() if adds_arguments else {ARGUMENTS_NAMED}
+            else:
+                continue
+            # An override without a docstring inherits one, which help() shows.
+            if thing.__doc__ or adds_arguments or not older:
+                yield f"{full_name(base)}.{name}", (thing, spared)
+
+
+def arguments(function):
+    return list(inspect.signature(function).parameters)
 
 
 def full_name(thing):
@@ -92,8 +101,7 @@ def undescribed_fields(kind):
     sections = NumpyDocString(inspect.getdoc(kind))
     entries = [*sections["Parameters"], *sections["Attributes"]]
     described = {name for entry in entries if entry.desc for name in entry.name.split(", ")}
-    fields = inspect.signature(kind).parameters
-    return [name for name in fields if name not in described and not name.startswith("_")]
+    return [name for name in arguments(kind) if name not in described and not name.startswith("_")]
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -1,5 +1,7 @@
-"""Lines of MATLAB. Data and arithmetic are read. The rest goes to Octave, if the user allows it,
-and is otherwise skipped or refused."""
+"""Lines of MATLAB, of which data and arithmetic are read.
+
+The rest goes to Octave if the user allows it, and is otherwise skipped or refused.
+"""
 
 import re
 from collections.abc import Iterator

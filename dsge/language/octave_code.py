@@ -1,5 +1,7 @@
-"""Hand a file's MATLAB code to Octave, in the state that Dynare would give it, and take back all
-that it changes. m/irfmatch_script.m is the other side."""
+"""Hand a file's MATLAB code to Octave, and take back all that it changes.
+
+The code runs in the state that Dynare would give it. m/irfmatch_script.m is the other side.
+"""
 
 import math
 import re

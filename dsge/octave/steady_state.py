@@ -15,10 +15,11 @@ PythonFunction: TypeAlias = Callable[[dict[str, float]], Mapping[str, float]]
 
 
 class SteadyState(External):
-    """From the parameters that it `reads`, the shocks' levels and initval, to the variables, the
-    parameters that it `reads` once more, and those that it `sets`.
+    """A steady state that Octave computes.
 
-    Until `examine` has found out more, it is taken to read every parameter.
+    Its inputs are the parameters that it `reads`, the shocks' levels and initval. Its outputs are
+    the variables, the parameters that it `reads` once more, and those that it `sets`. Until
+    `examine` has found out more, it is taken to read every parameter.
     """
 
     def __init__(self, name: str, names: Mapping[str, Sequence[str]]) -> None:

@@ -29,8 +29,10 @@ class _Passing(DataError):
 
 
 def fred_file(series_id: str, folder: Path) -> Path:
-    """The file of a series, downloaded unless it is there. It never expires: FRED revises its
-    data, and a study should not change between two runs."""
+    """The file of a series, which is downloaded unless it is there.
+
+    It never expires: FRED revises its data, and a study should not change between two runs.
+    """
     if not re.fullmatch(r"[A-Za-z0-9_]{1,60}", series_id):
         raise DataError(
             f"{series_id!r} is not a FRED id. An id consists of letters and digits, like GDPC1."

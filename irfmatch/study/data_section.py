@@ -30,8 +30,10 @@ class SourceSection(_Reading):
 
 
 class DataSection(_Reading):
-    """Where a study's data are and what to make of them. The keys are those of `read_data`, and
-    reading options at this level belong to `file`."""
+    """Where a study's data are, and what to make of them.
+
+    The keys are those of `read_data`. Reading options at this level belong to `file`.
+    """
 
     file: FileName | None = None
     sources: tuple[SourceSection, ...] = ()

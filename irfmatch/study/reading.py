@@ -70,8 +70,10 @@ def _toml_hint(text: str, error: tomllib.TOMLDecodeError) -> str:
 
 
 def merge(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables are merged key by key, and any other value is replaced. So is a table that names
-    another identification scheme, whose keys are not the old one's."""
+    """Merge tables key by key, and replace any other value.
+
+    A table that names another identification scheme is replaced too, because its keys differ.
+    """
     merged = dict(tables)
     for key, new in changes.items():
         old = merged.get(key)

@@ -27,8 +27,10 @@ from irfmatch.errors import DataError
 
 
 def find_dates(whole: Body, options: ReadOptions) -> tuple[Body, Dates | None, set[int]]:
-    """The table, its dates, and the columns that only date or count the rows. An empty row has no
-    date, and drops out of a dated table."""
+    """The table, its dates, and the columns that only date or count the rows.
+
+    An empty row has no date, and drops out of a dated table.
+    """
     grid = whole.grid
     body = whole.take(
         [i for i, row in enumerate(whole.rows) if any(c != "" for c in grid.rows[row])]
@@ -125,8 +127,10 @@ def _year_and_part(body: Body, columns: list[int]) -> bool:
 
 
 def _seems_dated(body: Body, column: int, *, first: bool) -> bool:
-    """Whether a column with no telling name holds dates. Those that cannot be read count too,
-    since the rows might run backwards."""
+    """Whether a column with no telling name holds dates.
+
+    Dates that cannot be read count too, since the rows might run backwards.
+    """
     cells = [shown(cell) for cell in body.columns[column][:50]]
     if body.kinds[column] == "text":
         return len(set(cells)) > 1 and all(re.search(r"(?<!\d)(19|20)\d\d", c) for c in cells)

@@ -26,8 +26,11 @@ METHODS: dict[str, Callable[[np.ndarray], float]] = {
 
 
 def as_observed(calendar: Calendar, series: Traced) -> Calendar | None:
-    """The calendar of the cells that have values, if its frequency is another: a quarterly series
-    in a monthly table, or surprises in a daily one. `at` counts within the series."""
+    """The calendar of the cells that have values, if it has another frequency.
+
+    Examples are a quarterly series in a monthly table, and surprises in a daily one. `at` counts
+    within the series.
+    """
     at = np.flatnonzero([cause is None or cause.kind != "gap" for cause in series.causes])
     if not 2 < len(at) < len(series.values) / 2 + 1 or calendar.frequency not in ("D", "M", "Q"):
         return None
