@@ -27,7 +27,10 @@ _UNLIKE = 2.0  # a ratio of standard errors
 
 
 def require_efficient(problem: Problem) -> None:
-    require_repeatable(problem, "The efficient estimator")
+    try:
+        require_repeatable(problem, "The efficient estimator")
+    except EstimationError as error:
+        raise EstimationError(f"{error} The estimator 'direct' does not need this.") from None
     if problem.cells.draws is None:
         raise EstimationError(
             "The efficient estimator needs the target's draws. Ask for several hundred."

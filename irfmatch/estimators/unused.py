@@ -15,6 +15,11 @@ def unused_arguments(
     notes, draws = [], problem.cells.target.draws
     if not how.is_indirect and how.simulations != Estimator.simulations:
         notes.append("simulations has no effect: it is for the indirect estimator.")
+    if how.estimator == "efficient" and "simulated" not in methods:
+        notes.append(
+            f"The {' or '.join(methods)} interval takes the efficient estimator's weights and its "
+            "correction of the bias as known. The interval 'auto' allows for them."
+        )
     if level != Request.level and problem.cells.std_errors is None:
         notes.append("level has no effect: without the target's errors there are no intervals.")
     if refits == REFITS:

@@ -11,13 +11,14 @@ from irfmatch.intervals.method import Intervals, Method, Request
 from irfmatch.intervals.percentile import quantile_intervals
 from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
+from irfmatch.problem.shrinkage import imitates_bias
 from var import VarError
 
 
 def _intervals(problem: Problem, local: Linearised, request: Request) -> Intervals:
     target = problem.cells.target
-    # Indirect inference has that bias on both sides already.
-    if not target.origin.truncates_lags or target.draws is None or problem.is_indirect:
+    # An estimator that simulates the VAR has that bias on both sides already.
+    if not target.origin.truncates_lags or target.draws is None or imitates_bias(problem):
         return CORRECTED.find(problem, local, request)
     try:
         if target not in request.kept:

@@ -9,7 +9,7 @@ from irfmatch.intervals.percentile import quantile_intervals, target_draws
 from irfmatch.intervals.refitting import refit
 from irfmatch.problem.linearised import Linearised
 from irfmatch.problem.problem import Problem
-from irfmatch.problem.shrinkage import shrinkage
+from irfmatch.problem.shrinkage import imitates_bias, shrinkage
 from montecarlo import Replications
 
 _WEAK_SIGNAL = 0.5
@@ -48,8 +48,8 @@ def corrected_refits(
         for shock, size in sizes.items()
         if size < _WEAK_SIGNAL
     ]
-    # Indirect inference allows for the first shrinkage by itself.
-    factors **= 1 if problem.is_indirect else 2
+    # An estimator that simulates the VAR allows for the first shrinkage by itself.
+    factors **= 1 if imitates_bias(problem) else 2
     # Dividing the draws and multiplying the weights is the same as shrinking the model.
     shrunk = replace(problem, weighting=problem.weighting.scaled(factors))
     targets = target_draws(problem, request) / factors

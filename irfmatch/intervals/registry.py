@@ -26,7 +26,6 @@ METHODS = {
     "hessian": HESSIAN,
     "simulated": SIMULATED,
 }
-FOR_EFFICIENT = ("auto", "simulated", "sandwich")
 
 
 def check_method(method: str) -> str:
@@ -42,13 +41,8 @@ def choose_method(problem: Problem, method: str, estimator: str) -> str:
             "The interval 'simulated' belongs to the estimator 'efficient'. Use that estimator, "
             "or the interval 'auto'."
         )
-    if estimator == "efficient":
-        if method not in FOR_EFFICIENT:
-            raise EstimationError(
-                f"The interval '{method}' does not allow for what the efficient estimator "
-                "simulates. Use the interval 'auto', or the direct estimator."
-            )
-        return "simulated" if method == "auto" else method
+    if method == "auto" and estimator == "efficient":
+        return "simulated"
     if method == "auto":
         # An indirect fit takes a hundred times as long, so its bootstrap is only on request.
         return "bootstrap" if resamples and estimator != "indirect" else "sandwich"

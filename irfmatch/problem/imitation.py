@@ -64,13 +64,16 @@ class Imitation:
         self._positions = cells.locate(cells.target.shocks, cells.target.variables)
         self._ratios = cells.labels.isin(self._origin.ratios, level="shock")
         # A target that is scaled to a unit effect does not show how large its shock is.
-        self._sizes = np.ones(len(process.state_space.shocks))
+        self._sizes, self._measured = np.ones(len(process.state_space.shocks)), 1.0
         for shock, size in shock_sizes(self.fitted).items():
-            if shock in link.shocks:
-                if shock in cells.target.unit_effect:
-                    variable, effect = cells.target.unit_effect[shock]
-                    size *= effect / process.true_responses(1)[shock, variable].iloc[0]
-                self._sizes[process.state_space.shocks.index(link.shocks[shock])] = abs(size)
+            if shock not in link.shocks:
+                continue
+            if shock in cells.target.unit_effect:
+                variable, effect = cells.target.unit_effect[shock]
+                size *= effect / process.true_responses(1)[shock, variable].iloc[0]
+            else:
+                self._measured = size  # The series of an observed shock grows with it.
+            self._sizes[process.state_space.shocks.index(link.shocks[shock])] = abs(size)
 
     def changes(
         self, theta: np.ndarray, points: np.ndarray, count: int, rng: np.random.Generator
@@ -124,7 +127,8 @@ class Imitation:
     def _draw(self, count: int, rng: np.random.Generator, fitted: Fitted) -> Disturbances:
         process = beside(self._process, generating_var(fitted))
         drawn = process.draw(count, len(self.fitted.sample), rng)
-        return replace(drawn, shocks=drawn.shocks * self._sizes)
+        measured = None if drawn.instruments is None else drawn.instruments * self._measured
+        return replace(drawn, shocks=drawn.shocks * self._sizes, instruments=measured)
 
     def _simulate(self, theta: np.ndarray, drawn: Disturbances) -> np.ndarray:
         model = self._model_at(theta) if needs_model(self._process) else None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from irfmatch.problem.cells import Cells
-from irfmatch.problem.problem import Predictor
+from irfmatch.problem.problem import Predictor, Problem
 
 _WEAKEST_SIGNAL = 0.1
 _DECAY_RATES = np.linspace(-1, 5, 601)  # over the whole span of the matched horizons
@@ -39,6 +39,11 @@ class Shrunk:
 
     def frame(self, theta: np.ndarray) -> pd.DataFrame:
         return self.own.frame(theta)
+
+
+def imitates_bias(problem: Problem) -> bool:
+    """Whether the model's side of the match has the VAR's bias too."""
+    return problem.is_indirect or isinstance(problem.predictor, Shrunk)
 
 
 def shrinkage(

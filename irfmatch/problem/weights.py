@@ -36,7 +36,7 @@ class Weighting:
 
     def is_inverse_variance(self, cells: Cells) -> bool:
         """Whether W inverts the responses' variances or their covariance, to within a tenth."""
-        if self.name in ("diagonal", "full") or cells.std_errors is None:
+        if self.name in ("diagonal", "full", "shrunk") or cells.std_errors is None:
             return cells.std_errors is not None
         weights = self.weigh(np.eye(len(cells)))
         products = [weights.diagonal() * cells.std_errors**2]

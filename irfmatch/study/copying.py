@@ -9,6 +9,14 @@ from irfmatch.errors import StudyError
 from irfmatch.reports.staging import check_folder, write_folder
 from irfmatch.study.study import BUILT_IN, built_in_studies, load_study
 
+# The copy to adapt uses the better estimator. The built-in studies keep that of the papers.
+_EFFICIENT = """\
+# This estimator removes the VAR's bias and has shorter intervals. It needs a model that has all the
+# series of the VAR. "direct" is the usual estimator of published papers, and works with any target.
+[match]
+estimator = "efficient"
+"""
+
 
 def copy_study(name: str, folder: Path) -> list[Path]:
     """Write the files, the study first among those returned. Nothing is overwritten."""
@@ -26,6 +34,8 @@ def copy_study(name: str, folder: Path) -> list[Path]:
     for path in sorted({path for one in sources for path in one.input_files()}):
         text = text.replace(f'"{path.relative_to(BUILT_IN).as_posix()}"', f'"{path.name}"')
         files[path.name] = path.read_bytes()
+    if name == "nk":
+        text = text.replace("# Without this table,", f"{_EFFICIENT}\n# Without this table,")
     files["study.toml"] = text
     files["DATA.md"] = (BUILT_IN / "data" / "README.md").read_bytes()
     check_folder(folder)

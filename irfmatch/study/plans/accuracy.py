@@ -16,7 +16,7 @@ from irfmatch.estimators.point import Estimator, estimate
 from irfmatch.estimators.records import Context
 from irfmatch.estimators.unused import unused_arguments
 from irfmatch.intervals.method import Request
-from irfmatch.intervals.registry import FOR_EFFICIENT, choose_method, find_intervals
+from irfmatch.intervals.registry import choose_method, find_intervals
 from irfmatch.problem.posing import Choices, pose
 from irfmatch.problem.problem import Problem
 from irfmatch.resources import Resources
@@ -113,16 +113,11 @@ class Replication:
         return pd.concat({label: pd.DataFrame(row, problem.names) for label, row in rows.items()})
 
     def _methods(self, problem: Problem, how: Estimator) -> dict[str, str]:
-        """An estimator's interval methods, by the labels of their rows.
-
-        If all the names lead to one method, as when the estimator has its own, there is one row.
-        """
+        """An estimator's interval methods, by the labels of their rows."""
         methods = {}
         for name in self.intervals:
             try:
-                # In a comparison, the other names are meant for the other estimators.
-                own = self.rivals and how.estimator == "efficient" and name not in FOR_EFFICIENT
-                method = choose_method(problem, "auto" if own else name, how.estimator)
+                method = choose_method(problem, name, how.estimator)
             except EstimationError as error:
                 raise EstimationError(
                     f"The {how.estimator} estimator cannot be studied with the interval '{name}', "
