@@ -138,7 +138,7 @@ def test_idle_settings_and_a_model_unlike_the_data_are_reported():
     svar = fit_svar(two().simulate(80, seed=0)[["y", "x"]], lags=1, identification=FIRST)
     target, model = svar.responses(3, draws=50, jobs=1), two().with_parameters({"size": 9})
     fit = match(model, target, ["rho"], weights="identity", simulations=7, **QUICK)
-    for part in ("weights has little", "simulations has no", "as known", "unlike the target's"):
+    for part in ("weights has little", "simulations has no", "as known", "differ widely"):
         assert any(part in text for text in fit.warnings), part
 
 
