@@ -86,8 +86,9 @@ class ModelCheck(Result):
         notes = []
         if len(self.roots):
             notes.append(
-                f"There are {self.explosive_roots} explosive roots for {self.forward_looking} "
-                "forward-looking variables. The moduli of all the roots are:"
+                f"The model has {self.explosive_roots} explosive root(s) for "
+                f"{self.forward_looking} forward-looking variable(s). The moduli of all its roots "
+                "are:"
             )
             notes += textwrap.wrap(" ".join(f"{root:.4f}" for root in np.abs(self.roots)), 88)
         timing = [

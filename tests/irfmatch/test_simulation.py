@@ -127,7 +127,7 @@ def test_the_truth_can_be_the_estimate_or_the_fitted_var(path):
     impact = run(path, truth="estimate", draws=0).table["true"][0]
     assert impact == pytest.approx(study.run().estimates["estimate"]["stderr(ex)"])
     assert run(path, process="var", draws=0).table["true"][0] == study.svar().impact[0, 0]
-    assert "stands for truth" in run(path, True, process="var", replications=2).warnings[-1]
+    assert "used as the true values" in run(path, True, process="var", replications=2).warnings[-1]
 
 
 def test_a_truth_outside_the_bounds_is_pointed_out(path):

@@ -69,7 +69,7 @@ class VarAccuracyPlan:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Replication:
-    """Each estimator on one sample and its target, by the stages of a run, with each interval."""
+    """Runs each estimator and each interval method on one sample, by the stages of a run."""
 
     model: Model
     estimation: ResponsePlan
@@ -180,8 +180,9 @@ class EstimatorAccuracyPlan:
         if not known.items() < ours.items():
             return self._run(resources, context)
         note = (
-            f"The checkpoint lacks {', '.join(name for name in ours if name not in known)}, so the "
-            "results do too. For all the derived quantities, start again with --restart."
+            f"The checkpoint lacks {', '.join(name for name in ours if name not in known)}, so "
+            "the results lack them too. To get all the derived quantities, start again with "
+            "--restart."
         )
         choices = replace(self.replication.choices, derived=known)
         replication = replace(self.replication, choices=choices)
@@ -206,7 +207,8 @@ class EstimatorAccuracyPlan:
         )
         if self.process.process == "var":
             process.warnings += (
-                "No model generates the samples: the estimate on the data stands for truth.",
+                "No model generates the samples, so the estimates on the data are used as the "
+                "true values.",
             )
         return estimator_accuracy(
             process,
