@@ -21,7 +21,9 @@ def unused_arguments(
             "correction of the bias as known. The interval 'auto' allows for them."
         )
     if level != Request.level and problem.cells.std_errors is None:
-        notes.append("level has no effect: without the target's errors there are no intervals.")
+        notes.append(
+            "level has no effect: the target has no standard errors, so there are no intervals."
+        )
     if refits == REFITS:
         return notes
     if not any(METHODS[name].resamples and name != "robust" for name in methods):

@@ -1,4 +1,4 @@
-"""The interval methods, by name. docs/inference.md gives each one's coverage."""
+"""The interval methods, by name, and the choice among them."""
 
 from dataclasses import replace
 
@@ -82,7 +82,7 @@ def find_intervals(problem: Problem, local: Linearised, method: str, request: Re
     if cut.any():
         warnings += (
             f"The interval reaches a bound for {', '.join(np.array(problem.names)[cut])}. On that "
-            "side the bound limits it, not the data.",
+            "side it is limited by the bound, and not by the data.",
         )
     return replace(found, lower=lower, upper=upper, warnings=warnings, bounds=(lowest, highest))
 
