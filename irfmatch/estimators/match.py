@@ -139,7 +139,8 @@ def match(
 
         - "percentile" takes the quantiles of the estimates from the target's draws.
         - "corrected" also allows for the tendency of a VAR's responses to be too small.
-        - "bootstrap" is "corrected" with half the draws from a VAR with twice the lags.
+        - "bootstrap" is "corrected" with half the draws from a VAR with twice the lags, if the
+          estimator is "direct".
         - "robust" is the range of values that a bootstrap test does not reject. It holds under weak
           identification, and is wide.
         - "sandwich" is the estimate plus and minus a normal quantile of its standard error. It is
@@ -147,7 +148,8 @@ def match(
         - "hessian" is the same with (G'WG)^-1 as the covariance, as in Dynare 6. It is usually far
           too short.
         - "simulated" pools errors that are simulated from the fitted model with the target's
-          corrected draws. Only "efficient" has it, and its other choice is "sandwich".
+          corrected draws. Only "efficient" has it. The other methods take that estimator's
+          weights and its correction of the bias as known.
 
     level
         The confidence level of the intervals and of the model's band.
