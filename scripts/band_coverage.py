@@ -1,4 +1,4 @@
-"""How often do 95% bands hold the true response? Prints the table in docs/reference/var.md."""
+"""How often do 95% bands hold the true response? See docs/explanation/reliability.md."""
 
 import re
 from collections.abc import Callable

@@ -3,6 +3,7 @@
     python scripts/better_fit_size.py [--replications N] [--refits N] [--design NAME]...
 
 Each sample has 200 quarters, and its target is a VAR with two lags and 200 bootstrap draws.
+The results are in docs/explanation/reliability.md.
 """
 
 import argparse

@@ -4,6 +4,7 @@
 
 Both samples come from the built-in model nk. Each target is the response to a monetary shock in a
 VAR with one lag, over 12 periods and with 199 draws. Five parameters are free, and two separate.
+The results are in docs/explanation/reliability.md.
 """
 
 import argparse

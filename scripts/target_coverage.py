@@ -1,4 +1,4 @@
-"""Does each kind of target recover the truth? See docs/reference/targets.md."""
+"""Does each kind of target recover the truth? See docs/explanation/reliability.md."""
 
 from functools import partial
 
