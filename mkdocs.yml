@@ -57,6 +57,7 @@ validation:
 nav:
   - Home: index.md
   - Tutorial: tutorial.md
+  - Worked example: worked-example.md
   - How-to:
       - how-to/any-model.md
   - Explanation:

@@ -1,30 +1,23 @@
-"""The manual's examples run, and its links lead somewhere.
-
-A page's fenced blocks are taken in order, in one folder. A block marked `file=NAME` is saved under
-that name. Of the shell blocks, the `irfmatch` commands are run.
-"""
+"""The manual's examples run, and its links lead somewhere."""
 
 import re
-import shlex
 import shutil
-import tomllib
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
 import dsge
 import irfmatch
 import montecarlo
 import var
-from irfmatch.cli.main import cli
-from irfmatch.study.reading import validate
+from scripts.manual_pages import BLOCK, run_page
 from tests.irfmatch.cases import correlated, noisy_table
 from tests.support import ROOT, SHIPPED_DATA
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# tests/test_worked_example.py runs that page, against an imitation of FRED.
+EXAMPLES = [page for page in PAGES if page.name != "worked-example.md"]
 
 
 def text_of(page):
@@ -47,23 +40,12 @@ def supply_readers_files(folder):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=lambda p: p.name
+    "page", [p for p in EXAMPLES if BLOCK.search(text_of(p))], ids=lambda p: p.name
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     supply_readers_files(tmp_path)
-    namespace = {}
-    for language, name, code in BLOCK.findall(text_of(page)):
-        if name:
-            (tmp_path / name).write_text(code, encoding="utf-8")
-        elif language == "python":
-            exec(compile(code, page.name, "exec"), namespace)
-        elif language == "toml":
-            validate(tomllib.loads(code), page.name)
-        elif language == "sh":
-            for line in re.findall(r"^irfmatch (.*)", code.replace("\\\n", ""), re.MULTILINE):
-                done = CliRunner().invoke(cli, shlex.split(line, comments=True))
-                assert done.exit_code == 0, f"irfmatch {line}\n{done.output}"
+    assert list(run_page(text_of(page)))
 
 
 def anchors(page):
