@@ -59,11 +59,29 @@ nav:
   - Tutorial: tutorial.md
   - Worked example: worked-example.md
   - How-to:
-      - how-to/any-model.md
+      - how-to/read-data.md
+      - how-to/fred.md
+      - how-to/dynare-file.md
+      - how-to/python-function.md
+      - how-to/instrument.md
+      - how-to/local-projections.md
+      - how-to/own-responses.md
+      - how-to/fit-several-targets.md
+      - how-to/check-design.md
+      - how-to/compare-models.md
+      - how-to/counterfactual.md
+      - how-to/table.md
+      - how-to/estimate-by-likelihood.md
+      - how-to/gaps-and-policy-rules.md
   - Explanation:
       - explanation/methods.md
       - explanation/inference.md
+      - explanation/efficient.md
+      - explanation/coverage.md
       - explanation/design-bias.md
+      - explanation/reliability.md
+      - explanation/solving.md
+      - explanation/agreement-with-dynare.md
       - explanation/performance.md
   - Replications:
       - replication-acel.md
@@ -75,6 +93,7 @@ nav:
       - reference/targets.md
       - reference/models.md
       - reference/dynare.md
+      - reference/any-model.md
       - reference/several-targets.md
       - reference/results.md
       - reference/montecarlo.md
