@@ -105,7 +105,7 @@ class Diagnostics(Result):
             f"least well identified in the direction {'; '.join(self.weak_directions())}.",
             f"{starts[0]} of {sum(starts)} starting values led to this optimum."
             if sum(starts) > 1
-            else "The search had one starting value.",
+            else "The last search had one starting value.",
             f"These responses have the largest shares of the criterion: {shares}.",
             *self._of_targets(),
         ]

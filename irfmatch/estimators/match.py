@@ -256,6 +256,7 @@ def fit_problem(
         *problem.warnings,
         *getattr(problem.predictor, "warnings", ()),
         *mismatches(cells, responses, guesses(problem)),
+        *found.warnings,
         *cautions(problem, local, best, diagnostics),
         *(f"{name} does not exist at the estimate." for name in names[~np.isfinite(values)]),
         *errors.warnings,
@@ -323,7 +324,7 @@ def _record(
             name: text if isinstance(text, str) else "a Python function"
             for name, text in definitions.items()
         },
-        starts=len(found.minima),
+        starts=how.starts,
         std_errors=found.errors.kind,
         interval=intervals.method,
         level=level,

@@ -162,3 +162,16 @@ def test_a_monte_carlo_study_gives_it_its_own_interval():
     result = irfmatch.run_montecarlo(study, estimator=True, jobs=1)
     assert list(result.table["method"].unique()) == ["direct", "efficient"]
     assert not any("as known" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("estimator", ["efficient", "indirect"])
+def test_several_optima_of_the_first_search_are_reported(estimator):
+    data = ar1().with_parameters({"rho": -0.8}).simulate(200, seed=0)[["y"]]
+    target = fit_svar(data, lags=1, identification=FIRST).responses(5, draws=100, jobs=1)
+    free = {"rho": irfmatch.Free(start=0.7, lower=-0.99, upper=0.99)}
+    options = QUICK | {"estimator": estimator, "starts": 4}
+    weights = target.to_frame().set_index(["shock", "variable", "horizon"])["value"] * 0 + 1
+    weights.iloc[1::2] = 1e-3
+    fit = match(ar1(), target, free, weights=weights, **options)
+    assert "2 optima of the direct criterion" in " ".join(fit.warnings)
+    assert fit.settings["starts"] == 4
