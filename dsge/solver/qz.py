@@ -10,6 +10,7 @@ from dsge.equations.scaling import equilibrate
 
 _ZERO = 1e-11
 _CLEAR = 1e-6  # A root alpha / beta with either part above this is surely not 0 / 0.
+_ANYWHERE = np.exp(0.7368j)  # On the unit circle, long chains of lags stay well conditioned.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,9 @@ def solve_by_qz(system: np.ndarray, layout: Layout, limit: float) -> Verdict:
         )
     except (ValueError, linalg.LinAlgError):  # roots of the form 0/0 cannot be ordered
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
-    if ((np.abs(alpha) < _ZERO) & (np.abs(beta) < _ZERO)).any():
+    # Rounding can turn a singular model's 0 / 0 into any root, so its rank is tested too.
+    sizes = linalg.svdvals(lead * _ANYWHERE + current + lag / _ANYWHERE)
+    if ((np.abs(alpha) < _ZERO) & (np.abs(beta) < _ZERO)).any() or sizes[-1] < 1e-15 * sizes[0]:
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
     roots = _by_modulus(alpha, beta)
     explosive = int((np.abs(roots) > limit).sum())
@@ -152,8 +155,7 @@ def _singular(current: np.ndarray, lead: np.ndarray, lag: np.ndarray, layout: La
 
     They are found at one arbitrary growth rate, since they are then undetermined at every one.
     """
-    growth = 0.7368
-    left, sizes, right = np.linalg.svd(lead * growth + current + lag / growth)
+    left, sizes, right = np.linalg.svd(lead * _ANYWHERE + current + lag / _ANYWHERE)
     if sizes[-1] > 1e-8:
         return (
             "its stable and explosive roots cannot be separated, because it is nearly singular. "

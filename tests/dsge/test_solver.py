@@ -152,6 +152,15 @@ def test_degenerate_models_say_what_is_wrong(equations, message):
         parse_model(f"var x y; varexo e; model; {equations} end; {SHOCK}").responses()
 
 
+@given(st.lists(st.integers(1, 30), min_size=5, max_size=5))
+def test_a_model_that_determines_only_a_sum_is_singular_however_it_is_rounded(tenths):
+    a, b, c, d, w = (number / 10 for number in tenths)
+    equations = f"x + {w}*y = {a}*(x(-1) + {w}*y(-1)) + {c}*e;"
+    equations += f"{d}*(x + {w}*y) = {b}*(x(+1) + {w}*y(+1)) + e;"
+    with pytest.raises(SolutionError, match="singular"):
+        parse_model(f"var x y; varexo e; model; {equations} end; {SHOCK}").responses()
+
+
 @pytest.mark.parametrize(
     ("equation", "expected"),
     [

@@ -32,7 +32,7 @@ def test_a_new_study_runs_at_once_with_every_flag(tmp_path):
     estimates = pd.read_csv("out/estimates.csv", index_col="parameter")
     assert "habit" not in estimates.index
     assert estimates.loc["sigma_monetary", "estimate"] == pytest.approx(1, abs=0.15)
-    assert "95% intervals: bootstrap" in done.stdout
+    assert "95% intervals: simulated" in done.stdout
     assert "1980Q1:2019Q4" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert (tmp_path / "out" / "responses_monetary.svg").exists()
 

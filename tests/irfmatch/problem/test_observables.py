@@ -111,7 +111,7 @@ def test_filters_and_leads_compose_as_they_do_on_a_path(steps):
         ("lead(rho)*y", "where a variable belongs"),
         ("lead(y, rho)", "whole number"),
         ("lead(y, -1)", "whole number"),
-        ("lead(lead(y, 5000))", "may reach 5000"),
+        ("lead(lead(y, 5000))", "may reach at most 5000"),
         ("y(+1)*rho", r"write lead\(y, 1\)"),
         ("rh0*y", "Did you mean 'rho'"),
         ("y*steady_state(cum(y))", "no steady state"),
