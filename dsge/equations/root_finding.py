@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import lapack, lstsq
 
 from dsge.equations.scaling import equilibrate
 
@@ -154,7 +154,9 @@ def least_squares_step(jacobian: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     matrix, right = rows[:, None] * jacobian * columns, -rows[:, None] * gaps
     if factors := _regular_factors(matrix):
         return columns[:, None] * lapack.dgetrs(*factors, right)[0]
-    return columns[:, None] * np.linalg.lstsq(matrix, right, rcond=_RANK_TOLERANCE)[0]
+    # Pivoted QR gives the same shortest steps as the SVD, several times as fast.
+    steps = lstsq(matrix, right, _RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy")[0]
+    return columns[:, None] * steps
 
 
 def loose_unknowns(
