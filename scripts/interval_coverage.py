@@ -2,7 +2,7 @@
 
     python scripts/interval_coverage.py [--out DIR] [--replications N] [--only RUN] [DESIGN ...]
 
-Prints the tables of docs/explanation/inference.md. It takes about three hours of one core, and
+Prints the tables of docs/explanation/coverage.md. It takes about three hours of one core, and
 resumes if it is interrupted.
 """
 

@@ -98,6 +98,8 @@ def run_command(
     study = opened(chosen)
     out = out or common.default_folder(study, "results")
     checkpoint = _prepare(study, out, formats)
+    if changes["octave"]:
+        common.note("If the model calls MATLAB functions, this run may take many minutes.")
     aside = compiling_the_solver_aside() if _kind(study) == "fit" else nullcontext()
     with common.announcing_compilation(), aside:
         analyses = {"better_fit_test": _test(study, opened, against, jobs)} if against else {}
