@@ -12,6 +12,7 @@ from typing import Any
 
 import griffe
 from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
@@ -95,3 +96,9 @@ def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
     if page.file.src_uri != OVERVIEW:
         return markdown
     return TABLE_OF_NAMES.sub(lambda table: FIRST_CELL.sub(link_names, table[0]), markdown)
+
+
+def on_page_content(html: str, page: Page, **_: Any) -> None:
+    """Stop at a fenced block that was taken for prose, which MkDocs itself lets pass."""
+    if "```" in html:
+        raise PluginError(f"{page.file.src_uri} has a fenced block that MkDocs cannot read.")

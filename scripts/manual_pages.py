@@ -1,7 +1,7 @@
 """Run the examples of a page of the manual, and turn a page into a notebook.
 
-A page's fenced blocks are taken in order, in the current folder. A block marked `file=NAME` is
-saved under that name. Of the shell blocks, the `irfmatch` commands are run.
+A page's fenced blocks are taken in order, in the current folder. A block with a title is
+saved as a file of that name. Of the shell blocks, the `irfmatch` commands are run.
 """
 
 import ast
@@ -22,7 +22,7 @@ from irfmatch.study.reading import validate
 
 # A block may be followed by what it prints, or by the figure that it draws.
 BLOCK = re.compile(
-    r"^```(?P<language>\w+)(?: file=(?P<file>\S+))?\n(?P<code>.*?)^```\n"
+    r'^```(?P<language>\w+)(?: title="(?P<file>\S+)")?\n(?P<code>.*?)^```\n'
     r"(?:\n```text\n(?P<printed>.*?)^```\n|\n!\[[^\]]*\]\((?P<figure>[^)]*)\)\n)?",
     re.MULTILINE | re.DOTALL,
 )
