@@ -12,6 +12,8 @@ theme:
     - navigation.footer
     - navigation.tabs
 
+extra_css: [site.css]
+
 plugins:
   - search
   - mkdocstrings:
