@@ -1,4 +1,4 @@
-"""The coverage and width of every frequentist interval, and the size of the test of fit.
+"""The coverage and width of every frequentist interval, and the test of fit's size and power.
 
     python scripts/interval_coverage.py [--out DIR] [--replications N] [--only RUN] [DESIGN ...]
 
@@ -26,7 +26,8 @@ RUNS = {
     "robust": ("direct", ["robust"]),
     "indirect": ("indirect", ["sandwich"]),
 }
-SUITE, EVERY_RUN = ("default", "efficient"), (*RUNS, "fit-test")
+SUITE, EVERY_RUN = ("default", "efficient"), (*RUNS, "fit-test", "fit-power")
+LOW_HABIT = {"acel": {"b": 0.3}, "nk": {"habit": 0.3}}  # The truth is 0.7 in both.
 
 OTHER_ACEL = {
     **{"xi_w": 0.6, "gamma": 0.15, "sigma_a": 0.5, "b": 0.55, "S2": 2.0, "epsilon": 1.2},
@@ -164,7 +165,7 @@ def by_method(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def p_value(study: Any, svar: Any, process: Any, _: int, seed: np.random.SeedSequence) -> dict:
-    """The test of fit on one sample from the study's own model."""
+    """The test of fit on one sample from `process`."""
     sampling, bootstrap = seed.spawn(2)
     sample = process.sample(len(svar.data), np.random.default_rng(sampling))
     target = study.target(svar.refit(sample), seed=bootstrap, jobs=1)
@@ -173,7 +174,8 @@ def p_value(study: Any, svar: Any, process: Any, _: int, seed: np.random.SeedSeq
     return {"p": irfmatch.fit_test(fit, refits=19, jobs=1).p_value}
 
 
-def size_of_fit_test(name: str, replications: int, jobs: int | None) -> str:
+def rejections(name: str, wrong: dict[str, float], replications: int, jobs: int | None) -> str:
+    """How often the test of fit rejects the model with `wrong` values fixed, if any."""
     study = irfmatch.load_study(name).with_changes({"target": {"draws": 200}})
     svar, model = study.svar(), study.model()
     process = (
@@ -181,7 +183,8 @@ def size_of_fit_test(name: str, replications: int, jobs: int | None) -> str:
         if len(model.shocks) >= len(svar.variables)
         else irfmatch.ModelPlusVarProcess(model, svar)
     )
-    found = irfmatch.replicate(partial(p_value, study, svar, process), replications, jobs=jobs)
+    tested = study.with_changes({"model": {"set": wrong}})
+    found = irfmatch.replicate(partial(p_value, tested, svar, process), replications, jobs=jobs)
     rejected = (found.arrays["p"] <= 0.05).mean()
     return f"The 5% test of fit rejects {rejected:.3f}; {len(found.failures)} replications failed."
 
@@ -204,8 +207,10 @@ def main() -> None:
             table = by_parameter(pd.concat(parts, ignore_index=True), options.replications)
             irfmatch.write_csv(table, out / "coverage.csv", index=True)
             print(by_method(table).round(2).to_string(), flush=True)
-        if "fit-test" in runs:
-            print(size_of_fit_test(design.study, options.replications, options.jobs), flush=True)
+        for run, wrong in (("fit-test", {}), ("fit-power", LOW_HABIT.get(name, {}))):
+            if run in runs:
+                found = rejections(design.study, wrong, options.replications, options.jobs)
+                print(f"{run}: {found}", flush=True)
 
 
 if __name__ == "__main__":
