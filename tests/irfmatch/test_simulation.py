@@ -130,6 +130,12 @@ def test_the_truth_can_be_the_estimate_or_the_fitted_var(path):
     assert "used as the true values" in run(path, True, process="var", replications=2).warnings[-1]
 
 
+def test_samples_that_are_unlike_the_data_are_pointed_out(path):
+    assert not any("volatile" in text for text in run(path, draws=0).warnings)
+    warnings = run(path, draws=0, true_values={"stderr(ey)": 100}).warnings
+    assert any("volatile than the data for y (" in text for text in warnings)
+
+
 def test_a_truth_outside_the_bounds_is_pointed_out(path):
     result = run(path, True, replications=2, true_values={"rho": 0.97})
     assert "outside its bounds" in result.warnings[-1]

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from dsge import Model
 from irfmatch.errors import StudyError
 from irfmatch.estimators.records import Context
@@ -16,6 +18,8 @@ from montecarlo.identity import INCIDENTAL
 from montecarlo.processes.fitted_var import DAMPED_ROOT, model_suffices, shared_shocks
 from var import SVAR
 from var.methods import Fitted, generating_var
+
+_UNLIKE = 10  # a ratio of standard deviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +64,7 @@ class ProcessPlan:
                 "matter only if the true parameters are estimated from them. The length of these "
                 "data is the default length of the samples.",
             )
-        process.warnings += model.notices
+        process.warnings += (*_unlike_the_data(process, svar), *model.notices)
         return process
 
     def _with_model(self, svar: SVAR, model: Model) -> Process:
@@ -81,3 +85,21 @@ class ProcessPlan:
                     "Use the process 'model-plus-var'."
                 )
         return ModelPlusVarProcess(model, svar, damped_root=self.damped_root, **design)
+
+
+def _unlike_the_data(process: Process, svar: SVAR) -> tuple[str, ...]:
+    """Many files give every shock a standard deviation of 1, which swamps the matched shocks."""
+    names = list(svar.variables)
+    sample = process.sample(len(svar.data), np.random.default_rng(0))
+    sample = sample[:, [process.variables.index(name) for name in names]]
+    ratios = np.diff(sample, axis=0).std(axis=0) / svar.data[names].diff().std().to_numpy()
+    unlike = [
+        f"{name} ({ratio:.3g} times)"
+        for name, ratio in zip(names, ratios, strict=True)
+        if not 1 / _UNLIKE < ratio < _UNLIKE
+    ]
+    return (
+        f"The samples are far more or far less volatile than the data for {', '.join(unlike)}, so "
+        "the results may say little about your study. Check the units, and the sizes of all the "
+        "model's shocks. The process 'model-plus-var' takes the unmatched shocks from the data.",
+    ) * bool(unlike)
