@@ -60,8 +60,8 @@ class Design(NamedTuple):
 
 DESIGNS = {
     "acel": Design("acel", 171, {}, EVERY_RUN),
-    "acel-other": Design("acel", 171, OTHER_ACEL),
-    "monetary": Design("acel", 171, {}, changes=MONETARY),
+    "acel-other": Design("acel", 171, OTHER_ACEL, (*SUITE, "simpler")),
+    "monetary": Design("acel", 171, {}, (*SUITE, "simpler"), MONETARY),
     "monetary-other": Design("acel", 171, OTHER_ACEL, changes=MONETARY),
     "edo": Design("edo", 195, {}),
     "edo-other": Design("edo", 195, OTHER_EDO),
