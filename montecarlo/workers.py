@@ -165,7 +165,8 @@ def run_in_processes(work: Work, backlog: Backlog, jobs: int) -> Iterator[Batch]
     except BrokenExecutor as error:
         raise MonteCarloError(
             "A worker process could not load the task. Define it in the main script or in a "
-            "module that can be imported, or use one job."
+            "module that can be imported, or use one job. A function that it calls and that has "
+            "the decorator functools.cache must be in such a module, and not in the main script."
         ) from error
 
 

@@ -7,7 +7,7 @@ The results are in docs/explanation/reliability.md.
 """
 
 import argparse
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,25 +16,21 @@ from scipy.optimize import brentq
 import irfmatch
 from irfcore.frames import long_form
 
+NK = irfmatch.load_model("nk")
 SCHEME = irfmatch.Recursive(shocks={"monetary": "interest_rate"})
 SHARED, HORIZON = ["rho", "sigma_monetary"], 12
 LOW_HABIT = 0.4  # The truth is 0.7.
 Side = tuple[list[str], dict[str, float]]  # a model's further free parameters, and its wrong values
 
 
-@cache
-def nk() -> irfmatch.Model:
-    return irfmatch.load_model("nk")
-
-
 def sample_target(seed: np.random.SeedSequence | int) -> irfmatch.Responses:
-    data = nk().simulate(200, seed=seed, burn_in=100)
+    data = NK.simulate(200, seed=seed, burn_in=100)
     svar = irfmatch.fit_svar(data, lags=2, identification=SCHEME)
     return svar.responses(HORIZON, draws=200, seed=seed, jobs=1)
 
 
 def fitted(side: Side, target: irfmatch.Responses, weights: pd.DataFrame | str) -> irfmatch.Fit:
-    model, free = nk().with_parameters(side[1]), SHARED + side[0]
+    model, free = NK.with_parameters(side[1]), SHARED + side[0]
     return irfmatch.match(
         model, target, free, weights=weights, interval="sandwich", starts=1, jobs=1
     )
@@ -44,7 +40,7 @@ def designs() -> dict[str, tuple[Side, Side, pd.DataFrame | str]]:
     variances = sum(sample_target(seed).std_errors ** 2 for seed in range(20)) / 20
     weights = (1 / variances).replace(np.inf, 0.0)
     truth = irfmatch.Responses.from_frame(
-        long_form({"value": nk().responses(HORIZON, shocks=["monetary"])})
+        long_form({"value": NK.responses(HORIZON, shocks=["monetary"])})
     )
 
     def distance(habit: float) -> float:
