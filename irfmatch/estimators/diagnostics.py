@@ -139,6 +139,16 @@ def diagnose(problem: Problem, local: Linearised, found: Sequence[Minimum]) -> D
     return Diagnostics(local.rank, directions, distinct_optima(found, names), shares)
 
 
+def of_first_search(problem: Problem, direct: Sequence[Minimum], estimator: str) -> Iterator[str]:
+    """`diagnose` describes only the last search, which starts from the best of `direct`."""
+    if estimator != "direct" and (count := len(distinct_optima(direct, problem.box.names))) > 1:
+        yield (
+            f"The starting values led to {count} optima of the direct criterion, and the "
+            f"{estimator} estimator went on from the best. A search with more `starts` may find "
+            "a better one."
+        )
+
+
 def cautions(
     problem: Problem, local: Linearised, best: Minimum, diagnostics: Diagnostics
 ) -> Iterator[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from irfcore.seeds import Seed, child_seed, describe_seed
 from irfmatch.errors import EstimationError, check
-from irfmatch.estimators.diagnostics import cautions, diagnose
+from irfmatch.estimators.diagnostics import cautions, diagnose, of_first_search
 from irfmatch.estimators.fit import Fit
 from irfmatch.estimators.indirect import SIMULATIONS
 from irfmatch.estimators.joint import by_target, pose_jointly
@@ -256,7 +256,7 @@ def fit_problem(
         *problem.warnings,
         *getattr(problem.predictor, "warnings", ()),
         *mismatches(cells, responses, guesses(problem)),
-        *found.warnings,
+        *of_first_search(problem, found.direct_minima, how.estimator),
         *cautions(problem, local, best, diagnostics),
         *(f"{name} does not exist at the estimate." for name in names[~np.isfinite(values)]),
         *errors.warnings,

@@ -11,7 +11,7 @@ from irfmatch.estimators.indirect import SIMULATIONS, indirect_problem, require_
 from irfmatch.intervals.sandwich import Errors, standard_errors
 from irfmatch.problem.least_squares import Minimum
 from irfmatch.problem.linearised import Linearised, linearise
-from irfmatch.problem.multistart import distinct_optima, search
+from irfmatch.problem.multistart import search
 from irfmatch.problem.problem import Problem
 
 # Streams of the seed, apart from those that the VAR's bootstrap takes from the same one.
@@ -45,13 +45,16 @@ class Estimator:
 
 @dataclass(frozen=True, eq=False)
 class PointEstimate:
-    """`problem` is the one that the estimator solved, and `minima` are its minima, best first."""
+    """`problem` is the one that the estimator solved, and `minima` are its minima, best first.
+
+    `direct_minima` are those of the direct criterion, which every estimator searches first.
+    """
 
     problem: Problem
     minima: list[Minimum]
     local: Linearised
     errors: Errors
-    warnings: tuple[str, ...] = ()
+    direct_minima: list[Minimum]
 
     @property
     def best(self) -> Minimum:
@@ -60,8 +63,7 @@ class PointEstimate:
 
 def estimate(problem: Problem, how: Estimator, seed: np.random.SeedSequence) -> PointEstimate:
     how.require(problem)
-    minima = search(problem, how.starts, np.random.default_rng(child_seed(seed, _STARTS)))
-    warnings = () if how.estimator == "direct" else _of_first_search(problem, minima, how)
+    minima = direct = search(problem, how.starts, np.random.default_rng(child_seed(seed, _STARTS)))
     if how.is_indirect:
         rng = np.random.default_rng(child_seed(seed, _SIMULATIONS))
         problem = indirect_problem(problem, minima[0].point, how.simulations, rng)
@@ -70,14 +72,4 @@ def estimate(problem: Problem, how: Estimator, seed: np.random.SeedSequence) -> 
         problem, best = efficient_estimate(problem, minima[0].point, child_seed(seed, _SIMULATIONS))
         minima = [best.after(*minima)]
     local = linearise(problem, minima[0].point)
-    return PointEstimate(problem, minima, local, standard_errors(problem, local), warnings)
-
-
-def _of_first_search(problem: Problem, minima: list[Minimum], how: Estimator) -> tuple[str, ...]:
-    """The diagnostics describe only the last search, which starts from the best of these."""
-    count = len(distinct_optima(minima, problem.box.names))
-    return (
-        f"The starting values led to {count} optima of the direct criterion, and the "
-        f"{how.estimator} estimator went on from the best. A search with more `starts` may find "
-        "a better one.",
-    ) * (count > 1)
+    return PointEstimate(problem, minima, local, standard_errors(problem, local), direct)
