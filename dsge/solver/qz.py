@@ -10,7 +10,6 @@ from dsge.equations.scaling import equilibrate
 
 _ZERO = 1e-11
 _CLEAR = 1e-6  # A root alpha / beta with either part above this is surely not 0 / 0.
-_ANYWHERE = np.exp(0.7368j)  # On the unit circle, long chains of lags stay well conditioned.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ def solve_by_qz(system: np.ndarray, layout: Layout, limit: float) -> Verdict:
     except (ValueError, linalg.LinAlgError):  # roots of the form 0/0 cannot be ordered
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
     # Rounding can turn a singular model's 0 / 0 into any root, so its rank is tested too.
-    sizes = linalg.svdvals(lead * _ANYWHERE + current + lag / _ANYWHERE)
+    sizes = linalg.svdvals(_at_arbitrary_point(current, lead, lag))
     if ((np.abs(alpha) < _ZERO) & (np.abs(beta) < _ZERO)).any() or sizes[-1] < 1e-15 * sizes[0]:
         return Verdict(np.empty(0), problem=_singular(current, lead, lag, layout))
     roots = _by_modulus(alpha, beta)
@@ -150,12 +149,18 @@ def _miscount(roots: np.ndarray, explosive: int, needed: int) -> str:
     )
 
 
+def _at_arbitrary_point(current: np.ndarray, lead: np.ndarray, lag: np.ndarray) -> np.ndarray:
+    """A z + B + C / z at an arbitrary z, where only a singular model makes it lose rank."""
+    z = np.exp(0.7368j)  # On the unit circle, long chains of lags stay well conditioned.
+    return lead * z + current + lag / z
+
+
 def _singular(current: np.ndarray, lead: np.ndarray, lag: np.ndarray, layout: Layout) -> str:
     """Name the variables that a singular model leaves undetermined.
 
     They are found at one arbitrary growth rate, since they are then undetermined at every one.
     """
-    left, sizes, right = np.linalg.svd(lead * _ANYWHERE + current + lag / _ANYWHERE)
+    left, sizes, right = np.linalg.svd(_at_arbitrary_point(current, lead, lag))
     if sizes[-1] > 1e-8:
         return (
             "its stable and explosive roots cannot be separated, because it is nearly singular. "
