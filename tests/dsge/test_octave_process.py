@@ -100,7 +100,6 @@ def test_a_fatal_failure_is_explained_and_ends_the_process(octave, monkeypatch, 
 
 def test_an_interruption_ends_the_process(octave):
     pid = pid_of(octave)
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         octave.run("while true, end")

@@ -184,10 +184,7 @@ def test_both_studies_write_their_files_and_load_again(path, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 def test_ctrl_c_ends_quietly_and_the_run_resumes_to_the_same_numbers(path, tmp_path):
-    script = (
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "from irfmatch.cli.main import main; main()"
-    )
+    script = "from irfmatch.cli.main import main; main()"
     options = ["--estimator", "--replications", "100000", "--jobs", "2", "--out", tmp_path]
     arguments = [sys.executable, "-c", script, "montecarlo", path, *options]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, start_new_session=True) as process:

@@ -41,9 +41,7 @@ def test_a_run_can_be_repeated_shortened_or_extended(tmp_path, replications):
 def test_a_stopped_process_resumes_to_the_numbers_of_an_unbroken_run(tmp_path, how):
     if how == "interrupt" and sys.platform == "win32":
         pytest.skip("Windows cannot send Ctrl-C to one process")
-    # A shell's background jobs inherit an ignored SIGINT.
-    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)" + LONG_RUN
-    command = [sys.executable, "-c", script, tmp_path]
+    command = [sys.executable, "-c", LONG_RUN, tmp_path]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE) as process:
         try:
             wait_until(lambda: len(list(tmp_path.glob("batch-*"))) >= 8)
